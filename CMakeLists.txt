@@ -1,0 +1,28 @@
+cmake_minimum_required(VERSION 3.22)
+project(dasim VERSION 0.1.0 LANGUAGES CXX)
+
+option(DASIM_BUILD_TESTS "Build the tests" OFF)
+option(DASIM_BUILD_BENCH "Build the benchmark" OFF)
+option(DASIM_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+include(tools/cmake/Compiler.cmake)
+include(tools/cmake/Dependencies.cmake)
+
+add_subdirectory(lib)
+add_subdirectory(app)
+if(DASIM_BUILD_TESTS OR DASIM_BUILD_BENCH)
+  add_subdirectory(tools/bench)
+endif()
+if(DASIM_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

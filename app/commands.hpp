@@ -1,0 +1,34 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <filesystem>
+#include <stdexcept>
+
+#include "experiment/offline.hpp"
+
+namespace dasim::app {
+
+/// A regression check found differences, which it has printed. The program exits with status 1.
+struct CheckFailed : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// `run`, and one command per family of shipped recipes.
+void add_run_commands(CLI::App& app);
+void add_check_command(CLI::App& app);
+void add_list_command(CLI::App& app);
+void add_describe_command(CLI::App& app);
+void add_new_command(CLI::App& app);
+void add_analyze_command(CLI::App& app);
+void add_forecast_command(CLI::App& app);
+
+/// Compares a results folder with a reference, prints the outcome, and returns whether it passed.
+bool check_and_print(const std::filesystem::path& results, const std::filesystem::path& reference);
+
+/// The flags that `analyze` and `forecast` share.
+void add_offline_flags(CLI::App& command, OfflineRequest& request);
+
+/// Accepts a whole number from `lowest` up, and says so in plain words otherwise.
+CLI::Validator whole_number_from(std::int64_t lowest);
+
+}  // namespace dasim::app

@@ -1,0 +1,38 @@
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "commands.hpp"
+
+namespace dasim::app {
+
+void add_offline_flags(CLI::App& command, OfflineRequest& request) {
+  command.add_option("--ensemble", request.ensemble, "CSV with one row per member")
+      ->type_name("FILE")
+      ->required();
+  command.add_option("--out", request.out, "Where to write the result, in the ensemble's layout")
+      ->type_name("FILE")
+      ->required();
+  command.add_option("--set", request.assignments, "Set a key; `dasim describe NAME` lists them")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  command.add_option("--seed", request.seed, "Seed of any random numbers (default 1)")
+      ->type_name("N")
+      ->transform(whole_number_from(0));
+}
+
+CLI::Validator whole_number_from(std::int64_t lowest) {
+  const auto check = [lowest](std::string& text) -> std::string {
+    std::int64_t number = 0;
+    const char* last = text.data() + text.size();
+    const auto [end, error] = std::from_chars(text.data(), last, number);
+    if (error != std::errc() || end != last || number < lowest) {
+      return fmt::format("must be a whole number from {} up, not {}", lowest, text);
+    }
+    text = std::to_string(number);  // CLI11 would read 010 as octal.
+    return {};
+  };
+  return {check, ""};
+}
+
+}  // namespace dasim::app

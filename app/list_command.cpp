@@ -1,0 +1,14 @@
+#include <fmt/format.h>
+
+#include "commands.hpp"
+#include "report/manual.hpp"
+
+namespace dasim::app {
+
+void add_list_command(CLI::App& app) {
+  app.add_subcommand("list", "List the models, methods and shipped recipes")->callback([] {
+    fmt::print("{}", inventory());
+  });
+}
+
+}  // namespace dasim::app

@@ -1,0 +1,41 @@
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include "commands.hpp"
+#include "io/text_file.hpp"
+#include "report/manual.hpp"
+
+namespace dasim::app {
+namespace {
+
+struct NewFlags {
+  std::filesystem::path file;
+  std::string model = "lorenz96";
+  std::string method = "etkf";
+};
+
+void write_starter(const NewFlags& flags) {
+  const std::string text = starter_recipe(flags.model, flags.method);
+  if (flags.file.empty()) {
+    fmt::print("{}", text);
+    return;
+  }
+  if (std::filesystem::exists(flags.file)) {
+    throw InputError(Origin{flags.file.string()}, "exists already; name another file");
+  }
+  write_text_file(flags.file, text);
+  spdlog::info("wrote {0}; run it with `dasim run {0}`", flags.file.string());
+}
+
+}  // namespace
+
+void add_new_command(CLI::App& app) {
+  const auto flags = std::make_shared<NewFlags>();
+  CLI::App* command = app.add_subcommand("new", "Write a commented recipe to start from");
+  command->add_option("FILE", flags->file, "Where to write it (default: standard output)");
+  command->add_option("--model", flags->model, "Its model (default lorenz96)")->type_name("NAME");
+  command->add_option("--method", flags->method, "Its method (default etkf)")->type_name("NAME");
+  command->callback([flags] { write_starter(*flags); });
+}
+
+}  // namespace dasim::app

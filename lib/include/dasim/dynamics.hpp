@@ -1,0 +1,48 @@
+#pragma once
+
+#include <armadillo>
+
+#include "dasim/covariance.hpp"
+#include "dasim/model.hpp"
+#include "dasim/random.hpp"
+
+namespace dasim {
+
+/// The stretch of model steps that leads up to one observation time.
+struct Cycle {
+  std::size_t number = 0;  ///< From 1.
+  double start_time = 0;
+  std::size_t steps = 0;  ///< 0 for observations at the initial time.
+};
+
+/// A model with its additive noise, as one run uses it. Counts the work done.
+class Dynamics {
+ public:
+  /// Both arguments must outlive this object.
+  Dynamics(const Model& model, const Covariance& noise)
+      : model_(&model), noise_(&noise), noisy_(!noise.is_zero()) {}
+
+  [[nodiscard]] const Model& model() const { return *model_; }
+  /// The covariance added by each model step.
+  [[nodiscard]] const Covariance& noise() const { return *noise_; }
+  [[nodiscard]] double time_at(const Cycle& cycle, std::size_t step) const {
+    return cycle.start_time + (static_cast<double>(step) * model_->dt());
+  }
+
+  void advance(arma::mat& states, const Cycle& cycle);
+  /// Adds a draw of the noise to each column after every step.
+  void advance_with_noise(arma::mat& states, const Cycle& cycle, const RandomSource& random,
+                          Purpose purpose);
+  void step_with_tangent(arma::vec& state, arma::mat& directions, double time);
+
+  /// Steps so far, summed over states and tangent directions.
+  [[nodiscard]] std::size_t steps_taken() const { return steps_taken_; }
+
+ private:
+  const Model* model_;
+  const Covariance* noise_;
+  bool noisy_;
+  std::size_t steps_taken_ = 0;
+};
+
+}  // namespace dasim

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <armadillo>
+
+namespace dasim {
+
+/// Where the state variables lie. Localization and interpolation need it.
+struct Geometry {
+  arma::mat coordinates;  ///< One column per variable, one row per axis.
+  arma::vec periods;      ///< Per axis; 0 where the axis does not wrap.
+
+  /// Points at 0, 1, ..., size - 1.
+  static Geometry line(std::size_t size) {
+    return {arma::regspace<arma::rowvec>(0, static_cast<double>(size) - 1), arma::vec{0.0}};
+  }
+
+  /// Evenly spaced points on a circle, the first at 0.
+  static Geometry ring(std::size_t size, double period) {
+    return {line(size).coordinates * period / static_cast<double>(size), arma::vec{period}};
+  }
+};
+
+}  // namespace dasim

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <armadillo>
+#include <optional>
+#include <vector>
+
+#include "dasim/covariance.hpp"
+#include "dasim/dynamics.hpp"
+#include "dasim/error.hpp"
+#include "dasim/observations.hpp"
+#include "dasim/random.hpp"
+
+namespace dasim {
+
+/// All that a method knows of its experiment. The truth is not part of it.
+struct Problem {
+  Dynamics* dynamics = nullptr;  ///< Outlives the method.
+  NetworkTraits networks{};
+  RandomSource random{};
+  bool wants_likelihood = false;  ///< Otherwise a method reports it only where it is free.
+};
+
+/// The distribution at the initial time.
+struct Prior {
+  double time = 0;
+  arma::vec mean{};
+  Covariance covariance{};
+  arma::mat members{};  ///< If given, an ensemble method starts from these and draws none.
+};
+
+/// What a method believes about the state at one time.
+struct Estimate {
+  arma::vec mean{};
+  arma::vec variance{};
+  const arma::mat* members = nullptr;  ///< Equally weighted. Valid until the method's next step.
+};
+
+/// How the forecast compared with the observations.
+struct Innovation {
+  arma::vec mean{};      ///< Observed minus predicted.
+  arma::vec variance{};  ///< Of the prediction, without the observation error.
+  std::optional<double> log_likelihood{};
+};
+
+/// One run of an assimilation method. The cycling loop calls start, then forecast and analyze in
+/// turn. A constructor only checks its settings; any step may throw Divergence.
+class Method {
+ public:
+  virtual ~Method() = default;
+
+  virtual void start(const Prior& prior) = 0;
+  virtual void forecast(const Cycle& cycle) = 0;
+  /// Not called at a time whose observations are all missing.
+  virtual Innovation analyze(const Cycle& cycle, const Observations& observations) = 0;
+  /// The estimate after the latest step.
+  [[nodiscard]] virtual const Estimate& estimate() const = 0;
+
+  /// Whether later observations revise earlier times, as in a smoother or a variational window.
+  [[nodiscard]] virtual bool smooths() const { return false; }
+  /// The revised estimates that have become final, oldest cycle first, each handed over once.
+  /// Called after every cycle; after the last, all that remain are due.
+  virtual std::vector<Estimate> take_smoothed(bool /*last_cycle*/) { return {}; }
+};
+
+}  // namespace dasim

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <armadillo>
+#include <memory>
+
+#include "dasim/covariance.hpp"
+
+namespace dasim {
+
+/// The map h from states to what would be observed of them.
+class ObservationOperator {
+ public:
+  virtual ~ObservationOperator() = default;
+
+  /// h of every column.
+  [[nodiscard]] virtual arma::mat apply(const arma::mat& states) const = 0;
+  /// The Jacobian of h at the state, times the directions.
+  [[nodiscard]] virtual arma::mat tangent(const arma::vec& state,
+                                          const arma::mat& directions) const = 0;
+};
+
+/// What is observed at one time. Times with the same sites share one network, so a method may keep
+/// what it derives from a network until the pointer changes.
+struct Network {
+  std::shared_ptr<const ObservationOperator> observe;
+  Covariance error;
+  arma::mat positions;  ///< One column per observation; empty if they have no place.
+};
+
+struct Observations {
+  std::shared_ptr<const Network> network;
+  arma::vec values;
+};
+
+/// What holds for all networks of an experiment, so that a method can refuse before it starts.
+struct NetworkTraits {
+  bool linear = true;
+  bool correlated = false;
+  bool located = true;
+};
+
+}  // namespace dasim

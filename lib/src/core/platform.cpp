@@ -1,0 +1,37 @@
+#include "core/platform.hpp"
+
+#include <dlfcn.h>
+
+#include <fstream>
+
+#include "core/text.hpp"
+
+namespace dasim {
+namespace {
+
+// Looked up at run time, so that any other BLAS links too.
+template <typename Function>
+Function* openblas_function(const char* name) {
+  return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
+}
+
+}  // namespace
+
+void pin_blas_to_one_thread() {
+  if (auto* set_threads = openblas_function<void(int)>("openblas_set_num_threads")) set_threads(1);
+}
+
+std::string blas_description() {
+  auto* configuration = openblas_function<char*()>("openblas_get_config");
+  return configuration != nullptr ? configuration() : "not OpenBLAS";
+}
+
+std::string processor_name() {
+  std::ifstream info("/proc/cpuinfo");
+  for (std::string line; std::getline(info, line);) {
+    if (line.starts_with("model name")) return std::string(trim(line.substr(line.find(':') + 1)));
+  }
+  return "unknown";
+}
+
+}  // namespace dasim

@@ -1,0 +1,68 @@
+#include "dasim/random.hpp"
+
+#include <Random123/philox.h>
+
+#include <bit>
+#include <cmath>
+#include <numbers>
+
+namespace dasim {
+namespace {
+
+// The C library's log differs in the last bit between processors, and chaos would turn that bit
+// into another truth. This one, for normal positive numbers, uses only + - * /.
+double portable_log(double x) {
+  // x = m 2^e with m in [sqrt(1/2), sqrt(2)), and log m = 2 atanh((m - 1) / (m + 1)).
+  constexpr auto lowest = std::bit_cast<std::int64_t>(std::numbers::sqrt2 / 2);
+  const auto bits = std::bit_cast<std::int64_t>(x);
+  const std::int64_t exponent = (bits - lowest) >> 52;
+  const auto m = std::bit_cast<double>(bits - (exponent << 52));
+  const double z = (m - 1) / (m + 1);
+  double series = 0;
+  for (const double coefficient : {1.0 / 21, 1.0 / 19, 1.0 / 17, 1.0 / 15, 1.0 / 13, 1.0 / 11,
+                                   1.0 / 9, 1.0 / 7, 1.0 / 5, 1.0 / 3, 1.0}) {
+    series = (series * (z * z)) + coefficient;
+  }
+  return (static_cast<double>(exponent) * std::numbers::ln2) + (2 * z * series);
+}
+
+}  // namespace
+
+std::uint64_t Random::bits() {
+  if (unread_ == 0) {
+    const auto block = r123::Philox4x64()({{counter_[0], counter_[1], counter_[2], counter_[3]}},
+                                          {{key_[0], key_[1]}});
+    block_ = {block[0], block[1], block[2], block[3]};
+    unread_ = block_.size();
+    ++counter_[0];
+  }
+  return block_[block_.size() - unread_--];
+}
+
+double Random::uniform() { return static_cast<double>(bits() >> 11U) * 0x1p-53; }
+
+// The polar method (Marsaglia and Bray 1964).
+arma::mat Random::normal(std::size_t rows, std::size_t columns) {
+  arma::mat numbers(rows, columns, arma::fill::none);
+  for (std::size_t i = 0; i < numbers.n_elem;) {
+    const double u = (2 * uniform()) - 1;
+    const double v = (2 * uniform()) - 1;
+    const double square = (u * u) + (v * v);
+    if (square >= 1 || square == 0) continue;
+    const double scale = std::sqrt(-2 * portable_log(square) / square);
+    numbers[i++] = u * scale;
+    if (i < numbers.n_elem) numbers[i++] = v * scale;
+  }
+  return numbers;
+}
+
+arma::mat RandomSource::normal_members(Purpose purpose, std::uint64_t cycle, std::size_t rows,
+                                       std::size_t members) const {
+  arma::mat numbers(rows, members, arma::fill::none);
+  for (std::size_t member = 0; member < members; ++member) {
+    numbers.col(member) = stream(purpose, cycle, member).normal(rows);
+  }
+  return numbers;
+}
+
+}  // namespace dasim

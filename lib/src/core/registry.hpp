@@ -1,0 +1,33 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/text.hpp"
+#include "dasim/error.hpp"
+
+namespace dasim {
+
+template <typename Entry>
+std::vector<std::string> names_of(const std::vector<Entry>& entries) {
+  std::vector<std::string> names;
+  names.reserve(entries.size());
+  for (const Entry& entry : entries) names.push_back(entry.name);
+  return names;
+}
+
+/// The entry with that name. Otherwise throws InputError; `kind` says what was looked for.
+template <typename Entry>
+const Entry& find_named(const std::vector<Entry>& entries, std::string_view name,
+                        std::string_view kind, const Origin& origin = {}) {
+  for (const Entry& entry : entries) {
+    if (entry.name == name) return entry;
+  }
+  throw InputError(
+      origin, fmt::format("unknown {} '{}'; {}", kind, name, suggest(name, names_of(entries))));
+}
+
+}  // namespace dasim

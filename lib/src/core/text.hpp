@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace dasim {
+
+/// Without surrounding spaces, tabs and no-break spaces.
+std::string_view trim(std::string_view text);
+std::string lowercase(std::string_view text);
+std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
+/// "1 case", "2 cases".
+std::string counted(std::size_t count, std::string_view noun);
+
+/// The remedy for an unknown name: the nearest valid one if any is close, else all of them.
+std::string suggest(std::string_view unknown, const std::vector<std::string>& valid);
+
+}  // namespace dasim

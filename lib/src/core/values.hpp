@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "dasim/options.hpp"
+
+namespace dasim {
+
+/// A table that the program makes, and no user wrote.
+Table table_of(std::vector<Table::Entry> entries);
+
+/// The value of an integer or a real.
+std::optional<double> as_number(const Value& value);
+/// How many lists deep the first element lies: 0 for a scalar, 2 for a matrix.
+std::size_t list_depth(const Value& value);
+
+/// TOML text that reads back as the same value.
+std::string to_toml(const Value& value);
+/// As to_toml, but text has no quotes.
+std::string to_plain(const Value& value);
+
+}  // namespace dasim

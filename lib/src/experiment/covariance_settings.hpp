@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "dasim/covariance.hpp"
+#include "dasim/options.hpp"
+
+namespace dasim {
+
+/// The covariance that the keys `variance`, `std` or `covariance` give, each after the prefix.
+Covariance read_covariance(const Settings& settings, std::size_t size,
+                           const std::string& prefix = "");
+
+/// As above, for observation errors, which must be positive definite.
+Covariance read_error_covariance(const Settings& settings, std::size_t size);
+
+}  // namespace dasim

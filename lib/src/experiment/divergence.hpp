@@ -1,0 +1,45 @@
+#pragma once
+
+#include <armadillo>
+#include <optional>
+#include <string>
+
+#include "dasim/method.hpp"
+#include "experiment/scores.hpp"
+
+namespace dasim {
+
+/// Why a run counts as diverged, and from which cycle (0 for the set-up).
+struct Failure {
+  std::size_t cycle = 0;
+  std::string cause;
+};
+
+/// Throws Divergence, naming the member where there are members, unless the estimate is finite.
+void require_finite(const Estimate& estimate, const char* stage);
+
+/// Watches one field for a filter that has lost track: one whose analysis error, over a window of
+/// scored cycles, is both several times its spread and a good part of the truth's own variability.
+class TrackMonitor {
+ public:
+  TrackMonitor(Field field, std::size_t burn_in, std::size_t cycles);
+
+  void add(std::size_t cycle, const CycleScores& scores, const arma::vec& truth);
+  [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
+
+ private:
+  void close_window(std::size_t cycle);
+
+  Field field_;
+  std::size_t burn_in_;
+  std::size_t cycles_;
+  arma::vec truth_mean_;
+  double truth_squares_ = 0;  // About the running mean, over all variables.
+  std::size_t window_length_ = 0;
+  double error_sum_ = 0;
+  double spread_sum_ = 0;
+  std::size_t last_on_track_ = 0;
+  std::optional<Failure> failure_;
+};
+
+}  // namespace dasim

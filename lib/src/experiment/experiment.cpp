@@ -1,0 +1,129 @@
+#include "experiment/experiment.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/registry.hpp"
+#include "core/values.hpp"
+#include "experiment/sweep.hpp"
+
+namespace dasim {
+namespace {
+
+constexpr double most_cases = 1e5;
+
+OutputRequest read_output(const Section& section) {
+  const Settings settings(section.table, section.options);
+  const std::vector<std::string> scores = settings.texts("scores");
+  const auto wants = [&](const char* name) { return std::ranges::count(scores, name) > 0; };
+  return {.crps = wants("crps"),
+          .skewness = wants("skewness"),
+          .rank_histogram = wants("rank_histogram"),
+          .log_likelihood = wants("log_likelihood"),
+          .cycles = settings.flag("cycles"),
+          .states = settings.text("states") == "csv"};
+}
+
+void require_manageable(const Recipe& recipe) {
+  double methods = 0;
+  for (const Section& method : recipe.methods) methods += count_combinations({&method, 1});
+  const double cases = methods * count_combinations(recipe.shared);
+  if (cases > most_cases) {
+    throw InputError(
+        Origin{recipe.path.string()},
+        fmt::format("the sweeps form {:g} cases, and at most {:g} are allowed; shorten "
+                    "the lists or split the recipe",
+                    cases, most_cases));
+  }
+}
+
+void add_once(std::vector<std::string>& texts, const std::string& text) {
+  if (std::ranges::count(texts, text) == 0) texts.push_back(text);
+}
+
+void copy_coordinates(const Table& table, bool qualify, const std::vector<std::string>& columns,
+                      Table& coordinates) {
+  for (const auto& [key, value] : table.entries) {
+    const std::string column = qualify ? table.qualified(key) : key;
+    if (std::ranges::count(columns, column) > 0) coordinates.set(column, value);
+  }
+}
+
+// One case per scenario, as yet without a method.
+std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>& columns) {
+  std::vector<Case> stems;
+  for_each_combination(recipe.shared, [&] {
+    Case& stem = stems.emplace_back();
+    stem.scenario = std::make_shared<Scenario>(recipe);
+    for (const Section& section : recipe.shared) {
+      copy_coordinates(section.table, true, columns, stem.coordinates);
+    }
+  });
+  return stems;
+}
+
+// Constructing a method is cheap, and makes it refuse what it cannot do.
+void require_workable(const Case& one) {
+  const Scenario& scenario = *one.scenario;
+  Dynamics dynamics(*scenario.forecast.model, scenario.forecast.noise);
+  one.method->make(one.settings, {&dynamics, scenario.observations.instruments.traits()});
+}
+
+void collect_warnings(const Scenario& scenario, std::vector<std::string>& warnings) {
+  if (scenario.is_collapsed()) {
+    add_once(
+        warnings,
+        "'initial.variance' is 0 and there is no model noise, so every filter starts collapsed "
+        "and ignores the observations; give one of them a positive value");
+  }
+  std::size_t missing = 0;
+  for (const RecordedTime& time : scenario.observations.record) missing += time.missing;
+  if (missing > 0) add_once(warnings, "skipping " + counted(missing, "missing observation"));
+}
+
+}  // namespace
+
+std::string Case::description() const {
+  std::vector<std::string> parts;
+  parts.reserve(coordinates.entries.size());
+  for (const auto& [column, value] : coordinates.entries) {
+    parts.push_back(fmt::format("{} = {}", column, to_plain(value)));
+  }
+  return parts.empty() ? label : fmt::format("{} ({})", label, join(parts));
+}
+
+Experiment::Experiment(Recipe source)
+    : recipe(std::move(source)), output(read_output(recipe.section("output"))) {
+  require_manageable(recipe);
+  for (const Section& section : recipe.shared) {
+    for (const std::string& key : swept_keys(section))
+      add_once(swept_columns, section.table.qualified(key));
+  }
+  for (const Section& method : recipe.methods) {
+    for (const std::string& key : swept_keys(method)) add_once(swept_columns, key);
+  }
+  const std::vector<Case> stems = unfold_scenarios(recipe, swept_columns);
+  for (const Case& stem : stems) collect_warnings(*stem.scenario, warnings);
+
+  for (Section method : recipe.methods) {
+    for (const Case& stem : stems) {
+      for_each_combination({&method, 1}, [&] {
+        Case& one = cases.emplace_back(stem);
+        one.settings = Settings(method.table, method.options);
+        one.label = one.settings.text("label");
+        one.method = &find_named(methods(), one.settings.text("name"), "method");
+        copy_coordinates(method.table, false, swept_columns, one.coordinates);
+        require_workable(one);
+      });
+    }
+  }
+}
+
+std::size_t Experiment::total_cycles() const {
+  std::size_t total = 0;
+  for (const Case& one : cases) total += one.scenario->cycles * one.scenario->repeats;
+  return total;
+}
+
+}  // namespace dasim

@@ -1,0 +1,245 @@
+#include "experiment/recipe.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <deque>
+#include <set>
+
+#include "core/registry.hpp"
+#include "core/validation.hpp"
+#include "core/values.hpp"
+#include "experiment/file_values.hpp"
+#include "experiment/sections.hpp"
+#include "io/toml_file.hpp"
+
+namespace dasim {
+namespace {
+
+const std::vector<std::string>& section_names() {
+  static const std::vector<std::string> names = {"model", "truth",  "initial", "observations",
+                                                 "run",   "output", "method",  "quick"};
+  return names;
+}
+
+[[noreturn]] void refuse_section(const Origin& origin, std::string_view name) {
+  throw InputError(origin,
+                   fmt::format("unknown section '{}'; {}", name, suggest(name, section_names())));
+}
+
+// The model or method that a table names.
+template <typename Entry>
+const Entry& named_by(const Table& table, const std::vector<Entry>& entries) {
+  const Value* name = table.find("name");
+  if (name == nullptr) {
+    throw InputError(table.origin, fmt::format("'{}.name' is missing; choose from {}", table.name,
+                                               join(names_of(entries))));
+  }
+  return find_named(entries, to_plain(*name), table.name, name->origin);
+}
+
+std::string label_of(const Table& method) {
+  const Value* label = method.find("label");
+  return to_plain(label != nullptr ? *label : *method.find("name"));
+}
+
+// A recipe as written, while overrides are applied to it.
+class Draft {
+ public:
+  explicit Draft(const std::filesystem::path& path) : path_(path) {
+    TomlFile file = read_toml_file(path);
+    require_known_format(file.top);
+    tables_.push_back(std::move(file.top));
+    for (Table& table : file.sections) {
+      if (std::ranges::find(section_names(), table.name) == section_names().end()) {
+        refuse_section(table.origin, table.name);
+      }
+      if (table.name != "method" && find(table.name) != nullptr) {
+        throw InputError(table.origin, fmt::format("only one [{}] is allowed", table.name));
+      }
+      tables_.push_back(std::move(table));
+    }
+    label_methods();
+  }
+
+  void apply_quick() {
+    for (Table::Entry& entry : std::vector(section("quick").entries)) apply(std::move(entry));
+  }
+
+  void apply(Table::Entry change) {
+    const std::size_t dot = change.key.find('.');
+    const std::string name = dot == std::string::npos ? "" : change.key.substr(0, dot);
+    const std::string key = change.key.substr(dot + 1);
+    if (name == "method") {
+      apply_to_methods(key, change.value);
+      return;
+    }
+    if (name == "quick" || (!name.empty() && std::ranges::count(section_names(), name) == 0)) {
+      refuse_section(change.value.origin, name);
+    }
+    if (name.empty() && find_option(options_for(section(name)), key) == nullptr) {
+      throw InputError(change.value.origin,
+                       fmt::format("unknown key '{}'; {}", key, suggest_section_for(key)));
+    }
+    Table& table = section(name);
+    override_key(table, key == "name" ? Options{} : options_for(table), key,
+                 std::move(change.value));
+  }
+
+  Recipe finish() {
+    Recipe recipe{path_, {}, {}};
+    for (const char* name : {"", "model", "truth", "initial", "observations", "run", "output"}) {
+      recipe.shared.push_back(checked(section(name)));
+    }
+    for (const Table& table : tables_) {
+      if (table.name == "method") recipe.methods.push_back(checked(table));
+    }
+    if (recipe.methods.empty()) {
+      throw InputError(Origin{path_.string()}, "no method is named; add a [[method]] section");
+    }
+    require_distinct_labels(recipe.methods);
+    return recipe;
+  }
+
+ private:
+  static void require_known_format(const Table& top) {
+    const Value* format = top.find("format");
+    if (format != nullptr && as_number(*format).value_or(0) > format_version) {
+      throw InputError(format->origin, fmt::format("'format' is {}, but this dasim reads up to "
+                                                   "format {}; use a newer one",
+                                                   to_toml(*format), format_version));
+    }
+  }
+
+  static void require_distinct_labels(const std::vector<Section>& sections) {
+    std::set<std::string> labels;
+    for (const Section& method : sections) {
+      const std::string label = label_of(method.table);
+      if (trim(label).empty() || !labels.insert(label).second) {
+        throw InputError(method.table.find("label")->origin,
+                         fmt::format("'method.label' is '{}'; each method needs its own", label));
+      }
+    }
+  }
+
+  // A second unlabelled etkf becomes "etkf-2".
+  void label_methods() {
+    std::set<std::string> taken;
+    for (const Table& table : tables_) {
+      if (table.name == "method" && table.find("label") != nullptr) taken.insert(label_of(table));
+    }
+    for (Table& table : tables_) {
+      if (table.name != "method" || table.find("label") != nullptr) continue;
+      const std::string& name = named_by(table, methods()).name;
+      std::string label = name;
+      for (int twin = 2; !taken.insert(label).second; ++twin)
+        label = fmt::format("{}-{}", name, twin);
+      table.set("label", {label, table.origin});
+    }
+  }
+
+  // "KEY" goes to every method that has it, "LABEL.KEY" to one method.
+  void apply_to_methods(const std::string& target, const Value& value) {
+    const std::size_t dot = target.rfind('.');
+    const std::string key = target.substr(dot + 1);
+    const std::string label = dot == std::string::npos ? "" : target.substr(0, dot);
+    std::vector<std::string> labels;
+    std::set<std::string> keys;
+    for (Table& table : tables_) {
+      if (table.name != "method") continue;
+      labels.push_back(label_of(table));
+      if (!label.empty() && label != labels.back()) continue;
+      const Options options = options_for(table);
+      for (const Option& option : options) keys.insert(option.key);
+      if (find_option(options, key) != nullptr) override_key(table, options, key, value);
+    }
+    if (keys.empty()) {
+      throw InputError(value.origin, fmt::format("no method has the label '{}'; {}", label,
+                                                 suggest(label, labels)));
+    }
+    if (!keys.contains(key)) {
+      throw InputError(value.origin, fmt::format("no method here has the key '{}'; {}", key,
+                                                 suggest(key, {keys.begin(), keys.end()})));
+    }
+  }
+
+  std::string suggest_section_for(const std::string& key) {
+    for (const char* name : {"model", "run", "observations", "initial", "output", "method"}) {
+      const Table& table = section(name);
+      if (find_option(options_for(table), key) != nullptr) {
+        return fmt::format("did you mean '{}'?", table.qualified(key));
+      }
+    }
+    return "write SECTION.KEY, as in run.cycles";
+  }
+
+  Options options_for(const Table& table) {
+    if (table.name == "method") return method_options(named_by(table, methods()));
+    if (table.name == "model") return model_options(named_by(table, models()));
+    if (table.name == "truth") return truth_options(named_by(section("model"), models()));
+    return find_named(plain_sections(), table.name, "section").options;
+  }
+
+  Section checked(Table table) {
+    Options options = options_for(table);
+    resolve_file_values(table, options, path_);
+    return {validate(std::move(table), options), std::move(options)};
+  }
+
+  Table* find(std::string_view name) {
+    const auto table = std::ranges::find(tables_, name, &Table::name);
+    return table == tables_.end() ? nullptr : &*table;
+  }
+
+  // A section that the file lacks is empty.
+  Table& section(const std::string& name) {
+    if (Table* table = find(name)) return *table;
+    return tables_.emplace_back(Table{.name = name, .origin = {path_.string()}});
+  }
+
+  std::filesystem::path path_;
+  std::deque<Table> tables_;  // Grows while references to its tables are held.
+};
+
+}  // namespace
+
+const Section& Recipe::section(std::string_view name) const {
+  return *std::ranges::find(shared, name,
+                            [](const Section& section) { return section.table.name; });
+}
+
+std::string Recipe::title() const {
+  const Value* title = section("").table.find("title");
+  return title != nullptr ? to_plain(*title) : path.stem().string();
+}
+
+Recipe load_recipe(const std::filesystem::path& path, const Overrides& overrides) {
+  Draft draft(path);
+  if (overrides.quick) draft.apply_quick();
+  for (const std::string& assignment : overrides.assignments) {
+    draft.apply(parse_assignment(assignment));
+  }
+  if (overrides.seed) draft.apply({"seed", {*overrides.seed, {"--seed"}}});
+  Recipe recipe = draft.finish();
+  // A slip in [quick] should not wait for the day that someone uses it.
+  if (!overrides.quick && overrides.assignments.empty()) {
+    draft.apply_quick();
+    draft.finish();
+  }
+  return recipe;
+}
+
+std::string resolved_text(const Recipe& recipe) {
+  std::string text;
+  for (const Section& section : recipe.shared) {
+    const Table& table = section.table;
+    if (table.entries.empty()) continue;
+    if (!table.name.empty()) text += fmt::format("\n[{}]\n", table.name);
+    text += to_toml_lines(table);
+  }
+  for (const Section& method : recipe.methods)
+    text += "\n[[method]]\n" + to_toml_lines(method.table);
+  return text;
+}
+
+}  // namespace dasim

@@ -1,0 +1,99 @@
+#include "experiment/scorekeeper.hpp"
+
+#include "experiment/scoring.hpp"
+
+namespace dasim {
+
+Scorekeeper::Scorekeeper(const Scenario& scenario, const OutputRequest& request,
+                         const RandomSource& random, bool awaits_smoothed,
+                         std::function<void(const CycleRecord&)> on_cycle)
+    : scenario_(&scenario),
+      request_(request),
+      random_(random),
+      awaits_smoothed_(awaits_smoothed),
+      on_cycle_(std::move(on_cycle)) {
+  for (const Field& field : scenario.forecast.model->fields()) {
+    tallies_.push_back({field, TimeAverages(scenario.cycles - scenario.burn_in),
+                        TrackMonitor(field, scenario.burn_in, scenario.cycles)});
+  }
+}
+
+void Scorekeeper::add_forecast(const Arrival& arrival, const Estimate& estimate) {
+  current_.number = arrival.cycle.number;
+  current_.time = arrival.time;
+  current_.scores.assign(tallies_.size(), {});
+  for (std::size_t f = 0; f < tallies_.size(); ++f) {
+    score_forecast(estimate, arrival.truth, tallies_[f].field, request_, current_.scores[f]);
+  }
+  if (request_.rank_histogram && estimate.members != nullptr && !arrival.truth.is_empty()) {
+    count_ranks(arrival, *estimate.members);
+  }
+  if (request_.states) current_.forecast = {estimate.mean, estimate.variance};
+}
+
+void Scorekeeper::add_innovation(const Innovation& innovation, const Covariance& error) {
+  for (CycleScores& scores : current_.scores) score_innovation(innovation, error, scores);
+}
+
+void Scorekeeper::add_analysis(const Arrival& arrival, const Estimate& estimate) {
+  const bool watches = scenario_->detect_lost_track && !arrival.truth.is_empty();
+  for (std::size_t f = 0; f < tallies_.size(); ++f) {
+    score_analysis(estimate, arrival.truth, tallies_[f].field, request_, current_.scores[f]);
+    if (watches) tallies_[f].monitor.add(current_.number, current_.scores[f], arrival.truth);
+  }
+  if (request_.states) current_.analysis = {estimate.mean, estimate.variance};
+  if (request_.states || awaits_smoothed_) current_.truth = arrival.truth;
+  if (awaits_smoothed_) {
+    open_.push_back(current_);
+  } else {
+    close(current_);
+  }
+}
+
+void Scorekeeper::add_smoothed(Estimate estimate) {
+  CycleRecord& record = open_.at(0);
+  for (std::size_t f = 0; f < tallies_.size(); ++f) {
+    score_smoothed(estimate, record.truth, tallies_[f].field, record.scores[f]);
+  }
+  record.smoothed = std::move(estimate);
+  close(record);
+  open_.pop_front();
+}
+
+void Scorekeeper::finish(RunResult& result) {
+  for (const CycleRecord& record : open_) close(record);
+  const bool completed = !result.failure;
+  for (Tally& tally : tallies_) {
+    if (completed) tally.result.scores = tally.averages.result();
+    if (!result.failure) result.failure = tally.monitor.failure();
+    result.fields.push_back(std::move(tally.result));
+  }
+}
+
+void Scorekeeper::count_ranks(const Arrival& arrival, const arma::mat& members) {
+  Random ties = random_.stream(Purpose::rank_ties, current_.number);
+  for (std::size_t f = 0; f < tallies_.size(); ++f) {
+    const arma::uvec ranks = ranks_of_truth(members, arrival.truth, tallies_[f].field, ties);
+    const auto outside = arma::accu(ranks == 0) + arma::accu(ranks == members.n_cols);
+    current_.scores[f][Score::outlier_rate] =
+        static_cast<double>(outside) / static_cast<double>(ranks.n_elem);
+    if (current_.number <= scenario_->burn_in) continue;
+    std::vector<std::size_t>& counts = tallies_[f].result.rank_counts;
+    counts.resize(members.n_cols + 1);
+    for (const arma::uword rank : ranks) ++counts[rank];
+  }
+}
+
+void Scorekeeper::close(const CycleRecord& record) {
+  for (std::size_t f = 0; f < tallies_.size(); ++f) {
+    if (record.number > scenario_->burn_in) tallies_[f].averages.add(record.scores[f]);
+    if (record.number > first_cycle_count) continue;
+    // A smoothed score depends on later cycles, by when chaos may have amplified rounding.
+    PerScore<double>& early = tallies_[f].result.first_cycles.emplace_back(record.scores[f]);
+    early[Score::rmse_smoothed] = no_value;
+    early[Score::spread_smoothed] = no_value;
+  }
+  if (on_cycle_) on_cycle_(record);
+}
+
+}  // namespace dasim

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "experiment/cycling.hpp"
+#include "experiment/feed.hpp"
+#include "experiment/time_averages.hpp"
+
+namespace dasim {
+
+/// Turns the estimates of one run into its result.
+class Scorekeeper {
+ public:
+  /// With `awaits_smoothed`, a cycle stays open until its smoothed estimate has come.
+  Scorekeeper(const Scenario& scenario, const OutputRequest& request, const RandomSource& random,
+              bool awaits_smoothed, std::function<void(const CycleRecord&)> on_cycle);
+
+  void add_forecast(const Arrival& arrival, const Estimate& estimate);
+  void add_innovation(const Innovation& innovation, const Covariance& error);
+  void add_analysis(const Arrival& arrival, const Estimate& estimate);
+  void add_smoothed(Estimate estimate);
+
+  /// Fills in the fields, and a loss of track unless the run has failed otherwise.
+  void finish(RunResult& result);
+
+ private:
+  struct Tally {
+    Field field;
+    TimeAverages averages;
+    TrackMonitor monitor;
+    FieldResult result{};
+  };
+
+  void count_ranks(const Arrival& arrival, const arma::mat& members);
+  void close(const CycleRecord& record);
+
+  const Scenario* scenario_;
+  OutputRequest request_;
+  RandomSource random_;
+  bool awaits_smoothed_;
+  std::function<void(const CycleRecord&)> on_cycle_;
+  std::vector<Tally> tallies_;
+  CycleRecord current_;
+  std::deque<CycleRecord> open_;
+};
+
+}  // namespace dasim

@@ -1,0 +1,180 @@
+#include "experiment/sections.hpp"
+
+#include "observations/operators.hpp"
+
+namespace dasim {
+namespace {
+
+constexpr double most_steps = 1e12;
+
+Option name_option(const std::string& help) {
+  return {.key = "name", .type = Type::text, .help = help, .required = true, .sweepable = false};
+}
+
+Options top_options() {
+  return {{.key = "format",
+           .type = Type::integer,
+           .help = "version of the recipe format",
+           .fallback = format_version,
+           .range = at_least(1),
+           .sweepable = false},
+          {.key = "title", .type = Type::text, .help = "heads the results", .sweepable = false},
+          {.key = "seed",
+           .type = Type::integer,
+           .help = "determines every random number",
+           .fallback = 1,
+           .range = at_least(0)}};
+}
+
+Options initial_options() {
+  return Options{{.key = "mean",
+                  .type = Type::reals,
+                  .help = "the prior mean, or one number for all variables; without it, a spun-up "
+                          "state of the truth's model"},
+                 {.key = "time", .help = "the time at which the prior holds", .fallback = 0.0}} +
+         spread_options("the prior", at_least(0), 1.0);
+}
+
+Options observation_options() {
+  const Options network = {
+      {.key = "every",
+       .type = Type::integer,
+       .help = "model steps between observation times",
+       .fallback = 1,
+       .range = between(1, 1e6),
+       .unless = "file"},
+      {.key = "stride",
+       .type = Type::integer,
+       .help = "observe variables 0, stride, 2 stride, ...; without a network, every variable",
+       .range = at_least(1),
+       .group = "network"},
+      {.key = "indices",
+       .type = Type::integers,
+       .help = "observe these variables, counted from 0",
+       .range = at_least(0),
+       .group = "network"},
+      {.key = "positions",
+       .type = Type::reals,
+       .help = "observe at these coordinates, by linear interpolation",
+       .group = "network"},
+      {.key = "matrix",
+       .type = Type::matrix,
+       .help = "observe H x, with one row of H per observation",
+       .group = "network"},
+      response_option()};
+  const Options file = {
+      {.key = "file",
+       .type = Type::path,
+       .help = "a CSV file of observations, in place of a truth"},
+      {.key = "time_column",
+       .type = Type::text,
+       .help = "the file's column of times",
+       .fallback = "time",
+       .needs = "file"},
+      {.key = "columns",
+       .type = Type::texts,
+       .help = "for a file with one row per time: its columns, one per observation of the network",
+       .needs = "file"}};
+  return network + spread_options("the observation errors", above(0)) + file;
+}
+
+Options run_options() {
+  return {{.key = "cycles",
+           .type = Type::integer,
+           .help = "analyses in all; without it 1000, or all the times of an observation file",
+           .range = between(1, most_steps)},
+          {.key = "burn_in",
+           .type = Type::integer,
+           .help = "leading cycles that are not scored",
+           .fallback = 0,
+           .range = at_least(0)},
+          {.key = "repeats",
+           .type = Type::integer,
+           .help = "independent truths",
+           .fallback = 1,
+           .range = between(1, 1e6)},
+          {.key = "detect_lost_track",
+           .type = Type::flag,
+           .help = "count a run that loses track of the truth as diverged",
+           .fallback = true}};
+}
+
+Options output_options() {
+  return {{.key = "scores",
+           .type = Type::texts,
+           .help = "the expensive scores to compute",
+           .fallback = Value::List{},
+           .choices = {"crps", "skewness", "rank_histogram", "log_likelihood"},
+           .sweepable = false},
+          {.key = "cycles",
+           .type = Type::flag,
+           .help = "write the scores of every cycle to cycles.csv",
+           .fallback = false,
+           .sweepable = false},
+          {.key = "states",
+           .type = Type::text,
+           .help = "write the truth, means and variances of every cycle to states.csv",
+           .fallback = "none",
+           .choices = {"none", "csv"},
+           .sweepable = false}};
+}
+
+}  // namespace
+
+const std::vector<SectionEntry>& plain_sections() {
+  static const std::vector<SectionEntry> entries = {
+      {"", "The keys before any section", top_options()},
+      {"initial", "The prior, from which the truth and the members are drawn", initial_options()},
+      {"observations", "What is observed, when and how well", observation_options()},
+      {"run", "How long and how often", run_options()},
+      {"output", "What to compute and write beyond the summary", output_options()}};
+  return entries;
+}
+
+Options model_options(const ModelEntry& model) {
+  const Options noise = {{.key = "noise_variance",
+                          .help = "variance added to each variable by each step",
+                          .fallback = 0.0,
+                          .range = at_least(0),
+                          .group = "noise"},
+                         {.key = "noise_covariance",
+                          .type = Type::covariance,
+                          .help = "covariance added by each step",
+                          .group = "noise"}};
+  return Options{name_option("the model")} + model.options + noise;
+}
+
+Options truth_options(const ModelEntry& model) {
+  Options options = model_options(model);
+  options.erase(options.begin());
+  for (Option& option : options) {
+    option.fallback.reset();
+    option.required = false;
+  }
+  return options;
+}
+
+Options method_options(const MethodEntry& method) {
+  return Options{name_option("the method"),
+                 {.key = "label",
+                  .type = Type::text,
+                  .help = "names the results; without it, the method's name",
+                  .sweepable = false}} +
+         method.options;
+}
+
+Options spread_options(const std::string& of_what, Range range, std::optional<double> variance) {
+  return {
+      {.key = "variance",
+       .help = "variance of " + of_what,
+       .fallback = variance,
+       .range = range,
+       .group = "spread"},
+      {.key = "std", .help = "standard deviation of " + of_what, .range = range, .group = "spread"},
+      {.key = "covariance",
+       .type = Type::covariance,
+       .help = "covariance of " + of_what,
+       .group = "spread"}};
+}
+
+}  // namespace dasim

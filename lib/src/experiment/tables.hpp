@@ -1,0 +1,26 @@
+#pragma once
+
+#include <initializer_list>
+#include <string>
+#include <vector>
+
+#include "experiment/case_result.hpp"
+#include "io/csv_writer.hpp"
+
+// The result tables that are written after a run. Results are in the order of the cases.
+namespace dasim {
+
+std::string summary_table(const Experiment& experiment, const std::vector<CaseResult>& results);
+std::string runs_table(const Experiment& experiment, const std::vector<CaseResult>& results);
+std::string first_cycles_table(const Experiment& experiment,
+                               const std::vector<CaseResult>& results);
+std::string ranks_table(const Experiment& experiment, const std::vector<CaseResult>& results);
+std::string timing_table(const Experiment& experiment, const std::vector<CaseResult>& results);
+
+/// Opens a header with the columns that name a case, followed by the given ones.
+CsvWriter start_header(const Experiment& experiment,
+                       std::initializer_list<std::string_view> columns);
+/// Opens a row with the cells that name a case.
+CsvWriter& start_row(CsvWriter& csv, const Experiment& experiment, const Case& one);
+
+}  // namespace dasim

@@ -1,0 +1,59 @@
+#include "experiment/traces.hpp"
+
+#include <fmt/format.h>
+
+#include "experiment/tables.hpp"
+
+namespace dasim {
+namespace {
+
+// Three steps of 0.05 end at 0.15, not at 0.15000000000000002.
+std::string time_text(double time) { return fmt::format("{:.15g}", time); }
+
+double entry(const arma::vec& values, std::size_t i) {
+  return values.is_empty() ? no_value : values[i];
+}
+
+void write_cycle_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& record) {
+  const std::vector<Field> fields = run.one->scenario->forecast.model->fields();
+  for (std::size_t f = 0; f < fields.size(); ++f) {
+    start_row(csv, *run.experiment, *run.one).text(fields[f].name).count(run.repeat);
+    csv.count(record.number).verbatim(time_text(record.time));
+    for (const double score : record.scores[f].entries) csv.number(score);
+    csv.end_row();
+  }
+}
+
+void write_state_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& record) {
+  const std::string time = time_text(record.time);
+  for (std::size_t i = 0; i < record.analysis.mean.n_elem; ++i) {
+    start_row(csv, *run.experiment, *run.one).count(run.repeat).verbatim(time).count(i);
+    csv.number(entry(record.truth, i));
+    for (const Estimate* estimate : {&record.forecast, &record.analysis, &record.smoothed}) {
+      csv.number(entry(estimate->mean, i)).number(entry(estimate->variance, i));
+    }
+    csv.end_row();
+  }
+}
+
+}  // namespace
+
+std::vector<Trace> requested_traces(const Experiment& experiment) {
+  std::vector<Trace> traces;
+  if (experiment.output.cycles) {
+    CsvWriter header = start_header(experiment, {"field", "repeat", "cycle", "time"});
+    for (const std::string_view name : score_names) header.text(name);
+    header.end_row();
+    traces.push_back({"cycles.csv", header.take(), write_cycle_rows});
+  }
+  if (experiment.output.states) {
+    CsvWriter header = start_header(
+        experiment, {"repeat", "time", "index", "truth", "forecast_mean", "forecast_variance",
+                     "analysis_mean", "analysis_variance", "smoothed_mean", "smoothed_variance"});
+    header.end_row();
+    traces.push_back({"states.csv", header.take(), write_state_rows});
+  }
+  return traces;
+}
+
+}  // namespace dasim

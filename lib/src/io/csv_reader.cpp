@@ -1,0 +1,205 @@
+#include "io/csv_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+#include "core/text.hpp"
+#include "io/text_file.hpp"
+
+namespace dasim {
+namespace {
+
+// Splits text into rows (RFC 4180), passing over comments and empty rows.
+class RowScanner {
+ public:
+  RowScanner(std::string_view text, char delimiter) : rest_(text), delimiter_(delimiter) {}
+
+  std::vector<CsvRow> read(std::size_t most_rows) {
+    std::vector<CsvRow> rows;
+    while (!rest_.empty() && rows.size() < most_rows) {
+      const std::string_view line = trim(rest_.substr(0, rest_.find('\n')));
+      const bool comment = (line.starts_with('#') && !line.starts_with("#N/A")) ||
+                           (line_ == 1 && line.starts_with("sep="));
+      if (comment) {
+        skip_until("\n");
+      } else if (CsvRow row = read_row(); !std::ranges::all_of(row.cells, &std::string::empty)) {
+        rows.push_back(std::move(row));
+      }
+      take('\n');
+      ++line_;
+    }
+    return rows;
+  }
+
+  // Where a quote was opened and never closed; 0 if nowhere.
+  [[nodiscard]] std::size_t open_quote_line() const { return open_quote_line_; }
+
+ private:
+  CsvRow read_row() {
+    CsvRow row{line_, {}};
+    for (bool more = true; more;) {
+      while (take(' ')) {
+      }
+      if (delimiter_ == ' ' && (rest_.empty() || rest_.front() == '\n')) break;
+      std::string cell = take('"') ? read_quoted() : "";
+      cell += trim(skip_until(std::string{delimiter_, '\n'}));
+      row.cells.push_back(std::move(cell));
+      more = take(delimiter_);
+    }
+    return row;
+  }
+
+  std::string read_quoted() {
+    const std::size_t opened = line_;
+    std::string cell(skip_until("\""));
+    while (rest_.starts_with("\"\"")) {
+      rest_.remove_prefix(2);
+      cell += '"';
+      cell += skip_until("\"");
+    }
+    if (!take('"')) open_quote_line_ = opened;
+    line_ += static_cast<std::size_t>(std::ranges::count(cell, '\n'));
+    return cell;
+  }
+
+  std::string_view skip_until(std::string_view stops) {
+    const std::string_view skipped = rest_.substr(0, rest_.find_first_of(stops));
+    rest_.remove_prefix(skipped.size());
+    return skipped;
+  }
+
+  bool take(char c) {
+    const bool present = rest_.starts_with(c);
+    if (present) rest_.remove_prefix(1);
+    return present;
+  }
+
+  std::string_view rest_;
+  char delimiter_;
+  std::size_t line_ = 1;
+  std::size_t open_quote_line_ = 0;
+};
+
+// The first candidate that splits most of the leading rows. Commas come after semicolons and tabs
+// because beside those they are decimal marks.
+char detect_delimiter(std::string_view text) {
+  for (const char candidate : {';', '\t', ',', ' '}) {
+    const std::vector<CsvRow> rows = RowScanner(text, candidate).read(50);
+    const auto split =
+        std::ranges::count_if(rows, [](const CsvRow& row) { return row.cells.size() > 1; });
+    if (2 * split > std::ssize(rows)) return candidate;
+  }
+  return ',';
+}
+
+std::optional<double> parse_with_mark(std::string_view cell, char decimal_mark) {
+  std::string text(trim(cell));
+  constexpr std::string_view typeset_minus = "\xE2\x88\x92";
+  if (text.starts_with(typeset_minus)) text.replace(0, typeset_minus.size(), 1, '-');
+  for (char& c : text) {
+    if (c == decimal_mark) c = '.';
+    if (c == 'D' || c == 'd') c = 'e';  // Fortran's exponent.
+  }
+  const char* first = text.data() + (text.starts_with('+') && !text.starts_with("+-") ? 1 : 0);
+  const char* last = text.data() + text.size();
+  double number = 0;
+  const auto [end, error] = std::from_chars(first, last, number);
+  if (end != last || error == std::errc::invalid_argument) return std::nullopt;
+  if (error == std::errc()) return number;
+  const bool tiny = lowercase(text).find("e-") != std::string::npos;
+  return tiny ? 0 : std::numeric_limits<double>::infinity();
+}
+
+}  // namespace
+
+CsvFile::CsvFile(const std::filesystem::path& path) : source_(path.string()) {
+  const std::string text = read_text_file(path);
+  dialect_.delimiter = detect_delimiter(text);
+  RowScanner scanner(text, dialect_.delimiter);
+  rows_ = scanner.read(text.size());
+  if (scanner.open_quote_line() != 0) {
+    throw InputError({source_, scanner.open_quote_line()}, "a quote opens here and never closes");
+  }
+  if (rows_.empty()) throw InputError(Origin{source_}, "holds no rows");
+  // Spreadsheets write out columns that were once used.
+  const auto ends_empty = [](const CsvRow& row) { return row.cells.back().empty(); };
+  while (std::ranges::all_of(rows_, ends_empty)) {
+    for (CsvRow& row : rows_) row.cells.pop_back();
+  }
+  if (dialect_.delimiter != ',') detect_decimal_comma();
+}
+
+// A comma and a point in the numbers of one file could each be a thousands separator.
+void CsvFile::detect_decimal_comma() {
+  const std::string* with_point = nullptr;
+  const std::string* with_comma = nullptr;
+  for (const CsvRow& row : rows_) {
+    for (const std::string& cell : row.cells) {
+      const bool comma = cell.find(',') != std::string::npos;
+      if ((!comma && cell.find('.') == std::string::npos) || !parse_with_mark(cell, ',')) continue;
+      (comma ? with_comma : with_point) = &cell;
+      if (with_comma != nullptr && with_point != nullptr) {
+        throw InputError(origin(row), fmt::format("'{}' and '{}' use different decimal marks; save "
+                                                  "the numbers without thousands separators",
+                                                  *with_point, *with_comma));
+      }
+    }
+  }
+  dialect_.decimal_comma = with_comma != nullptr;
+}
+
+std::optional<double> CsvFile::parse_number(std::string_view cell) const {
+  return parse_with_mark(cell, dialect_.decimal_comma ? ',' : '.');
+}
+
+double CsvFile::number_or_missing(const CsvRow& row, std::size_t column,
+                                  std::string_view what) const {
+  const std::string& cell = row.cells.at(column);
+  const std::optional<double> number = parse_number(cell);
+  if (number && !std::isinf(*number)) return *number;
+  if (is_missing(cell)) return std::numeric_limits<double>::quiet_NaN();
+  throw InputError(origin(row),
+                   fmt::format("{} is '{}', which is not a finite number", what, cell));
+}
+
+double CsvFile::number(const CsvRow& row, std::size_t column, std::string_view what) const {
+  const double number = number_or_missing(row, column, what);
+  if (std::isnan(number)) {
+    throw InputError(origin(row), fmt::format("{} is missing ('{}'); it needs a number", what,
+                                              row.cells[column]));
+  }
+  return number;
+}
+
+void CsvFile::require_width(const CsvRow& row, std::size_t width) const {
+  if (row.cells.size() == width) return;
+  throw InputError(origin(row), fmt::format("this row has {} where {} are expected",
+                                            counted(row.cells.size(), "cell"), width));
+}
+
+bool is_missing(std::string_view cell) {
+  constexpr std::array<std::string_view, 9> spellings = {"",     "na",   "nan",  "-nan", "n/a",
+                                                         "#n/a", "null", "none", "<na>"};
+  return std::ranges::find(spellings, lowercase(trim(cell))) != spellings.end();
+}
+
+std::optional<std::size_t> find_column(const CsvFile& file, const CsvRow& header,
+                                       std::string_view name) {
+  std::optional<std::size_t> found;
+  for (std::size_t i = 0; i < header.cells.size(); ++i) {
+    if (lowercase(trim(header.cells[i])) != lowercase(name)) continue;
+    if (found) {
+      throw InputError(file.origin(header),
+                       fmt::format("two columns are named '{}'; rename one", name));
+    }
+    found = i;
+  }
+  return found;
+}
+
+}  // namespace dasim

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "dasim/error.hpp"
+
+namespace dasim {
+
+struct CsvDialect {
+  char delimiter = ',';  ///< A space stands for any run of spaces.
+  bool decimal_comma = false;
+};
+
+struct CsvRow {
+  std::size_t line = 0;
+  std::vector<std::string> cells{};
+};
+
+/// A delimited text file without its empty rows and "#" comments. Cells are trimmed and unquoted.
+class CsvFile {
+ public:
+  /// Detects commas, semicolons, tabs or spaces. Throws InputError, also if there are no rows.
+  explicit CsvFile(const std::filesystem::path& path);
+
+  [[nodiscard]] const std::vector<CsvRow>& rows() const { return rows_; }
+  [[nodiscard]] const CsvDialect& dialect() const { return dialect_; }
+  [[nodiscard]] Origin origin(const CsvRow& row) const { return {source_, row.line}; }
+
+  /// Any spelling of a number, with inf and nan. Empty for other text.
+  [[nodiscard]] std::optional<double> parse_number(std::string_view cell) const;
+  /// A finite number, or NaN for a missing value. Otherwise throws, calling the cell `what`.
+  [[nodiscard]] double number_or_missing(const CsvRow& row, std::size_t column,
+                                         std::string_view what) const;
+  /// As above, but a missing value is refused too.
+  [[nodiscard]] double number(const CsvRow& row, std::size_t column, std::string_view what) const;
+  /// Refuses a row whose cells do not match the header's in number.
+  void require_width(const CsvRow& row, std::size_t width) const;
+
+ private:
+  void detect_decimal_comma();
+
+  std::string source_;
+  CsvDialect dialect_;
+  std::vector<CsvRow> rows_;
+};
+
+/// Empty, NA, NaN and the like.
+bool is_missing(std::string_view cell);
+/// The column with this name, ignoring case. Throws InputError if two have it.
+std::optional<std::size_t> find_column(const CsvFile& file, const CsvRow& header,
+                                       std::string_view name);
+
+}  // namespace dasim

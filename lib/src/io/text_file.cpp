@@ -1,0 +1,124 @@
+#include "io/text_file.hpp"
+
+#include <fmt/format.h>
+#include <iconv.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <iterator>
+#include <optional>
+#include <system_error>
+
+#include "dasim/error.hpp"
+
+namespace dasim {
+namespace {
+
+std::string last_system_error() { return std::generic_category().message(errno); }
+
+std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string text(bytes.size() * 3, '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = text.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left != 0) return std::nullopt;
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+std::optional<std::string> decode(const std::string& bytes) {
+  const bool long_enough = bytes.size() >= 2;
+  if (bytes.starts_with("\xFF\xFE") || (long_enough && bytes[1] == '\0')) {
+    return to_utf8(bytes, "UTF-16LE");
+  }
+  if (bytes.starts_with("\xFE\xFF") || (long_enough && bytes[0] == '\0')) {
+    return to_utf8(bytes, "UTF-16BE");
+  }
+  if (auto text = to_utf8(bytes, "UTF-8")) return text;
+  return to_utf8(bytes, "WINDOWS-1252");
+}
+
+std::string with_plain_line_ends(std::string_view text) {
+  std::string plain;
+  plain.reserve(text.size());
+  char previous = '\0';
+  for (const char c : text) {
+    if (c != '\n' || previous != '\r') plain += c == '\r' ? '\n' : c;
+    previous = c;
+  }
+  return plain;
+}
+
+}  // namespace
+
+std::string read_text_file(const std::filesystem::path& path) {
+  const Origin origin{path.string()};
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored))
+    throw InputError(origin, "is a folder, not a file");
+  std::ifstream stream(path, std::ios::binary);
+  if (!stream) throw InputError(origin, "cannot be read: " + last_system_error());
+  const auto decoded = decode({std::istreambuf_iterator<char>(stream), {}});
+  if (!decoded || decoded->find('\0') != std::string::npos) {
+    throw InputError(origin, "is not a text file; save it as plain text in UTF-8");
+  }
+  std::string_view text = *decoded;
+  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+  while (text.starts_with(byte_order_mark)) text.remove_prefix(byte_order_mark.size());
+  if (text.ends_with('\x1A')) text.remove_suffix(1);  // The end-of-file mark of DOS.
+  return with_plain_line_ends(text);
+}
+
+AtomicFile::AtomicFile(std::filesystem::path path)
+    : path_(std::move(path)),
+      temporary_(path_.parent_path() /
+                 fmt::format(".{}.{}.tmp", path_.filename().string(), getpid())),
+      stream_(temporary_, std::ios::binary) {
+  require_good();
+}
+
+AtomicFile::~AtomicFile() {
+  std::error_code ignored;
+  std::filesystem::remove(temporary_, ignored);
+}
+
+void AtomicFile::write(std::string_view text) {
+  stream_ << text;
+  require_good();
+}
+
+void AtomicFile::append_file(const std::filesystem::path& other) {
+  std::ifstream source(other, std::ios::binary);
+  if (!source)
+    throw RunError(fmt::format("cannot read {}: {}", other.string(), last_system_error()));
+  std::string chunk(1U << 16U, '\0');
+  while (source.read(chunk.data(), std::ssize(chunk)).gcount() > 0) {
+    write({chunk.data(), static_cast<std::size_t>(source.gcount())});
+  }
+}
+
+void AtomicFile::commit() {
+  stream_.close();
+  require_good();
+  std::error_code error;
+  std::filesystem::rename(temporary_, path_, error);
+  if (error) throw RunError(fmt::format("cannot write {}: {}", path_.string(), error.message()));
+}
+
+void AtomicFile::require_good() const {
+  if (!stream_)
+    throw RunError(fmt::format("cannot write {}: {}", path_.string(), last_system_error()));
+}
+
+void write_text_file(const std::filesystem::path& path, std::string_view text) {
+  AtomicFile file(path);
+  file.write(text);
+  file.commit();
+}
+
+}  // namespace dasim

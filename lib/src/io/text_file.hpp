@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <string>
+#include <string_view>
+
+namespace dasim {
+
+/// A text file as UTF-8 with "\n" line ends. Takes UTF-8, UTF-16 and Windows-1252, with or without
+/// a byte-order mark, and any line end. Throws InputError.
+std::string read_text_file(const std::filesystem::path& path);
+
+/// A file that appears whole, on commit, or not at all. Throws RunError.
+class AtomicFile {
+ public:
+  explicit AtomicFile(std::filesystem::path path);
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+  ~AtomicFile();
+
+  void write(std::string_view text);
+  void append_file(const std::filesystem::path& other);
+  void commit();
+
+ private:
+  void require_good() const;
+
+  std::filesystem::path path_;
+  std::filesystem::path temporary_;
+  std::ofstream stream_;
+};
+
+void write_text_file(const std::filesystem::path& path, std::string_view text);
+
+}  // namespace dasim

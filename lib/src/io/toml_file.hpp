@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "dasim/options.hpp"
+
+namespace dasim {
+
+/// A TOML file in the order written. Tables within a section become dotted keys.
+struct TomlFile {
+  Table top;  ///< The keys before any section.
+  /// Every [section], and every element of a [[section]] under the same name.
+  std::vector<Table> sections;
+};
+
+TomlFile read_toml_file(const std::filesystem::path& path);
+
+/// Reads KEY=VALUE from a command line. A value that is not valid TOML is taken as text.
+Table::Entry parse_assignment(std::string_view assignment);
+
+/// One "key = value" line for each entry.
+std::string to_toml_lines(const Table& table);
+
+}  // namespace dasim

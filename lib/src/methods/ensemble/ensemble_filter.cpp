@@ -1,0 +1,126 @@
+#include "methods/ensemble/ensemble_filter.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "methods/ensemble/ensemble_space.hpp"
+
+namespace dasim {
+namespace {
+
+// Whitaker and Hamill (2012). A variable without spread stays as it is.
+void relax_to_prior_spread(Sample& analysis, const arma::vec& prior_variance, double weight) {
+  arma::vec factors = analysis.variance();
+  for (arma::uword i = 0; i < factors.n_elem; ++i) {
+    const double ratio = factors[i] > 0 ? std::sqrt(prior_variance[i] / factors[i]) : 1;
+    factors[i] = 1 + (weight * (ratio - 1));
+  }
+  analysis.deviations.each_col() %= factors;
+}
+
+}  // namespace
+
+Options EnsembleFilter::options() {
+  const Options size = {{.key = "members",
+                         .type = Type::integer,
+                         .help = "ensemble size",
+                         .fallback = 20,
+                         .range = between(2, 1e7)}};
+  const Options adjustments = {
+      {.key = "rtps",
+       .help = "weight of the relaxation to the prior spread",
+       .fallback = 0.0,
+       .range = between(0, 2)},
+      {.key = "rtpp",
+       .help = "weight of the relaxation to the prior deviations",
+       .fallback = 0.0,
+       .range = between(0, 1)},
+      {.key = "rotate",
+       .type = Type::flag,
+       .help = "mix the members at random after each analysis, keeping mean and covariance",
+       .fallback = false},
+      {.key = "sampling",
+       .type = Type::text,
+       .help = "independent initial members, or ones with exactly the prior's mean and covariance",
+       .fallback = "random",
+       .choices = {"random", "exact"}}};
+  return size + Inflation::options() + adjustments;
+}
+
+EnsembleFilter::EnsembleFilter(const Settings& settings, const Problem& problem)
+    : problem_(problem),
+      size_(settings.count("members")),
+      exact_sampling_(settings.text("sampling") == "exact"),
+      inflation_(settings),
+      rtps_(settings.real("rtps")),
+      rtpp_(settings.real("rtpp")),
+      rotate_(settings.flag("rotate")) {
+  const std::size_t n = problem.dynamics->model().size();
+  if (exact_sampling_ && size_ <= n) {
+    settings.refuse("sampling", fmt::format("can be exact only with at least {} members", n + 1));
+  }
+}
+
+void EnsembleFilter::start(const Prior& prior) {
+  members_ = prior.members;
+  if (members_.is_empty()) {
+    const std::size_t n = prior.mean.n_elem;
+    if (exact_sampling_) {
+      Random stream = random().stream(Purpose::initial_ensemble);
+      members_ = std::sqrt(size_ - 1) * random_centred_frame(size_, n, stream).t();
+    } else {
+      members_ = random().normal_members(Purpose::initial_ensemble, 0, n, size_);
+    }
+    members_ = prior.covariance.colour(std::move(members_));
+    members_.each_col() += prior.mean;
+  }
+  refresh_estimate();
+}
+
+void EnsembleFilter::forecast(const Cycle& cycle) {
+  problem_.dynamics->advance_with_noise(members_, cycle, random(), Purpose::member_noise);
+  refresh_estimate();
+}
+
+Innovation EnsembleFilter::analyze(const Cycle& cycle, const Observations& observations) {
+  if (inflation_.prior != 1) {
+    Sample inflated(std::move(members_));
+    inflated.deviations *= inflation_.prior;
+    members_ = std::move(inflated).to_members();
+  }
+  const Sample predicted(observations.network->observe->apply(members_));
+  Innovation innovation{observations.values - predicted.mean, predicted.variance(), {}};
+  if (problem_.wants_likelihood) {
+    innovation.log_likelihood = EnsembleSpace(predicted, observations).log_likelihood();
+  }
+
+  Sample state(std::move(members_));
+  update_and_relax(state, predicted, observations, cycle);
+  if (inflation_.posterior != 1) state.deviations *= inflation_.posterior;
+  if (rotate_) {
+    Random stream = random().stream(Purpose::rotation, cycle.number);
+    state.deviations *= random_mean_preserving_rotation(state.size(), stream);
+  }
+  estimate_.mean = state.mean;
+  estimate_.variance = state.variance();
+  members_ = std::move(state).to_members();
+  return innovation;
+}
+
+void EnsembleFilter::update_and_relax(Sample& state, const Sample& predicted,
+                                      const Observations& observations, const Cycle& cycle) {
+  const arma::mat prior_deviations = rtpp_ > 0 ? state.deviations : arma::mat();
+  const arma::vec prior_variance = rtps_ > 0 ? state.variance() : arma::vec();
+  update(state, predicted, observations, cycle);
+  // Zhang et al. (2004).
+  if (rtpp_ > 0) state.deviations += rtpp_ * (prior_deviations - state.deviations);
+  if (rtps_ > 0) relax_to_prior_spread(state, prior_variance, rtps_);
+}
+
+void EnsembleFilter::refresh_estimate() {
+  row_moments(members_, estimate_.mean, estimate_.variance);
+  estimate_.members = &members_;
+}
+
+}  // namespace dasim

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <armadillo>
+
+#include "numerics/block_weights.hpp"
+
+namespace dasim {
+
+/// (rho o (A B')) columns, where o is the elementwise product and rho holds the taper weights
+/// between the rows of A and those of B. The tapered matrix is never formed whole.
+arma::mat tapered_product(const BlockWeights& rho, const arma::mat& a, const arma::mat& b,
+                          const arma::mat& columns);
+
+/// rho o (B B').
+arma::mat tapered_gram(const BlockWeights& rho, const arma::mat& b);
+
+}  // namespace dasim

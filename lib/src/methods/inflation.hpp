@@ -1,0 +1,29 @@
+#pragma once
+
+#include "dasim/options.hpp"
+
+namespace dasim {
+
+/// Multiplicative inflation, as factors on deviations from the mean. At least one of them is 1.
+struct Inflation {
+  explicit Inflation(const Settings& settings) {
+    (settings.text("inflation_stage") == "prior" ? prior : posterior) = settings.real("inflation");
+  }
+
+  static Options options() {
+    return {{.key = "inflation",
+             .help = "factor on deviations from the mean, once per analysis",
+             .fallback = 1.0,
+             .range = above(0)},
+            {.key = "inflation_stage",
+             .type = Type::text,
+             .help = "whether inflation comes after or before the analysis",
+             .fallback = "posterior",
+             .choices = {"posterior", "prior"}}};
+  }
+
+  double prior = 1;
+  double posterior = 1;
+};
+
+}  // namespace dasim

@@ -1,0 +1,100 @@
+#include "methods/inflation.hpp"
+#include "methods/kalman/gain.hpp"
+#include "methods/kalman/rts_smoother.hpp"
+#include "methods/registry.hpp"
+#include "numerics/symmetric.hpp"
+
+namespace dasim {
+namespace {
+
+// The extended Kalman filter, which on a linear problem is Kalman's (1960) filter.
+class KalmanFilter final : public Method {
+ public:
+  KalmanFilter(const Settings& settings, const Problem& problem)
+      : dynamics_(problem.dynamics), inflation_(settings), smooths_(settings.flag("smoother")) {
+    require_full_covariance_size(settings, dynamics_->model());
+    if (!dynamics_->model().has_tangent()) {
+      settings.refuse("name", "needs the model's tangent, and it has none; use an ensemble method");
+    }
+  }
+
+  void start(const Prior& prior) override {
+    estimate_.mean = prior.mean;
+    set_covariance(prior.covariance.dense());
+  }
+
+  // P <- M P M' + Q in every step.
+  void forecast(const Cycle& cycle) override {
+    arma::mat propagator = identity();
+    for (std::size_t step = 0; step < cycle.steps; ++step) {
+      arma::mat m = identity();
+      dynamics_->step_with_tangent(estimate_.mean, m, dynamics_->time_at(cycle, step));
+      set_covariance(symmetrized(m * covariance_ * m.t()) + dynamics_->noise().dense());
+      if (smooths_) propagator = m * propagator;
+    }
+    if (smooths_) smoother_.add_forecast(estimate_.mean, covariance_, std::move(propagator));
+  }
+
+  Innovation analyze(const Cycle& /*cycle*/, const Observations& observations) override {
+    const Network& network = *observations.network;
+    const arma::mat h = network.observe->tangent(estimate_.mean, identity());
+    const arma::vec innovation = observations.values - network.observe->apply(estimate_.mean);
+    const KalmanUpdate update(inflation_.prior * inflation_.prior * covariance_, h, network.error);
+    estimate_.mean += update.gain * innovation;
+    set_covariance(inflation_.posterior * inflation_.posterior * update.posterior);
+    if (smooths_) smoother_.add_analysis(update, h, innovation);
+    return {innovation, update.predicted_covariance.diag(),
+            update.innovation_covariance.log_likelihood(innovation)};
+  }
+
+  [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
+  [[nodiscard]] bool smooths() const override { return smooths_; }
+  std::vector<Estimate> take_smoothed(bool last_cycle) override {
+    return last_cycle && smooths_ ? smoother_.smooth() : std::vector<Estimate>{};
+  }
+
+ private:
+  [[nodiscard]] arma::mat identity() const { return arma::eye(arma::size(covariance_)); }
+
+  void set_covariance(arma::mat covariance) {
+    covariance_ = std::move(covariance);
+    estimate_.variance = covariance_.diag();
+  }
+
+  Dynamics* dynamics_;
+  Inflation inflation_;
+  bool smooths_;
+  Estimate estimate_;
+  arma::mat covariance_;
+  RtsSmoother smoother_;
+};
+
+Options kalman_options() {
+  return Inflation::options() +
+         Options{{.key = "smoother",
+                  .type = Type::flag,
+                  .help = "also run the Rauch-Tung-Striebel smoother, which keeps three n x n "
+                          "matrices per cycle",
+                  .fallback = false}};
+}
+
+std::unique_ptr<Method> make_linear_filter(const Settings& settings, const Problem& problem) {
+  if (!problem.dynamics->model().is_linear() || !problem.networks.linear) {
+    settings.refuse("name", "is kf, which needs a linear model and linear observations; use ekf");
+  }
+  return construct_method<KalmanFilter>(settings, problem);
+}
+
+}  // namespace
+
+MethodEntry kf_method() {
+  return {"kf", "Kalman filter, exact for linear problems (Kalman 1960)", kalman_options(),
+          make_linear_filter};
+}
+
+MethodEntry ekf_method() {
+  return {"ekf", "Extended Kalman filter, with the exact tangent of the model step",
+          kalman_options(), construct_method<KalmanFilter>};
+}
+
+}  // namespace dasim

@@ -1,0 +1,35 @@
+#include "methods/localizer.hpp"
+
+namespace dasim {
+
+Localizer::Localizer(const Settings& settings, const Problem& problem)
+    : taper_(read_taper(settings)), geometry_(problem.dynamics->model().geometry()) {
+  if (!active()) return;
+  if (geometry_ == nullptr) {
+    settings.refuse("localization", "needs distances, and this model has no geometry; remove it");
+  }
+  if (!problem.networks.located) {
+    settings.refuse("localization", "needs observations that have an index or a position");
+  }
+}
+
+void Localizer::require_uncorrelated_errors(const Settings& settings,
+                                            const Problem& problem) const {
+  if (active() && problem.networks.correlated) {
+    settings.refuse("localization",
+                    "needs uncorrelated observation errors in this method; ensrf takes a full R");
+  }
+}
+
+bool Localizer::turn_to(const std::shared_ptr<const Network>& network) {
+  if (network == network_) return false;
+  network_ = network;
+  return true;
+}
+
+BlockWeights Localizer::weights_for(const arma::mat& points) const {
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only an active localizer is asked.
+  return taper_weights(points, network_->positions, geometry_->periods, taper_.value());
+}
+
+}  // namespace dasim

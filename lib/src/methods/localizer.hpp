@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "dasim/method.hpp"
+#include "dasim/options.hpp"
+#include "observations/localization.hpp"
+
+namespace dasim {
+
+/// A method's localization: its taper, and the weights for the network that it saw last.
+class Localizer {
+ public:
+  /// Refuses localization where the state or the observations have no positions.
+  Localizer(const Settings& settings, const Problem& problem);
+
+  /// For methods that weigh observations one by one.
+  void require_uncorrelated_errors(const Settings& settings, const Problem& problem) const;
+
+  [[nodiscard]] bool active() const { return taper_.has_value(); }
+  /// True if this is another network than before, so that the weights have changed.
+  bool turn_to(const std::shared_ptr<const Network>& network);
+
+  /// One row per block of state variables.
+  [[nodiscard]] BlockWeights state_weights() const { return weights_for(geometry_->coordinates); }
+  /// One row per block of observations.
+  [[nodiscard]] BlockWeights observation_weights() const {
+    return weights_for(network_->positions);
+  }
+
+ private:
+  [[nodiscard]] BlockWeights weights_for(const arma::mat& points) const;
+
+  std::optional<Taper> taper_;
+  const Geometry* geometry_;
+  std::shared_ptr<const Network> network_;
+};
+
+}  // namespace dasim

@@ -1,0 +1,24 @@
+#include "methods/registry.hpp"
+
+namespace dasim {
+
+const std::vector<MethodEntry>& methods() {
+  // clang-format off
+  static const std::vector<MethodEntry> entries = {
+      climatology_method(),
+      oi_method(),
+      kf_method(),
+      ekf_method(),
+      enkf_method(),
+      denkf_method(),
+      etkf_method(),
+      enkf_n_method(),
+      eakf_method(),
+      ensrf_method(),
+      letkf_method(),
+  };
+  // clang-format on
+  return entries;
+}
+
+}  // namespace dasim

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "dasim/method.hpp"
+#include "dasim/options.hpp"
+
+namespace dasim {
+
+struct MethodEntry {
+  std::string name;
+  std::string summary;
+  Options options;
+  /// Refuses, through the settings, a problem that the method cannot work on.
+  std::function<std::unique_ptr<Method>(const Settings&, const Problem&)> make;
+};
+
+const std::vector<MethodEntry>& methods();
+
+/// The factory of a method that is constructed from its settings and problem.
+template <typename Concrete>
+std::unique_ptr<Method> construct_method(const Settings& settings, const Problem& problem) {
+  return std::make_unique<Concrete>(settings, problem);
+}
+
+MethodEntry climatology_method();
+MethodEntry oi_method();
+MethodEntry kf_method();
+MethodEntry ekf_method();
+MethodEntry enkf_method();
+MethodEntry denkf_method();
+MethodEntry etkf_method();
+MethodEntry enkf_n_method();
+MethodEntry eakf_method();
+MethodEntry ensrf_method();
+MethodEntry letkf_method();
+
+}  // namespace dasim

@@ -1,0 +1,36 @@
+#include "dasim/dynamics.hpp"
+
+#include <vector>
+
+namespace dasim {
+
+void Dynamics::advance(arma::mat& states, const Cycle& cycle) {
+  if (cycle.steps > 0) model_->advance(states, cycle.start_time, cycle.steps);
+  steps_taken_ += cycle.steps * states.n_cols;
+}
+
+void Dynamics::advance_with_noise(arma::mat& states, const Cycle& cycle, const RandomSource& random,
+                                  Purpose purpose) {
+  if (!noisy_) {
+    advance(states, cycle);
+    return;
+  }
+  std::vector<Random> streams;
+  streams.reserve(states.n_cols);
+  for (std::size_t j = 0; j < states.n_cols; ++j) {
+    streams.push_back(random.stream(purpose, cycle.number, j));
+  }
+  for (std::size_t step = 0; step < cycle.steps; ++step) {
+    advance(states, {cycle.number, time_at(cycle, step), 1});
+    for (std::size_t j = 0; j < states.n_cols; ++j) {
+      states.col(j) += noise_->colour(streams[j].normal(states.n_rows));
+    }
+  }
+}
+
+void Dynamics::step_with_tangent(arma::vec& state, arma::mat& directions, double time) {
+  model_->step_with_tangent(state, directions, time);
+  steps_taken_ += 1 + directions.n_cols;
+}
+
+}  // namespace dasim

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "dasim/model.hpp"
+#include "dasim/options.hpp"
+
+namespace dasim {
+
+struct ModelEntry {
+  std::string name;
+  std::string summary;
+  Options options;
+  std::function<std::unique_ptr<Model>(const Settings&)> make;
+};
+
+const std::vector<ModelEntry>& models();
+
+/// The factory of a model that is constructed from its settings.
+template <typename Concrete>
+std::unique_ptr<Model> construct_model(const Settings& settings) {
+  return std::make_unique<Concrete>(settings);
+}
+
+/// The key `dt`, which every model has.
+Option time_step_option(double fallback);
+
+ModelEntry linear_model();
+ModelEntry lorenz63_model();
+ModelEntry lorenz96_model();
+
+}  // namespace dasim

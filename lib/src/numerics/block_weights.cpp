@@ -1,0 +1,42 @@
+#include "numerics/block_weights.hpp"
+
+#include <numeric>
+#include <string_view>
+
+namespace dasim {
+
+std::size_t BlockWeights::PatternHash::operator()(const WeightPattern& pattern) const noexcept {
+  const std::string_view bytes(reinterpret_cast<const char*>(pattern.data()), sizeof pattern);
+  return std::hash<std::string_view>{}(bytes);
+}
+
+void BlockWeights::link(std::size_t index, const WeightPattern& weights) {
+  // An irregular network repeats no pattern, so remembering more would only cost memory.
+  constexpr std::size_t most_remembered = 1U << 16U;
+  auto pattern = static_cast<std::uint32_t>(patterns_.size());
+  if (const auto known = known_patterns_.find(weights); known != known_patterns_.end()) {
+    pattern = known->second;
+  } else {
+    patterns_.push_back(weights);
+    if (known_patterns_.size() < most_remembered) known_patterns_.emplace(weights, pattern);
+  }
+  links_.push_back({static_cast<std::uint32_t>(index), pattern});
+}
+
+BlockWeights BlockWeights::transposed(std::size_t new_rows) const {
+  BlockWeights result;
+  result.patterns_ = patterns_;
+  result.starts_.assign(new_rows + 1, 0);
+  for (const Link& link : links_) ++result.starts_[link.index + 1];
+  std::partial_sum(result.starts_.begin(), result.starts_.end(), result.starts_.begin());
+  result.links_.resize(links_.size());
+  std::vector<std::size_t> next = result.starts_;
+  for (std::size_t i = 0; i < rows(); ++i) {
+    for (const Link& link : row(i)) {
+      result.links_[next[link.index]++] = {static_cast<std::uint32_t>(i), link.pattern};
+    }
+  }
+  return result;
+}
+
+}  // namespace dasim

@@ -1,0 +1,131 @@
+#include "numerics/kernels/local_transform.hpp"
+
+#include <algorithm>
+
+#include "numerics/chebyshev.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "numerics/kernels/local_transform.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "numerics/kernels/lanes.hpp"
+#include "numerics/kernels/local_gram.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace dasim::HWY_NAMESPACE {
+namespace {
+
+// Analyses a group of neighbouring variables, one per lane.
+class GroupAnalysis {
+ public:
+  explicit GroupAnalysis(const LocalTransform& problem)
+      : problem_(&problem),
+        height_(padded_members(problem.members)),
+        gram_(problem),
+        gradient_(height_),
+        previous_(height_),
+        current_(height_),
+        product_(height_),
+        root_(height_) {}
+
+  // False if the group is left alone for want of a series.
+  bool run(std::size_t first) {
+    if (!gram_.select(first)) return true;
+    const ChebyshevSeries* series = gram_.prepare();
+    if (series == nullptr) return false;
+    gram_.weigh_innovation(gradient_.data());
+
+    const std::size_t size = problem_->mean.size();
+    const std::size_t count = size - first;
+    double* x = &problem_->deviations[first];
+    double* mean = &problem_->mean[first];
+    for (std::size_t j = 0; j < height_; ++j) {
+      current_[j] = j < problem_->members ? load_first(x + (j * size), count) : splat(0);
+    }
+    const Lanes increment = sum_series(*series);
+    store_first(load_first(mean, count) + increment, count, mean);
+    // A variable beyond the reach of all observations keeps its very bits.
+    const auto unreached = gram_.trace() == splat(0);
+    for (std::size_t j = 0; j < problem_->members; ++j) {
+      double* member = x + (j * size);
+      store_first(hn::IfThenElse(unreached, load_first(member, count), root_[j]), count, member);
+    }
+    return true;
+  }
+
+ private:
+  // Runs t_0 = x, t_1 = B x, t_k+1 = 2 B t_k - t_k-1 with B = 2 S'WS / bound - I, from x in
+  // current_. Leaves A^(-1/2) x in root_, and returns x' A^-1 g.
+  Lanes sum_series(const ChebyshevSeries& series) {
+    Lanes* HWY_RESTRICT root = root_.data();
+    const Lanes* HWY_RESTRICT gradient = gradient_.data();
+    Lanes* product = product_.data();
+    Lanes* previous = previous_.data();
+    Lanes* current = current_.data();
+    const std::size_t height = height_;
+
+    Lanes increment = splat(0);
+    for (std::size_t j = 0; j < height; ++j) {
+      root[j] = splat(series.inverse_root[0]) * current[j];
+      increment = hn::MulAdd(current[j], gradient[j], increment);
+      previous[j] = splat(0);
+    }
+    increment = increment * splat(series.inverse[0]);
+
+    const Lanes scale = splat(2 / series.bound);
+    for (std::size_t k = 1; k < series.inverse.size(); ++k) {
+      gram_.multiply(current, product);
+      const Lanes doubling = splat(k == 1 ? 1 : 2);
+      const Lanes coefficient = splat(series.inverse_root[k]);
+      Lanes projection = splat(0);
+      for (std::size_t j = 0; j < height; ++j) {
+        const Lanes next =
+            hn::MulSub(doubling, hn::MulSub(scale, product[j], current[j]), previous[j]);
+        previous[j] = next;
+        root[j] = hn::MulAdd(coefficient, next, root[j]);
+        projection = hn::MulAdd(next, gradient[j], projection);
+      }
+      increment = hn::MulAdd(splat(series.inverse[k]), projection, increment);
+      std::swap(previous, current);
+    }
+    return increment;
+  }
+
+  const LocalTransform* problem_;
+  std::size_t height_;
+  LocalGram gram_;
+  LaneBuffer gradient_;
+  LaneBuffer previous_;
+  LaneBuffer current_;
+  LaneBuffer product_;
+  LaneBuffer root_;
+};
+
+}  // namespace
+
+void transform_groups(const LocalTransform& problem, std::vector<std::size_t>& declined) {
+  GroupAnalysis analysis(problem);
+  const std::size_t size = problem.mean.size();
+  for (std::size_t first = 0; first < size; first += lane_count) {
+    if (analysis.run(first)) continue;
+    for (std::size_t i = first; i < std::min(first + lane_count, size); ++i) declined.push_back(i);
+  }
+}
+
+}  // namespace dasim::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace dasim {
+
+HWY_EXPORT(transform_groups);
+
+std::vector<std::size_t> apply_local_transform(const LocalTransform& problem) {
+  std::vector<std::size_t> declined;
+  HWY_DYNAMIC_DISPATCH(transform_groups)(problem, declined);
+  return declined;
+}
+
+}  // namespace dasim
+#endif

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "numerics/block_weights.hpp"
+
+namespace dasim {
+
+/// One number for each variable of a block.
+struct alignas(block_size * sizeof(double)) BlockSlot {
+  std::array<double, block_size> values;
+};
+
+/// An ensemble laid out for serial updates: block after block, and within a block the deviations
+/// of each member and then the mean, with the block's variables side by side.
+class PackedEnsemble {
+ public:
+  /// The deviations lie member after member.
+  PackedEnsemble(std::span<const double> mean, std::span<const double> deviations);
+  void unpack(std::span<double> mean, std::span<double> deviations) const;
+
+  /// Copies one variable's N deviations and then its mean.
+  void read_row(std::size_t row, std::span<double> values) const;
+
+  /// For each variable x of the linked blocks, with taper weight w: x += w (x . regressor) change.
+  /// The regressor has N entries; the change has N for the deviations and then one for the mean.
+  void regress(std::span<const BlockWeights::Link> links, const BlockWeights& weights,
+               std::span<const double> regressor, std::span<const double> change);
+
+ private:
+  std::size_t members_;
+  std::vector<BlockSlot> slots_;
+};
+
+}  // namespace dasim

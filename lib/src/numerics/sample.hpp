@@ -1,0 +1,36 @@
+#pragma once
+
+#include <armadillo>
+
+#include "dasim/random.hpp"
+
+namespace dasim {
+
+/// An ensemble as its mean and the deviations from it, one column per member.
+struct Sample {
+  Sample() = default;
+  /// A variable that is equal in all members gets deviations of exactly 0.
+  explicit Sample(arma::mat members);
+
+  [[nodiscard]] std::size_t size() const { return deviations.n_cols; }
+  /// N - 1, the divisor of every sample variance.
+  [[nodiscard]] double degrees_of_freedom() const { return static_cast<double>(size()) - 1; }
+  [[nodiscard]] arma::vec variance() const;
+  /// Gives up the storage of the deviations.
+  [[nodiscard]] arma::mat to_members() &&;
+
+  arma::vec mean;
+  arma::mat deviations;
+};
+
+/// The mean and variance of each row, as Sample has them, without a copy of the members.
+void row_moments(const arma::mat& members, arma::vec& mean, arma::vec& variance);
+
+/// Orthonormal columns that are orthogonal to the vector of ones, and otherwise uniformly
+/// distributed. There can be at most members - 1.
+arma::mat random_centred_frame(std::size_t members, std::size_t columns, Random& random);
+
+/// A uniformly distributed orthogonal matrix that maps the vector of ones to itself.
+arma::mat random_mean_preserving_rotation(std::size_t members, Random& random);
+
+}  // namespace dasim

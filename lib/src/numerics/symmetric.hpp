@@ -1,0 +1,25 @@
+#pragma once
+
+#include <armadillo>
+
+namespace dasim {
+
+/// (A + A') / 2, which removes the asymmetry that rounding leaves.
+arma::mat symmetrized(const arma::mat& matrix);
+
+/// A = V diag(values) V' for a symmetric matrix, with values ascending.
+struct Eigensystem {
+  /// Throws Divergence if the matrix is not finite.
+  explicit Eigensystem(const arma::mat& matrix);
+
+  /// V diag(replacements) V', which is a function of A.
+  [[nodiscard]] arma::mat with_values(const arma::vec& replacements) const;
+
+  arma::vec values;
+  arma::mat vectors;
+};
+
+/// log N(x; 0, C) from the dimension, log det C and x' C^-1 x.
+double gaussian_log_density(std::size_t dimension, double log_determinant, double quadratic_form);
+
+}  // namespace dasim

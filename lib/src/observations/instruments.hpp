@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "dasim/observations.hpp"
+#include "observations/operators.hpp"
+#include "observations/sites.hpp"
+
+namespace dasim {
+
+/// Everything that can report in an experiment. Those that report at one time form a network.
+struct Instruments {
+  std::vector<Site> sites{};
+  arma::mat matrix{};  ///< A general linear map, in place of sites.
+  arma::mat positions{};
+  Response response = Response::identity;
+  Covariance error{};
+
+  [[nodiscard]] std::size_t size() const {
+    return matrix.is_empty() ? sites.size() : matrix.n_rows;
+  }
+  [[nodiscard]] NetworkTraits traits() const;
+  [[nodiscard]] std::shared_ptr<const Network> network(const arma::uvec& reporting) const;
+  [[nodiscard]] std::shared_ptr<const Network> whole_network() const;
+};
+
+}  // namespace dasim

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "dasim/observations.hpp"
+#include "dasim/options.hpp"
+#include "observations/sites.hpp"
+
+namespace dasim {
+
+/// What an instrument reports of the value at its site.
+enum class Response : std::uint8_t { identity, abs, log_abs };
+
+Option response_option();
+Response read_response(const Settings& settings);
+
+/// Interpolates to the sites, then applies the response.
+std::shared_ptr<const ObservationOperator> site_operator(std::vector<Site> sites,
+                                                         Response response);
+/// Multiplies by the matrix, then applies the response.
+std::shared_ptr<const ObservationOperator> matrix_operator(arma::mat matrix, Response response);
+
+}  // namespace dasim

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "experiment/case_result.hpp"
+
+namespace dasim {
+
+/// The main scores of each case, rounded for reading, and why any case diverged.
+std::string results_overview(const Experiment& experiment, const std::vector<CaseResult>& results);
+
+/// The cases that would run.
+std::string plan_overview(const Experiment& experiment);
+
+/// "0.181 ± 0.003": the value to the precision that its standard error supports.
+std::string rounded(const Statistic& statistic);
+
+}  // namespace dasim
