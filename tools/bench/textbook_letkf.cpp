@@ -19,7 +19,7 @@ class TextbookLetkf final : public EnsembleFilter {
     arma::rowvec precisions;  // Taper weight over error variance.
   };
 
-  // Hunt et al. (2007), steps 4 to 8 of section 2.3.
+  // Hunt et al. (2007), with the transform applied to the row and never formed.
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& /*cycle*/) override {
     if (observations.network != network_) find_neighbourhoods(observations.network);

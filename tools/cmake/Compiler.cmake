@@ -12,6 +12,6 @@ function(dasim_configure_target target)
     # Only an explicit multiply-add is fused, so plain code rounds alike on every processor.
     -ffp-contract=off -fno-math-errno
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wsign-conversion -Wold-style-cast
-    -Wnon-virtual-dtor -Woverloaded-virtual -Wformat=2 -Wimplicit-fallthrough
+    -Wnon-virtual-dtor -Woverloaded-virtual -Wformat=2 -Wimplicit-fallthrough -Wmissing-declarations
     $<$<BOOL:${DASIM_WERROR}>:-Werror>)
 endfunction()

@@ -87,6 +87,7 @@ class Draft {
   }
 
   Recipe finish() {
+    require_known_format(section(""));
     Recipe recipe{path_, {}, {}};
     for (const char* name : {"", "model", "truth", "initial", "observations", "run", "output"}) {
       recipe.shared.push_back(checked(section(name)));

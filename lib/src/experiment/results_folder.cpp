@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-const fs::path& created(const fs::path& folder) {
+fs::path created(fs::path folder) {
   std::error_code error;
   fs::create_directories(folder, error);
   if (error) {

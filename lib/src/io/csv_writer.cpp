@@ -43,6 +43,14 @@ CsvWriter& CsvWriter::number(double number) {
   return *this;
 }
 
+CsvWriter& CsvWriter::real(double value) {
+  const std::size_t start = text_.size();
+  number(value);
+  if (text_.find_first_not_of("-0123456789", start + 1) == std::string::npos)
+    text_ += dialect_.decimal_comma ? ",0" : ".0";
+  return *this;
+}
+
 CsvWriter& CsvWriter::count(std::size_t count) {
   start_cell();
   text_ += std::to_string(count);

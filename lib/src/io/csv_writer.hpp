@@ -20,6 +20,8 @@ class CsvWriter {
   CsvWriter& verbatim(std::string_view text);
   /// The shortest digits that read back as the same number; an empty cell for NaN.
   CsvWriter& number(double number);
+  /// As `number`, but 2 is written 2.0, so that a row of data never looks like column numbers.
+  CsvWriter& real(double value);
   CsvWriter& count(std::size_t count);
   CsvWriter& value(const Value& value);
   void end_row();

@@ -17,18 +17,27 @@ bool is_word(const CsvFile& file, const std::string& cell) {
   return !is_missing(cell) && !file.parse_number(cell);
 }
 
-// pandas heads unnamed columns 0, 1, 2, ... That cannot be a member where the data have decimals.
-bool is_counting_header(std::span<const CsvRow> rows) {
+// pandas heads unnamed columns 0, 1, 2, ..., which might also be a row of data. The row below
+// tells: whole numbers there mean that a person typed both, and long decimals that a program wrote
+// it.
+bool is_counting_header(const CsvFile& file, std::span<const CsvRow> rows) {
   const std::vector<std::string>& cells = rows[0].cells;
   const std::size_t skipped = cells[0].empty() ? 1 : 0;
   for (std::size_t i = skipped; i < cells.size(); ++i) {
     if (cells[i] != std::to_string(i - skipped)) return false;
   }
-  const auto has_decimals = [](const std::string& cell) {
-    return cell.find_first_of(".,") != std::string::npos;
+  if (skipped == 1) return true;
+  const auto is_whole = [](const std::string& cell) {
+    return cell.find_first_of(".,eE") == std::string::npos;
   };
-  return skipped == 1 ||
-         (cells.size() > 1 && rows.size() > 1 && std::ranges::all_of(rows[1].cells, has_decimals));
+  if (rows.size() == 1 || std::ranges::any_of(rows[1].cells, is_whole)) return false;
+  const bool long_decimals =
+      std::ranges::any_of(rows[1].cells, [](const auto& cell) { return cell.size() > 8; });
+  if (cells.size() == 1 && !long_decimals) return false;
+  if (cells.size() > 1 && long_decimals) return true;
+  throw InputError(file.origin(rows[0]),
+                   "this row could be data or the column numbers of pandas; write 0.0 for its 0 if "
+                   "it is data, or else remove it");
 }
 
 // A row of words is a header. A word among numbers is a slip, and is reported as one later.
@@ -36,7 +45,7 @@ bool starts_with_header(const CsvFile& file, std::span<const CsvRow> rows) {
   const std::vector<std::string>& cells = rows[0].cells;
   const bool no_numbers = std::ranges::all_of(
       cells, [&](const std::string& cell) { return cell.empty() || is_word(file, cell); });
-  return no_numbers || is_counting_header(rows);
+  return no_numbers || is_counting_header(file, rows);
 }
 
 bool has_row_names(const std::vector<std::string>& header, const CsvRow& first_row) {
@@ -91,7 +100,7 @@ void write_matrix_file(const std::filesystem::path& path, const MatrixFile& file
   if (!file.header.empty()) csv.end_row();
   for (arma::uword j = 0; j < file.columns.n_cols; ++j) {
     if (!file.row_names.empty()) csv.verbatim(file.row_names[j]);
-    for (const double number : file.columns.col(j)) csv.number(number);
+    for (const double number : file.columns.col(j)) csv.real(number);
     csv.end_row();
     out.write(csv.take());
   }

@@ -34,7 +34,7 @@ void OdeModel::step_with_tangent(arma::vec& state, arma::mat& directions, double
 }
 
 arma::vec OdeModel::spun_up(arma::vec state, double duration) const {
-  advance(state, 0, static_cast<std::size_t>(std::ceil(duration / dt_)));
+  advance(state, 0.0, static_cast<std::size_t>(std::ceil(duration / dt_)));
   return state;
 }
 

@@ -21,12 +21,11 @@ void require_symmetric(const arma::mat& matrix, const arma::mat& correlations) {
   constexpr double tolerance = 1e-10;
   const arma::mat asymmetry = arma::abs(correlations - correlations.t());
   if (asymmetry.max() <= tolerance) return;
-  const arma::uword row = asymmetry.index_max() % matrix.n_rows;
-  const arma::uword column = asymmetry.index_max() / matrix.n_rows;
-  throw InputError(
-      fmt::format("is not symmetric: row {0}, column {1} holds {2} but row {1}, "
-                  "column {0} holds {3}",
-                  row + 1, column + 1, matrix(row, column), matrix(column, row)));
+  const arma::uword i = asymmetry.index_max() % matrix.n_rows;
+  const arma::uword j = asymmetry.index_max() / matrix.n_rows;
+  throw InputError(fmt::format(
+      "is not symmetric: row {0}, column {1} holds {2} but row {1}, column {0} holds {3}", i + 1,
+      j + 1, matrix(i, j), matrix(j, i)));
 }
 
 }  // namespace

@@ -34,9 +34,8 @@ Site SiteFinder::at_position(double position) const {
                     "ring, set the period",
                     position, first, last));
   }
-  const auto left = static_cast<arma::uword>(std::upper_bound(grid.begin(), grid.end(), position) -
-                                             grid.begin()) -
-                    1;
+  const auto left =
+      static_cast<arma::uword>(std::ranges::upper_bound(grid, position) - grid.begin()) - 1;
   if (position == grid(left)) return {left, left, 0};
   const arma::uword right = (left + 1) % grid.n_elem;
   const double next = right == 0 ? first + period : grid(right);

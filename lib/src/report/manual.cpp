@@ -109,9 +109,9 @@ std::string describe(const std::string& name) {
   std::string text =
       wrapped(fmt::format("{} ({}): {}.", topic.name, topic.kind, topic.summary), "");
   for (const Option& option : topic.options) {
-    const std::string fallback = default_of(option);
+    const std::string fallback = (option.fallback ? "default " : "") + default_of(option);
     text += fmt::format("\n  {}: {}{}{}\n", option.key, describe_values(option),
-                        fallback.empty() ? "" : (option.required ? "; " : "; default "), fallback);
+                        fallback.empty() ? "" : "; ", fallback);
     text += wrapped(meaning_of(option, topic.options), "      ");
   }
   return text;

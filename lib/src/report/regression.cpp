@@ -89,7 +89,7 @@ class Comparison {
       if (!expected_.rows.contains(key)) note(report, key, "the reference has no such row");
     }
     for (const auto& [key, row] : expected_.rows) {
-      if (actual_.rows.count(key) == 0) {
+      if (!actual_.rows.contains(key)) {
         note(report, key, "the results have no such row");
       } else if (actual_.rows.count(key) > 1 || expected_.rows.count(key) > 1) {
         note(report, key, "this row stands twice");

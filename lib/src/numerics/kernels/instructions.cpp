@@ -12,9 +12,11 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE {
+namespace {
 
 std::int64_t dispatched_target() { return HWY_TARGET; }
 
+}  // namespace
 }  // namespace dasim::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

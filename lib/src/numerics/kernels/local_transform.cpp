@@ -102,8 +102,6 @@ class GroupAnalysis {
   LaneBuffer root_;
 };
 
-}  // namespace
-
 void transform_groups(const LocalTransform& problem, std::vector<std::size_t>& declined) {
   GroupAnalysis analysis(problem);
   const std::size_t size = problem.mean.size();
@@ -113,6 +111,7 @@ void transform_groups(const LocalTransform& problem, std::vector<std::size_t>& d
   }
 }
 
+}  // namespace
 }  // namespace dasim::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

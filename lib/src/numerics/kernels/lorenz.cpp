@@ -76,8 +76,6 @@ void lorenz96_tile(const double* x, std::size_t count, double forcing, double dt
   }
 }
 
-}  // namespace
-
 // One member per lane.
 void lorenz63_steps(std::span<double> states, Lorenz63Parameters parameters, double dt,
                     std::size_t steps) {
@@ -120,6 +118,7 @@ void lorenz96_steps(std::span<double> states, std::size_t size, double forcing, 
   }
 }
 
+}  // namespace
 }  // namespace dasim::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

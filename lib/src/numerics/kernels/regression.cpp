@@ -11,6 +11,7 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE {
+namespace {
 
 void regress_blocks(BlockSlot* slots, std::span<const BlockWeights::Link> links,
                     const BlockWeights& weights, std::span<const double> regressor,
@@ -37,6 +38,7 @@ void regress_blocks(BlockSlot* slots, std::span<const BlockWeights::Link> links,
   }
 }
 
+}  // namespace
 }  // namespace dasim::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

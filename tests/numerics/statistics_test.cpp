@@ -1,0 +1,67 @@
+#include "numerics/statistics.hpp"
+#include "numerics/spans.hpp"
+#include "support/catch.hpp"
+#include "support/library.hpp"
+
+namespace dasim::test {
+namespace {
+
+TEST_CASE("The CRPS of an ensemble equals its defining double sum") {
+  arma::vec members = normal(9, 1, 1);
+  const double truth = 0.3;
+  double expected = arma::mean(arma::abs(members - truth));
+  for (const double member : members)
+    expected -= arma::accu(arma::abs(members - member)) / (2 * 81);
+  CHECK_THAT(ensemble_crps(span_of(members), truth), WithinAbs(expected, 1e-14));
+}
+
+TEST_CASE("The Gaussian CRPS has its closed form, and is the limit of an ensemble's") {
+  CHECK_THAT(gaussian_crps(1, 4, 1),
+             WithinAbs(2 * (std::numbers::sqrt2 - 1) * std::numbers::inv_sqrtpi, 1e-14));
+  CHECK(gaussian_crps(1, 0, 3) == 2);
+  arma::vec members = 1 + 2 * normal(200000, 1, 2);
+  CHECK_THAT(gaussian_crps(1, 4, -2), WithinAbs(ensemble_crps(span_of(members), -2), 0.02));
+}
+
+TEST_CASE("Skewness is the standardized third moment") {
+  const arma::vec members = {-1, -1, 0, 0, 2};
+  CHECK_THAT(skewness(span_of(members), 0), WithinAbs(1.2 / std::pow(1.2, 1.5), 1e-14));
+  const arma::vec equal = {3, 3};
+  CHECK(skewness(span_of(equal), 3) == 0);
+}
+
+TEST_CASE("Merged comoments give the pooled correlation, also far from the origin") {
+  const arma::vec x = normal(30, 1, 3);
+  const arma::vec y = x + normal(30, 1, 4);
+  const arma::vec far = x + 1e8;
+  Comoments pooled;
+  pooled.merge(Comoments::of(span_of(far).first(7), span_of(y).first(7)));
+  pooled.merge(Comoments::of(span_of(far).subspan(7), span_of(y).subspan(7)));
+  CHECK_THAT(pooled.correlation(), WithinAbs(arma::as_scalar(arma::cor(x, y)), 1e-7));
+}
+
+TEST_CASE("The standard error allows for autocorrelation") {
+  // An AR(1) series of unit variance: the variance of its mean is (1 + phi) / (1 - phi) / length.
+  const double phi = GENERATE(0.0, 0.9, 0.98);
+  constexpr std::size_t length = 2000;
+  arma::vec errors(200);
+  for (arma::uword trial = 0; trial < errors.n_elem; ++trial) {
+    arma::vec x = normal(length, 1, trial);
+    for (std::size_t t = 1; t < length; ++t)
+      x[t] = phi * x[t - 1] + std::sqrt(1 - phi * phi) * x[t];
+    const arma::rowvec blocks = arma::mean(arma::reshape(x, length / 20, 20), 0);
+    const BlockedScore run{arma::mean(x), {blocks.begin(), blocks.end()}};
+    errors(trial) = combine_runs({&run, 1}).standard_error;
+  }
+  CHECK_THAT(arma::mean(errors), WithinRel(std::sqrt((1 + phi) / (1 - phi) / length), 0.15));
+}
+
+TEST_CASE("The standard error allows for runs that differ more than their blocks") {
+  const std::vector<BlockedScore> runs = {{1, {1, 1}}, {2, {2, 2}}, {6, {6, 6}}, {}};
+  const Statistic combined = combine_runs(runs);
+  CHECK(combined.value == 3);
+  CHECK_THAT(combined.standard_error, WithinAbs(std::sqrt(7.0 / 3), 1e-14));
+}
+
+}  // namespace
+}  // namespace dasim::test

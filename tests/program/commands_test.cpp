@@ -1,0 +1,65 @@
+#include "core/registry.hpp"
+#include "models/registry.hpp"
+#include "support/catch.hpp"
+#include "support/library.hpp"
+
+namespace dasim::test {
+namespace {
+
+TEST_CASE("Every model and method is listed and described") {
+  const Scratch folder;
+  const std::string list = succeed(folder, {"list"}).out;
+  for (const std::string& name : names_of(models()) + names_of(methods())) {
+    CHECK_THAT(list, mentions("  " + name + " "));
+    CHECK_THAT(succeed(folder, {"describe", name}).out, mentions("default"));
+  }
+  CHECK_THAT(list, mentions("benchmark"));
+  CHECK_THAT(refusal(folder, {"describe", "lektf"}), mentions("did you mean"));
+}
+
+TEST_CASE("The starter recipe of every pair runs, or is refused with a reason") {
+  const std::string model = GENERATE(from_range(names_of(models())));
+  const std::string method = GENERATE(from_range(names_of(methods())));
+  INFO(method << " on " << model);
+  const Scratch folder;
+  succeed(folder, {"new", "r.toml", "--model", model, "--method", method});
+  if (method == "kf" && model != "linear") {
+    CHECK_THAT(refusal(folder, {"run", "r.toml"}), mentions("use ekf"));
+    return;
+  }
+  succeed(folder, {"run", "r.toml", "--quick"});
+  CHECK(rows_of(folder / "results/r/summary.csv").at(0).at("status") == "ok");
+}
+
+TEST_CASE("Bad usage exits with status 2, and help with 0") {
+  const Scratch folder;
+  folder.write("taken.toml", "mine");
+  CHECK_THAT(refusal(folder, {}), mentions("Usage"));
+  CHECK_THAT(refusal(folder, {"lorenz69"}), mentions("did you mean 'lorenz96'?"));
+  CHECK_THAT(refusal(folder, {"lorenz96", "benchmrk"}), mentions("did you mean 'benchmark'?"));
+  CHECK_THAT(refusal(folder, {"lorenz96", "--threads", "0"}), mentions("from 1 up"));
+  CHECK_THAT(refusal(folder, {"run", "absent.toml"}), mentions("absent.toml: cannot be read"));
+  CHECK_THAT(refusal(folder, {"new", "taken.toml"}), mentions("exists already"));
+  for (const char* command :
+       {"lorenz96", "run", "check", "list", "describe", "new", "analyze", "forecast"}) {
+    CHECK_THAT(succeed(folder, {command, "--help"}).out,
+               mentions(std::string("Usage: dasim ") + command));
+  }
+}
+
+TEST_CASE("Tables go to standard output, and --quiet leaves standard error empty") {
+  const Scratch folder;
+  const Outcome outcome = succeed(folder, {"lorenz96", "benchmark", "--quick", "--quiet"});
+  CHECK_THAT(outcome.out, mentions("analysis RMSE"));
+  CHECK(outcome.err.empty());
+}
+
+TEST_CASE("The reference page of options is current") {
+  const Scratch folder;
+  INFO("run `make docs`");
+  CHECK((succeed(folder, {"describe", "--all"}).out ==
+         bytes_of(fs::path(DASIM_ROOT) / "docs/options.md")));
+}
+
+}  // namespace
+}  // namespace dasim::test

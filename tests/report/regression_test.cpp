@@ -1,0 +1,42 @@
+#include "report/regression.hpp"
+#include "support/catch.hpp"
+#include "support/files.hpp"
+
+namespace dasim::test {
+namespace {
+
+// The long-run tolerance is 5 x 0.01, and that of the first cycle 1e-7 x 2.
+bool passes(const std::string& summary_rows, const std::string& first_cycle = "2") {
+  const Scratch folder;
+  const std::string header =
+      "label,members,field,status,rmse_analysis,rmse_analysis_se,model_runs\n";
+  const std::string early = "label,field,cycle,rmse_analysis\na,x,1,";
+  folder.write("results/summary.csv", header + "a,8,x,ok,1,0.01,8\nb,8,x,ok,3,0.01,8\n");
+  folder.write("results/first_cycles.csv", early + "2\n");
+  folder.write("reference/summary.csv", header + summary_rows);
+  folder.write("reference/first_cycles.csv", early + first_cycle + "\n");
+  return check_results(folder / "results", folder / "reference").passed();
+}
+
+TEST_CASE("The check passes half a tolerance, and nothing else that differs") {
+  const std::string b = "b,8,x,ok,3,0.01,8\n";
+  const std::string a = "a,8,x,ok,1,0.01,8\n";
+  CHECK(passes(a + b));
+  CHECK(passes(b + "a,8.0,x,ok,1.025,0.01,8\n"));
+  CHECK(passes(a + b, "2.0000001"));
+  CHECK_FALSE(passes(b + "a,8,x,ok,1.1,0.01,8\n"));
+  CHECK_FALSE(passes(a + b, "2.0000004"));
+  CHECK_FALSE(passes(a));
+  CHECK_FALSE(passes(a + b + "a,9,x,ok,1,0.01,9\n"));
+  CHECK_FALSE(passes(a + b + b));
+  CHECK_FALSE(passes(b + "a,8,x,ok,nan,0.01,8\n"));
+  CHECK_FALSE(passes(b + "a,8,x,ok,1,nan,8\n"));
+  CHECK_FALSE(passes(b + "a,8,x,ok,1,inf,8\n"));
+  CHECK_FALSE(passes(b + "a,8,x,ok,,0.01,8\n"));
+  CHECK_FALSE(passes(a + b, "nan"));
+  CHECK_FALSE(passes(b + "a,8,x,diverged,1,0.01,8\n"));
+  CHECK_FALSE(passes(b + "a,8,x,ok,1,0.01,9\n"));
+}
+
+}  // namespace
+}  // namespace dasim::test

@@ -1,0 +1,77 @@
+#include "support/library.hpp"
+
+#include "core/registry.hpp"
+#include "core/validation.hpp"
+#include "io/toml_file.hpp"
+#include "models/registry.hpp"
+#include "numerics/kernels/instructions.hpp"
+#include "support/catch.hpp"
+
+namespace dasim::test {
+
+Settings settings_from(const Options& options, const Words& assignments) {
+  Table table;
+  for (const std::string& assignment : assignments)
+    table.entries.push_back(parse_assignment(assignment));
+  return {table, options};
+}
+
+std::unique_ptr<Model> make_model(const std::string& name, const Words& assignments) {
+  const ModelEntry& entry = find_named(models(), name, "model");
+  return entry.make(settings_from(entry.options, assignments));
+}
+
+const MethodEntry& method_named(const std::string& name) {
+  return find_named(methods(), name, "method");
+}
+
+Words methods_with(const std::string& key) {
+  Words names;
+  for (const MethodEntry& entry : methods()) {
+    if (find_option(entry.options, key) != nullptr) names.push_back(entry.name);
+  }
+  return names;
+}
+
+arma::mat normal(std::size_t rows, std::size_t columns, std::uint64_t seed) {
+  return RandomSource{seed, 99}.stream(Purpose::climate).normal(rows, columns);
+}
+
+Observations observe_ring(std::size_t size, const arma::vec& positions, const arma::vec& values,
+                          const Covariance& error) {
+  const Geometry ring = Geometry::ring(size, static_cast<double>(size));
+  const SiteFinder finder(size, &ring);
+  Instruments instruments{.error = error};
+  for (const double position : positions) instruments.sites.push_back(finder.at_position(position));
+  instruments.positions = finder.positions(instruments.sites);
+  return {instruments.whole_network(), values};
+}
+
+Observations observe_matrix(const arma::mat& h, const arma::vec& values, const Covariance& error) {
+  return {Instruments{.matrix = h, .error = error}.whole_network(), values};
+}
+
+Covariance uniform_error(std::size_t count, double variance) {
+  return Covariance::diagonal(variance * arma::ones(count));
+}
+
+arma::mat analyze(const MethodEntry& method, const Words& assignments, const arma::mat& members,
+                  const Observations& observations) {
+  const auto ring = make_model("lorenz96", {fmt::format("size={}", members.n_rows)});
+  const Covariance no_noise;
+  Dynamics dynamics(*ring, no_noise);
+  const auto filter = method.make(settings_from(method.options, assignments), {&dynamics});
+  filter->start({.members = members});
+  filter->analyze({.number = 1}, observations);
+  return *filter->estimate().members;
+}
+
+void for_each_instruction_set(const std::function<void()>& body) {
+  for (const char* level : {"baseline", "avx2", "avx512"}) {
+    limit_vector_instructions(level);
+    INFO("with " << level);
+    if (vector_instructions() == level) body();
+  }
+}
+
+}  // namespace dasim::test

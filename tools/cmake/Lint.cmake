@@ -1,0 +1,38 @@
+# clang-tidy spends most of its time in Armadillo's and Catch2's headers. So tools/lint.sh gives it
+# a few sources that each include many of ours, written here together with their flags.
+set(lint_folder ${PROJECT_BINARY_DIR}/lint)
+file(REMOVE_RECURSE ${lint_folder})
+
+function(dasim_lint_group name)
+  list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE files ${patterns})
+  list(REMOVE_ITEM files ${linted} "")
+  set(linted ${linted} ${files} PARENT_SCOPE)
+  list(TRANSFORM files REPLACE "(.+)" "#include \"\\1\"  // NOLINT(bugprone-suspicious-include)\n")
+  file(WRITE ${lint_folder}/${name}.cpp ${files})
+endfunction()
+
+# A kernel includes itself once per instruction set, so it stands alone.
+file(GLOB kernels RELATIVE ${PROJECT_SOURCE_DIR} lib/src/numerics/kernels/*.cpp)
+foreach(kernel IN LISTS kernels)
+  get_filename_component(name ${kernel} NAME_WE)
+  dasim_lint_group(kernel_${name} ${kernel})
+endforeach()
+dasim_lint_group(upper lib/src/experiment/*.cpp lib/src/report/*.cpp)
+dasim_lint_group(lower lib/*.cpp)
+dasim_lint_group(app app/*.cpp)
+dasim_lint_group(tools tools/*.cpp)
+dasim_lint_group(tests_main tests/main.cpp)
+dasim_lint_group(tests_program tests/program/*.cpp)
+dasim_lint_group(tests tests/*.cpp)
+
+# libstdc++ 12 calls its own deprecated functions.
+set(flags -std=c++20 -fopenmp -Wall -Wextra -Wno-deprecated-declarations)
+foreach(target dasim dasim_program dasim_bench dasim_tests)
+  list(APPEND flags
+    "$<$<BOOL:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>>:-D$<JOIN:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>,\n-D>>"
+    "-I$<JOIN:$<TARGET_PROPERTY:${target},INCLUDE_DIRECTORIES>,\n-I>")
+endforeach()
+list(APPEND flags "-DDASIM_SOURCE_DIR=\"\"")
+list(JOIN flags "\n" flags)
+file(GENERATE OUTPUT ${lint_folder}/compile_flags.txt CONTENT "${flags}\n")

@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Usage: lint.sh BUILD_FOLDER JOBS
+set -euo pipefail
+build=$1
+jobs=$2
+
+shellcheck .ci/run tools/*.sh
+find app lib tests tools -name '*.[ch]pp' -exec clang-format-19 --dry-run --Werror {} +
+
+# CMake has written one source per group of files, and the flags to parse them with.
+find "$build/lint" -name '*.cpp' -printf '%s %p\n' | sort -rn | cut -d ' ' -f 2- |
+  xargs --delimiter='\n' --max-procs="$jobs" --max-args=1 \
+    clang-tidy-19 --quiet --config-file=.clang-tidy -p "$build/lint"
+echo "Format and lint are clean."
