@@ -56,6 +56,8 @@ TEST_CASE("A matrix that cannot be read for certain is refused with its line") {
       {"1.234;2,5\n3;4\n", "different decimal marks"},
       {"1,2\n\"3,4\n", "in.csv:2: a quote opens"},
       {"a,b\n", "holds no numbers"},
+      {"1,2\n#DIV/0!,4\n", "in.csv:2: member 1, variable 0"},
+      {"1.120;963\n3;4\n", "decimals or thousands"},
       {"0,1\n0.5,1.5\n", "could be data or the column numbers"},
       {"", "holds no rows"},
       {std::string("PK\x03\x04\0\0", 6), "not a text file"}};

@@ -27,7 +27,7 @@ double DapperCase::tolerance() const {
 }
 
 std::string DapperCase::subject() const {
-  std::string name = to_plain(*settings_.find("method"));
+  const std::string name = to_plain(*settings_.find("method"));
   if (name.starts_with("serial")) return "eakf";
   if (name == "enkf_perturbed_obs") return "enkf";
   return name == "enkf_n" ? "enkf-n" : name;

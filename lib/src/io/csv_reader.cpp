@@ -14,6 +14,20 @@
 namespace dasim {
 namespace {
 
+// Such a cell must not turn its row into a comment.
+bool is_spreadsheet_error(std::string_view line) {
+  constexpr std::array codes = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"};
+  return std::ranges::any_of(codes, [&](const char* code) { return line.starts_with(code); });
+}
+
+// Whether a number's one mark stands where a thousands separator would, as in 1.120.
+bool looks_grouped(std::string_view cell) {
+  if (cell.starts_with('-')) cell.remove_prefix(1);
+  const std::size_t mark = cell.find_first_of(".,");
+  return mark >= 1 && mark <= 3 && cell.size() == mark + 4 && cell[0] != '0' &&
+         cell.find_first_not_of("0123456789.,") == std::string_view::npos;
+}
+
 // Splits text into rows (RFC 4180), passing over comments and empty rows.
 class RowScanner {
  public:
@@ -23,7 +37,7 @@ class RowScanner {
     std::vector<CsvRow> rows;
     while (!rest_.empty() && rows.size() < most_rows) {
       const std::string_view line = trim(rest_.substr(0, rest_.find('\n')));
-      const bool comment = (line.starts_with('#') && !line.starts_with("#N/A")) ||
+      const bool comment = (line.starts_with('#') && !is_spreadsheet_error(line)) ||
                            (line_ == 1 && line.starts_with("sep="));
       if (comment) {
         skip_until("\n");
@@ -138,11 +152,15 @@ CsvFile::CsvFile(const std::filesystem::path& path) : source_(path.string()) {
 void CsvFile::detect_decimal_comma() {
   const std::string* with_point = nullptr;
   const std::string* with_comma = nullptr;
+  const CsvRow* grouped_row = nullptr;
+  bool all_grouped = true;
   for (const CsvRow& row : rows_) {
     for (const std::string& cell : row.cells) {
       const bool comma = cell.find(',') != std::string::npos;
       if ((!comma && cell.find('.') == std::string::npos) || !parse_with_mark(cell, ',')) continue;
       (comma ? with_comma : with_point) = &cell;
+      all_grouped = all_grouped && looks_grouped(cell);
+      grouped_row = &row;
       if (with_comma != nullptr && with_point != nullptr) {
         throw InputError(origin(row), fmt::format("'{}' and '{}' use different decimal marks; save "
                                                   "the numbers without thousands separators",
@@ -151,6 +169,14 @@ void CsvFile::detect_decimal_comma() {
     }
   }
   dialect_.decimal_comma = with_comma != nullptr;
+  // Semicolons go with decimal commas, and tabs or spaces with decimal points.
+  const std::string* unusual = dialect_.delimiter == ';' ? with_point : with_comma;
+  if (unusual != nullptr && all_grouped) {
+    throw InputError(origin(*grouped_row),
+                     fmt::format("the mark in '{}' could separate decimals or thousands; save the "
+                                 "file with commas between cells and no thousands separators",
+                                 *unusual));
+  }
 }
 
 std::optional<double> CsvFile::parse_number(std::string_view cell) const {
