@@ -60,7 +60,7 @@ std::size_t lost_from(std::size_t first_bad, std::size_t last_bad, double error)
 }
 
 TEST_CASE("Only a lasting, large error in scored cycles is a loss of track") {
-  CHECK(lost_from(501, 1000, 1.2) == 501);
+  CHECK(lost_from(537, 1000, 1.2) == 537);
   CHECK(lost_from(101, 1000, 1.2) == 101);
   CHECK(lost_from(1, 200, 1.2) == 0);
   CHECK(lost_from(501, 510, 1.2) == 0);

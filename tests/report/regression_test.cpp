@@ -5,7 +5,7 @@
 namespace dasim::test {
 namespace {
 
-// The long-run tolerance is 5 x 0.01, and that of the first cycle 1e-7 x 2.
+// The long-run tolerance is 4 sqrt(2) x 0.01, and that of the first cycle 1e-7 x 2.
 bool passes(const std::string& summary_rows, const std::string& first_cycle = "2") {
   const Scratch folder;
   const std::string header =
@@ -22,9 +22,9 @@ TEST_CASE("The check passes half a tolerance, and nothing else that differs") {
   const std::string b = "b,8,x,ok,3,0.01,8\n";
   const std::string a = "a,8,x,ok,1,0.01,8\n";
   CHECK(passes(a + b));
-  CHECK(passes(b + "a,8.0,x,ok,1.025,0.01,8\n"));
+  CHECK(passes(b + "a,8.0,x,ok,1.028,0.01,8\n"));
   CHECK(passes(a + b, "2.0000001"));
-  CHECK_FALSE(passes(b + "a,8,x,ok,1.1,0.01,8\n"));
+  CHECK_FALSE(passes(b + "a,8,x,ok,1.113,0.01,8\n"));
   CHECK_FALSE(passes(a + b, "2.0000004"));
   CHECK_FALSE(passes(a));
   CHECK_FALSE(passes(a + b + "a,9,x,ok,1,0.01,9\n"));

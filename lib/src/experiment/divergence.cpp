@@ -8,7 +8,9 @@
 namespace dasim {
 namespace {
 
-constexpr std::size_t window = 100;
+// A window is long enough for a filter to recover from an excursion.
+constexpr std::size_t usual_window = 100;
+constexpr std::size_t most_windows = 20;
 constexpr std::size_t shortest_window = 20;
 constexpr double error_over_spread = 3;
 constexpr double error_over_variability = 0.5;
@@ -34,7 +36,11 @@ void require_finite(const Estimate& estimate, const char* stage) {
 }
 
 TrackMonitor::TrackMonitor(Field field, std::size_t burn_in, std::size_t cycles)
-    : field_(std::move(field)), burn_in_(burn_in), cycles_(cycles), truth_mean_(field_.size) {}
+    : field_(std::move(field)),
+      burn_in_(burn_in),
+      cycles_(cycles),
+      window_(std::max(usual_window, (cycles - burn_in) / most_windows)),
+      truth_mean_(field_.size) {}
 
 void TrackMonitor::add(std::size_t cycle, const CycleScores& scores, const arma::vec& truth) {
   if (failure_) return;
@@ -46,9 +52,11 @@ void TrackMonitor::add(std::size_t cycle, const CycleScores& scores, const arma:
   ++window_length_;
   error_sum_ += scores[Score::rmse_analysis];
   spread_sum_ += scores[Score::spread_analysis];
+  if (scores[Score::rmse_analysis] <= error_over_spread * scores[Score::spread_analysis])
+    last_on_track_ = cycle;
   // One window ends with the burn-in, and the last takes in the remainder.
-  const bool boundary = cycle % window == burn_in_ % window;
-  if (cycle == cycles_ || (boundary && (cycle <= burn_in_ || cycles_ - cycle >= window / 2))) {
+  const bool boundary = cycle % window_ == burn_in_ % window_;
+  if (cycle == cycles_ || (boundary && (cycle <= burn_in_ || cycles_ - cycle >= window_ / 2))) {
     close_window(cycle);
   }
 }
@@ -60,10 +68,9 @@ void TrackMonitor::close_window(std::size_t cycle) {
   // A truth that varies less than the spread leaves no track to follow.
   const bool lost = error > error_over_spread * spread &&
                     error > error_over_variability * variability && variability > spread;
-  if (!lost) last_on_track_ = cycle;
   if (lost && cycle > burn_in_ && window_length_ >= shortest_window) {
     failure_ = {
-        last_on_track_ + 1,
+        std::min(last_on_track_ + 1, cycle),
         fmt::format("lost track: error {:.3g} against spread {:.3g} in {}, over cycles {} to {}",
                     error, spread, field_.name, cycle - window_length_ + 1, cycle)};
   }

@@ -33,6 +33,7 @@ class TrackMonitor {
   Field field_;
   std::size_t burn_in_;
   std::size_t cycles_;
+  std::size_t window_;
   arma::vec truth_mean_;
   double truth_squares_ = 0;  // About the running mean, over all variables.
   std::size_t window_length_ = 0;

@@ -63,7 +63,8 @@ bool is_exempt(const std::string& column, const Row& expected) {
   return column.starts_with("diverged_") || (diverged && column != "status");
 }
 
-double tolerance_for(const std::string& column, const KeyedTable& reference, const Row& expected) {
+double tolerance_for(const std::string& column, const KeyedTable& reference, const Row& expected,
+                     double actual_error) {
   if (column.ends_with("_se")) return std::numeric_limits<double>::infinity();
   // A signed mean can cancel to nothing, so it is held to the size of its terms.
   double size =
@@ -71,8 +72,9 @@ double tolerance_for(const std::string& column, const KeyedTable& reference, con
   if (column.starts_with("correlation") || column == "skewness" || column == "log_likelihood") {
     size = std::max(size, 1.0);
   }
-  return std::fmax(first_cycles_tolerance * size,
-                   standard_errors_allowed * reference.number(expected, column + "_se"));
+  // Both errors count: a rare excursion that only one run had shows in that run's error alone.
+  const double error = std::hypot(reference.number(expected, column + "_se"), actual_error);
+  return std::fmax(first_cycles_tolerance * size, standard_errors_allowed * error);
 }
 
 class Comparison {
@@ -115,7 +117,8 @@ class Comparison {
       return;
     }
     const double difference = actual_.number(actual, column) - expected_.number(expected, column);
-    const double tolerance = tolerance_for(column, expected_, expected);
+    const double tolerance =
+        tolerance_for(column, expected_, expected, actual_.number(actual, column + "_se"));
     if (std::isfinite(difference) && std::abs(difference) <= tolerance) return;
     const auto shown = [](const std::string& cell) { return cell.empty() ? "nothing" : cell; };
     note(report, key,

@@ -8,8 +8,8 @@ namespace dasim {
 
 /// Scores of the first cycles must agree to this fraction.
 inline constexpr double first_cycles_tolerance = 1e-7;
-/// Long-run scores must agree within this many of the reference's standard errors.
-inline constexpr double standard_errors_allowed = 5;
+/// Long-run scores must agree within this many standard errors of their difference.
+inline constexpr double standard_errors_allowed = 4;
 
 struct RegressionReport {
   std::size_t values_compared = 0;
