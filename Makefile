@@ -2,6 +2,7 @@
 BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
+RESULTS ?= results
 DASIM := $(BUILD)/dasim
 RECIPES := $(patsubst experiments/%.toml,%,$(wildcard experiments/*/*.toml))
 
@@ -14,20 +15,56 @@ endef
 export CMAKE_GENERATOR ?= $(if $(wildcard $(BUILD)/Makefile),Unix Makefiles,$(if $(shell command -v ninja),Ninja,Unix Makefiles))
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all run test check check-quick references bench lint format docs clean help
+.PHONY: all run test figures reproduce check check-quick references retune bench lint format docs
+.PHONY: clean help tools
+.SECONDARY:
 
 all: ## Build build/dasim, installing nothing
 	$(call build,dasim_program)
 
-run: ## Install what is missing, build, and compare five filters on Lorenz-96
+# Its time stamp moves only when the build changed it.
+$(DASIM): all ;
+
+tools:
 	@tools/setup.sh build
-	@$(MAKE) all
+
+run: tools all ## Install what is missing, build, and compare five filters on Lorenz-96
 	$(DASIM) lorenz96 benchmark --quick
 
 test: ## Install what is missing, build, and run the tests
 	@tools/setup.sh build test
 	$(call build,all,-DDASIM_BUILD_TESTS=ON)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
+
+figures: tools $(RECIPES:%=$(RESULTS)/%/index.html) ## Run what is out of date, and draw every figure
+
+reproduce: figures ## The same, then check the results against the references
+	$(DASIM) check $(RESULTS)
+
+$(RESULTS)/%/summary.csv: experiments/%.toml $(wildcard experiments/*/*.csv) $(DASIM)
+	$(DASIM) run $< --out $(@D)
+
+$(RESULTS)/%/index.html: $(RESULTS)/%/summary.csv
+	@[ $@ -nt $< ] || $(DASIM) report $(@D)
+
+define paper_rule
+PAPER_HELP += '$1' '$2'
+.PHONY: $1
+$1: tools $(3:%=$(RESULTS)/%/index.html)
+endef
+
+define figure_rule
+PAPER_HELP += '$1' '  $(RESULTS)/$2/figures/$3'
+.PHONY: $1
+$1: tools $(RESULTS)/$2/figures/$3
+$(RESULTS)/$2/figures/$3: $(RESULTS)/$2/summary.csv
+	@[ $$@ -nt $$< ] || $(DASIM) report $(RESULTS)/$2
+figures $(firstword $(subst -, ,$1)): $1
+endef
+
+paper = $(eval $(paper_rule))
+figure = $(eval $(figure_rule))
+include experiments/papers.mk
 
 check: check-quick ## Run every shipped recipe at both sizes against its references
 	$(DASIM) run $(RECIPES:%=experiments/%.toml) --check --out $(BUILD)/check/full
@@ -37,6 +74,9 @@ check-quick: all ## The same at the quick size only
 
 references: all ## Write reference_results/ anew; RECIPES=family/name picks some
 	tools/write_references.sh $(DASIM) $(BUILD)/references $(RECIPES)
+
+retune: all ## Derive the tuned values of the shipped recipes anew
+	tools/retune.sh $(DASIM) $(BUILD)/retune $(RECIPES)
 
 bench: ## Time the LETKF beside its textbook form
 	$(call build,dasim_bench,-DDASIM_BUILD_BENCH=ON)
@@ -50,11 +90,17 @@ lint: ## Check the format and run clang-tidy and shellcheck
 format: ## Format all C++
 	find app lib tests tools -name '*.[ch]pp' -exec clang-format-19 -i {} +
 
-docs: all ## Write the generated pages of docs/
+docs: all ## Write the generated parts of the docs
+	$(call build,dasim_verdicts,-DDASIM_BUILD_TESTS=ON)
+	$(BUILD)/dasim_verdicts --write README.md docs/reproduction.md
 	$(DASIM) describe --all > docs/options.md
+
+docs/images/sung-figure-1.png: $(RESULTS)/lorenz96/sung-ensemble-size/figures/figure-1.png
+	install -D -m 644 $< $@
 
 clean: ## Remove the build folder
 	rm -rf $(BUILD)
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  make %-24s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  make %-24s %s\n", $$1, $$2 }' Makefile
+	@echo; printf '  make %-24s %s\n' $(PAPER_HELP)

@@ -17,20 +17,6 @@ struct CheckFlags {
   fs::path reference;
 };
 
-// The folder itself if it holds results, else those below it that do.
-std::vector<fs::path> result_folders(const fs::path& root) {
-  if (fs::exists(root / "summary.csv")) return {root};
-  std::vector<fs::path> folders;
-  std::error_code unreadable;
-  for (const auto& entry : fs::recursive_directory_iterator(root, unreadable)) {
-    if (entry.path().filename() == Manifest::file_name)
-      folders.push_back(entry.path().parent_path());
-  }
-  if (folders.empty()) throw InputError(Origin{root.string()}, "holds no results of dasim");
-  std::ranges::sort(folders);
-  return folders;
-}
-
 void check_folders(const CheckFlags& flags) {
   std::size_t failures = 0;
   for (const fs::path& folder : result_folders(flags.results)) {

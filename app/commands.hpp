@@ -16,6 +16,7 @@ struct CheckFailed : std::runtime_error {
 /// `run`, and one command per family of shipped recipes.
 void add_run_commands(CLI::App& app);
 void add_check_command(CLI::App& app);
+void add_report_command(CLI::App& app);
 void add_list_command(CLI::App& app);
 void add_describe_command(CLI::App& app);
 void add_new_command(CLI::App& app);
@@ -24,6 +25,10 @@ void add_forecast_command(CLI::App& app);
 
 /// Compares a results folder with a reference, prints the outcome, and returns whether it passed.
 bool check_and_print(const std::filesystem::path& results, const std::filesystem::path& reference);
+
+/// Writes the figures and the page of a results folder, and says where the page is.
+void report_and_log(const std::filesystem::path& results,
+                    const std::vector<std::string>& formats = {});
 
 /// The flags that `analyze` and `forecast` share.
 void add_offline_flags(CLI::App& command, OfflineRequest& request);

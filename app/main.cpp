@@ -30,6 +30,7 @@ int dispatch(int argc, char** argv) {
   app.require_subcommand(0, 1);
   add_run_commands(app);
   add_check_command(app);
+  add_report_command(app);
   add_list_command(app);
   add_describe_command(app);
   add_new_command(app);

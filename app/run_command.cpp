@@ -2,14 +2,17 @@
 #include <spdlog/spdlog.h>
 
 #include <set>
+#include <utility>
 
 #include "commands.hpp"
 #include "core/registry.hpp"
 #include "core/threads.hpp"
 #include "experiment/catalog.hpp"
-#include "experiment/runner.hpp"
+#include "experiment/tuning.hpp"
 #include "progress_bar.hpp"
 #include "report/overview.hpp"
+#include "report/printed_tables.hpp"
+#include "report/study.hpp"
 
 namespace dasim::app {
 namespace {
@@ -20,6 +23,7 @@ struct RunFlags {
   std::filesystem::path out;
   Overrides overrides;
   std::size_t threads = available_threads();
+  bool retune = false;
   bool check = false;
   bool dry_run = false;
   bool quiet = false;
@@ -38,7 +42,8 @@ std::vector<Job> prepare_jobs(const std::vector<std::filesystem::path>& recipes,
   std::vector<Job> jobs;
   std::set<std::filesystem::path> folders;
   for (const auto& path : recipes) {
-    Job job{Experiment(load_recipe(path, flags.overrides)), identify(path, flags.overrides.quick)};
+    Job job{prepare_study(load_recipe(path, flags.overrides)),
+            identify(path, flags.overrides.quick)};
     job.folder = flags.out.empty() ? "results" : flags.out;
     if (flags.out.empty() || recipes.size() > 1 || flags.all) {
       job.folder = job.folder / job.identity.family / job.identity.name;
@@ -53,26 +58,46 @@ std::vector<Job> prepare_jobs(const std::vector<std::filesystem::path>& recipes,
   return jobs;
 }
 
-void run_job(const Job& job, const RunFlags& flags) {
+void log_warnings(Experiment& experiment) {
+  for (const std::string& warning : std::exchange(experiment.warnings, {})) {
+    spdlog::warn("{}: {}", experiment.recipe.path.string(), warning);
+  }
+}
+
+void print_verdicts(const Job& job) {
+  if (std::ranges::count(job.experiment.recipe.presentation, "claim", &Table::name) == 0) return;
+  const TextTable table = verdicts(ResultTables(job.folder).get("claims"));
+  TextTable brief;
+  for (const auto& row : table) brief.push_back({row[4], row[3], row[2], row[0]});
+  fmt::print("{}Claims: {}{}.\n\n", aligned(brief), verdict_counts(table),
+             job.experiment.recipe.overridden ? ", with the recipe overridden" : "");
+}
+
+void run_job(Job& job, const RunFlags& flags) {
+  Experiment& experiment = job.experiment;
+  const std::size_t tuning = tuning_cycles(experiment, flags.retune);
+  if (tuning > 0) spdlog::info("tuning first, in up to {}", counted(tuning, "cycle"));
   std::vector<CaseResult> results;
   {
-    ProgressBar progress(job.experiment.total_cycles(), !flags.quiet);
-    results = run_experiment(job.experiment, job.identity, job.folder,
-                             {flags.threads, progress.counter()});
+    ProgressBar progress(tuning + experiment.total_cycles(), !flags.quiet);
+    results = run_study(experiment, job.identity, job.folder,
+                        {flags.threads, progress.counter(), flags.retune});
   }
-  fmt::print("{}\n\n{}\n", job.experiment.recipe.title(),
-             results_overview(job.experiment, results));
+  fmt::print("{}\n\n{}\n", experiment.recipe.title(), results_overview(experiment, results));
+  print_verdicts(job);
   static_cast<void>(std::fflush(stdout));
+  log_warnings(experiment);
   spdlog::info("results are in {}", job.folder.string());
+  if (tuning > 0) spdlog::info("to skip the tuning next time, append tuned.toml to the recipe");
+  if (!experiment.recipe.section("output").settings().texts("figures").empty())
+    report_and_log(job.folder);
 }
 
 void run_recipes(const std::vector<std::filesystem::path>& recipes, const RunFlags& flags) {
   if (flags.quiet) spdlog::set_level(spdlog::level::warn);
   std::size_t failures = 0;
-  for (const Job& job : prepare_jobs(recipes, flags)) {
-    for (const std::string& warning : job.experiment.warnings) {
-      spdlog::warn("{}: {}", job.experiment.recipe.path.string(), warning);
-    }
+  for (Job& job : prepare_jobs(recipes, flags)) {
+    log_warnings(job.experiment);
     if (flags.dry_run) {
       fmt::print("{}\n\n{}Results would go to {}\n", job.experiment.recipe.title(),
                  plan_overview(job.experiment), job.folder.string());
@@ -100,6 +125,8 @@ std::shared_ptr<RunFlags> add_run_flags(CLI::App& command) {
       ->type_name("N")
       ->transform(whole_number_from(1));
   command.add_flag("--quick", flags->overrides.quick, "Apply the recipe's [quick] overrides");
+  command.add_flag("--retune", flags->retune,
+                   "Tune anew, whatever tuned values the recipe carries");
   command.add_flag("--check", flags->check, "Compare the results with the stored references");
   command.add_flag("--dry-run", flags->dry_run, "Validate and list the cases, but run nothing");
   command.add_flag("--quiet", flags->quiet,

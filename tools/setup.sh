@@ -8,7 +8,8 @@ for group in "$@"; do
   case $group in
     build)
       packages+=(g++ make cmake ninja-build ccache libarmadillo-dev libopenblas-dev libcli11-dev
-        libfmt-dev libspdlog-dev libtomlplusplus-dev librandom123-dev libhwy-dev libnanoflann-dev)
+        libfmt-dev libspdlog-dev libtomlplusplus-dev librandom123-dev libhwy-dev libnanoflann-dev
+        gnuplot-nox fonts-dejavu-core)
       ;;
     test) packages+=(catch2 librapidcheck-dev) ;;
     lint) packages+=(clang-format-19 clang-tidy-19 libomp-19-dev shellcheck) ;;
@@ -28,6 +29,8 @@ fi
 missing=()
 for package in "${packages[@]}"; do
   status=$(dpkg-query --show --showformat='${db:Status-Status}' "$package" 2> /dev/null || true)
+  # Any variant of gnuplot will do.
+  [[ $package == gnuplot-nox ]] && command -v gnuplot > /dev/null && continue
   [[ $status == installed* ]] || missing+=("$package")
 done
 ((${#missing[@]} > 0)) || exit 0

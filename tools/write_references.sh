@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: write_references.sh DASIM SCRATCH_FOLDER FAMILY/RECIPE...
-# Runs each recipe at both sizes and keeps the tables that the regression check reads.
+# Runs each recipe at both sizes and keeps the tables that the regression check reads, and from the
+# full size those that the docs quote.
 set -euo pipefail
 dasim=$1
 scratch=$2
@@ -13,4 +14,6 @@ for recipe in "$@"; do
     mkdir -p "reference_results/$recipe/$size"
     cp "$scratch/$recipe/$size/"{summary,first_cycles}.csv "reference_results/$recipe/$size/"
   done
+  find "$scratch/$recipe" -path '*/quick' -prune -o \( -name claims.csv -o -path '*/figures/*.csv' \) \
+    -exec cp {} "reference_results/$recipe/" \;
 done

@@ -65,6 +65,7 @@ TEST_CASE("Only a lasting, large error in scored cycles is a loss of track") {
   CHECK(lost_from(1, 200, 1.2) == 0);
   CHECK(lost_from(501, 510, 1.2) == 0);
   CHECK(lost_from(1, 1000, 0.4) == 0);
+  CHECK(lost_from(1000, 1000, 1e40) == 1000);
 }
 
 TEST_CASE("An overflow names its member") {

@@ -81,7 +81,7 @@ TEST_CASE("A variable that is equal in all members stays put, observed or not") 
 }
 
 TEST_CASE("Increments wrap round the ring, and shift with the inputs") {
-  const std::string method = GENERATE(from_range(methods_with("localization")));
+  const std::string method = GENERATE(from_range(localizing_ensemble_methods()));
   const double position = GENERATE(0, 39, 39.5, 40);
   INFO(method << " at " << position);
   SmallProblem problem;

@@ -63,5 +63,34 @@ TEST_CASE("The standard error allows for runs that differ more than their blocks
   CHECK_THAT(combined.standard_error, WithinAbs(std::sqrt(7.0 / 3), 1e-14));
 }
 
+TEST_CASE("Confidence margins follow Student's distribution") {
+  const std::map<double, double> tabulated = {
+      {1, 12.706}, {4, 2.776}, {8, 2.306}, {19, 2.093}, {120, 1.980}};
+  for (const auto& row : tabulated)
+    CHECK_THAT((Statistic{0, 2, row.first}.margin()), WithinRel(2 * row.second, 1e-3));
+}
+
+TEST_CASE("Paired intervals cancel shared noise, and cover the true difference 95% of the time") {
+  const std::size_t repeats = GENERATE(1U, 2U, 6U);
+  int covered = 0;
+  double margins = 0;
+  for (std::uint64_t trial = 0; trial < 400; ++trial) {
+    std::vector<BlockedScore> a;
+    std::vector<BlockedScore> b;
+    for (std::uint64_t repeat = 0; repeat < repeats; ++repeat) {
+      const arma::mat noise = normal(20, 2, 10 * trial + repeat);
+      const arma::vec first = 100 * noise.col(0);
+      const arma::vec second = first + noise.col(1) - 3;
+      a.push_back({arma::mean(first), {first.begin(), first.end()}});
+      b.push_back({arma::mean(second), {second.begin(), second.end()}});
+    }
+    const Statistic difference = combine_runs(paired_runs(a, b));
+    covered += std::abs(difference.value - 3) <= difference.margin() ? 1 : 0;
+    margins += difference.margin() / 400;
+  }
+  CHECK(covered >= 370);
+  CHECK(margins < 1);  // Unpaired, it would be 25 or more.
+}
+
 }  // namespace
 }  // namespace dasim::test

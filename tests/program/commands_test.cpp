@@ -27,7 +27,7 @@ TEST_CASE("The starter recipe of every pair runs, or is refused with a reason") 
     CHECK_THAT(refusal(folder, {"run", "r.toml"}), mentions("use ekf"));
     return;
   }
-  succeed(folder, {"run", "r.toml", "--quick"});
+  succeed(folder, {"run", "r.toml", "--quick", "--set", "output.figures=[]"});
   CHECK(rows_of(folder / "results/r/summary.csv").at(0).at("status") == "ok");
 }
 
@@ -41,7 +41,7 @@ TEST_CASE("Bad usage exits with status 2, and help with 0") {
   CHECK_THAT(refusal(folder, {"run", "absent.toml"}), mentions("absent.toml: cannot be read"));
   CHECK_THAT(refusal(folder, {"new", "taken.toml"}), mentions("exists already"));
   for (const char* command :
-       {"lorenz96", "run", "check", "list", "describe", "new", "analyze", "forecast"}) {
+       {"lorenz96", "run", "check", "report", "list", "describe", "new", "analyze", "forecast"}) {
     CHECK_THAT(succeed(folder, {command, "--help"}).out,
                mentions(std::string("Usage: dasim ") + command));
   }

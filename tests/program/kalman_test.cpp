@@ -90,7 +90,8 @@ TEST_CASE("On a linear model every square-root filter at full rank is the Kalman
     observations = {every = 2, matrix = [[1, 0, 1], [0, 2, 0]], covariance = [[3, 1], [1, 2]]}
     run.cycles = 30
     output = {states = "csv", scores = ["log_likelihood"]}
-    method = [{name = "kf"}, {name = "ekf"}, {name = "etkf"}, {name = "eakf"}, {name = "ensrf"}, {name = "letkf"}])",
+    method = [{name = "kf"}, {name = "ekf"}, {name = "etkf"}, {name = "eakf"}, {name = "ensrf"},
+              {name = "letkf"}, {name = "ukf"}, {name = "spkf"}])",
                  set({"method.sampling=exact", GENERATE("method.members=4", "method.members=9"),
                       GENERATE("method.rotate=false", "method.rotate=true"),
                       GENERATE("method.inflation=1", "method.inflation=1.1")}));
@@ -164,7 +165,7 @@ TEST_CASE("Every method uses observations at their own times, and an empty time 
     output.states = "csv"
     method = [{{name = "{}"}}])",
                                               method.name),
-                                  inflates ? set({"method.inflation=1.1"}) : Words{});
+                                  inflates ? set({"method.inflation=1.001"}) : Words{});
   CHECK(number(summary.at(0), "observations_used") == 7);
   CHECK(number(summary.at(0), "observations_missing") == 1);
   CHECK(distance(state_columns(folder, method.name, {"time"}), arma::vec{3, 3, 4, 4, 17, 17}) == 0);

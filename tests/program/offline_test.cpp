@@ -67,7 +67,7 @@ TEST_CASE("A prior N(0, 1) and y = 5 with std 2 give mean 1 and variance 0.8") {
 }
 
 TEST_CASE("Predicted observations give what the built-in operator gives, localized and inflated") {
-  const std::string method = GENERATE(from_range(methods_with("localization")));
+  const std::string method = GENERATE(from_range(localizing_ensemble_methods()));
   const Scratch folder;
   const arma::mat prior = normal(6, 12, 1);
   save(folder, "prior.csv", prior);

@@ -38,5 +38,21 @@ TEST_CASE("The check passes half a tolerance, and nothing else that differs") {
   CHECK_FALSE(passes(b + "a,8,x,ok,1,0.01,9\n"));
 }
 
+TEST_CASE("A minority of repeats may diverge on one side alone") {
+  const auto agree = [](const std::string& results, const std::string& reference) {
+    const Scratch folder;
+    for (const auto& [name, row] : {std::pair("a/", results), std::pair("b/", reference)}) {
+      folder.write(name + std::string("summary.csv"),
+                   "label,field,repeats,status,repeats_diverged,crps,crps_se\na,x,5," + row + "\n");
+      folder.write(name + std::string("first_cycles.csv"), "label,cycle,crps\na,1,2\n");
+    }
+    return check_results(folder / "a", folder / "b").passed();
+  };
+  CHECK(agree("diverged,2,1,0.01", "ok,0,1,0.01"));
+  CHECK(agree("diverged,5,,", "diverged,2,1,0.01"));
+  CHECK_FALSE(agree("diverged,2,2,0.01", "ok,0,1,0.01"));
+  CHECK_FALSE(agree("diverged,3,1,0.01", "ok,0,1,0.01"));
+}
+
 }  // namespace
 }  // namespace dasim::test

@@ -33,6 +33,14 @@ Words methods_with(const std::string& key) {
   return names;
 }
 
+Words localizing_ensemble_methods() {
+  Words names = methods_with("localization");
+  std::erase_if(names, [](const std::string& name) {
+    return find_option(method_named(name).options, "members") == nullptr;
+  });
+  return names;
+}
+
 arma::mat normal(std::size_t rows, std::size_t columns, std::uint64_t seed) {
   return RandomSource{seed, 99}.stream(Purpose::climate).normal(rows, columns);
 }

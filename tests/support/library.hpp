@@ -17,6 +17,7 @@ const MethodEntry& method_named(const std::string& name);
 
 /// The registered methods that have this option.
 Words methods_with(const std::string& key);
+Words localizing_ensemble_methods();
 
 /// Repeatable standard normal numbers.
 arma::mat normal(std::size_t rows, std::size_t columns, std::uint64_t seed);

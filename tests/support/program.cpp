@@ -55,7 +55,7 @@ Words set(const Words& assignments) {
 
 std::vector<Row> run_recipe(const Scratch& folder, const std::string& recipe, const Words& flags) {
   folder.write("test.toml", recipe);
-  succeed(folder, Words{"run", "test.toml", "--out", "out"} + flags);
+  succeed(folder, Words{"run", "test.toml", "--out", "out"} + set({"output.figures=[]"}) + flags);
   return rows_of(folder / "out/summary.csv");
 }
 

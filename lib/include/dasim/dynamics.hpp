@@ -12,7 +12,8 @@ namespace dasim {
 struct Cycle {
   std::size_t number = 0;  ///< From 1.
   double start_time = 0;
-  std::size_t steps = 0;  ///< 0 for observations at the initial time.
+  std::size_t steps = 0;              ///< 0 for observations at the initial time.
+  std::size_t observation_count = 0;  ///< How many await at its end.
 };
 
 /// A model with its additive noise, as one run uses it. Counts the work done.
@@ -28,6 +29,12 @@ class Dynamics {
   [[nodiscard]] double time_at(const Cycle& cycle, std::size_t step) const {
     return cycle.start_time + (static_cast<double>(step) * model_->dt());
   }
+
+  /// One step of the cycle, as a cycle of its own.
+  [[nodiscard]] Cycle single_step(const Cycle& cycle, std::size_t step) const {
+    return {cycle.number, time_at(cycle, step), 1, cycle.observation_count};
+  }
+  [[nodiscard]] bool is_noisy() const { return noisy_; }
 
   void advance(arma::mat& states, const Cycle& cycle);
   /// Adds a draw of the noise to each column after every step.

@@ -32,7 +32,8 @@ struct Prior {
 struct Estimate {
   arma::vec mean{};
   arma::vec variance{};
-  const arma::mat* members = nullptr;  ///< Equally weighted. Valid until the method's next step.
+  const arma::mat* members = nullptr;  ///< Valid until the method's next step.
+  bool equal_weights = true;  ///< False if the members, such as sigma points, are no sample.
 };
 
 /// How the forecast compared with the observations.
@@ -54,6 +55,9 @@ class Method {
   virtual Innovation analyze(const Cycle& cycle, const Observations& observations) = 0;
   /// The estimate after the latest step.
   [[nodiscard]] virtual const Estimate& estimate() const = 0;
+
+  /// One column of the estimate's covariance, before any taper. Empty if the method has none.
+  [[nodiscard]] virtual arma::vec covariance_with(std::size_t /*variable*/) const { return {}; }
 
   /// Whether later observations revise earlier times, as in a smoother or a variational window.
   [[nodiscard]] virtual bool smooths() const { return false; }

@@ -50,6 +50,7 @@ enum class Type : std::uint8_t {
   texts,
   matrix,      ///< A list of rows.
   covariance,  ///< A list of rows, or a flat list for the diagonal.
+  mapping,     ///< Any keys below this one, as in where = { label = "a" }.
 };
 
 /// Bounds on a number, or on every number of a list.
@@ -99,6 +100,8 @@ class Settings {
   [[nodiscard]] arma::vec reals(std::string_view key) const;
   /// A flat list comes back as one column.
   [[nodiscard]] arma::mat matrix(std::string_view key) const;
+  /// The keys below a mapping, without its name.
+  [[nodiscard]] Table mapping(std::string_view key) const;
   [[nodiscard]] const Table& table() const { return table_; }
 
   /// Throws InputError with the file and line of the key, or of its section if it was not given.

@@ -29,7 +29,8 @@ Options operator+(Options first, const Options& second) {
 Settings::Settings(Table table, const Options& options)
     : table_(validate(std::move(table), options)) {
   for (const auto& [key, value] : table_.entries) {
-    if (is_sweep(value, *find_option(options, key))) {
+    const Option* option = find_option(options, key);
+    if (option != nullptr && is_sweep(value, *option)) {
       refuse(key, "takes one value here; only a recipe can sweep over a list");
     }
   }
@@ -71,6 +72,15 @@ arma::mat Settings::matrix(std::string_view key) const {
     matrix.row(i) = numbers_of<double, arma::rowvec>(rows[i]);
   }
   return matrix;
+}
+
+Table Settings::mapping(std::string_view key) const {
+  Table below{table_.qualified(key), table_.origin, {}};
+  const std::string prefix = fmt::format("{}.", key);
+  for (const auto& [name, value] : table_.entries) {
+    if (name.starts_with(prefix)) below.entries.push_back({name.substr(prefix.size()), value});
+  }
+  return below;
 }
 
 void Settings::refuse(std::string_view key, const std::string& reason) const {

@@ -53,6 +53,12 @@ std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string shortened(std::string_view text, std::size_t most) {
+  if (text.size() <= most) return std::string(text);
+  while (most > 0 && (static_cast<unsigned char>(text[most]) & 0xC0U) == 0x80U) --most;
+  return fmt::format("{}…", text.substr(0, most));
+}
+
 std::string suggest(std::string_view unknown, const std::vector<std::string>& valid) {
   if (valid.empty()) return "there are none";
   const std::string wanted = lowercase(unknown);

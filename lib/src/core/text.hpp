@@ -13,6 +13,9 @@ std::string join(const std::vector<std::string>& words, std::string_view separat
 /// "1 case", "2 cases".
 std::string counted(std::size_t count, std::string_view noun);
 
+/// Cut to at most so many bytes between two characters, with an ellipsis if anything is lost.
+std::string shortened(std::string_view text, std::size_t most);
+
 /// The remedy for an unknown name: the nearest valid one if any is close, else all of them.
 std::string suggest(std::string_view unknown, const std::vector<std::string>& valid);
 

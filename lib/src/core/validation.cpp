@@ -39,6 +39,8 @@ Shape shape_of(Type type) {
       return {Type::real, 2, "a list of rows"};
     case Type::covariance:
       return {Type::real, 2, "a list of rows, or the diagonal"};
+    case Type::mapping:
+      return {Type::mapping, 0, "a table of keys and values"};
   }
   throw std::logic_error("unknown option type");
 }
@@ -90,6 +92,7 @@ class ValueChecker {
   }
 
   void check_element(Value& value) const {
+    if (shape_.element == Type::mapping) refuse_value(value);
     if (shape_.element == Type::flag) {
       if (!std::holds_alternative<bool>(value.data)) refuse_value(value);
     } else if (shape_.element == Type::text) {
@@ -168,6 +171,11 @@ std::string obstacle(const Table& table, const Options& options, const Option& o
 
 [[noreturn]] void refuse_unknown(const Table& table, const Options& options,
                                  const Table::Entry& entry) {
+  if (entry.key.ends_with(".tune")) {
+    throw InputError(entry.value.origin,
+                     fmt::format("'{}': only a numeric key of a [[method]] can be tuned",
+                                 table.qualified(entry.key)));
+  }
   std::vector<std::string> keys;
   keys.reserve(options.size());
   for (const Option& option : options) keys.push_back(option.key);
@@ -190,6 +198,8 @@ bool is_sweep(const Value& value, const Option& option) {
 Table validate(Table table, const Options& options) {
   for (Table::Entry& entry : table.entries) {
     const Option* option = find_option(options, entry.key);
+    const Option* parent = find_option(options, entry.key.substr(0, entry.key.find('.')));
+    if (option == nullptr && parent != nullptr && parent->type == Type::mapping) continue;
     if (option == nullptr) refuse_unknown(table, options, entry);
     ValueChecker(*option, table.qualified(entry.key)).check(entry.value);
   }

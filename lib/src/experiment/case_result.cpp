@@ -16,12 +16,12 @@ const Failure* CaseResult::failure() const {
   return nullptr;
 }
 
-Statistic CaseResult::score(std::size_t field, Score which) const {
+std::vector<BlockedScore> CaseResult::run_scores(std::size_t field, Score which) const {
   std::vector<BlockedScore> scores;
-  for (const RunResult& run : runs) {
-    if (!run.failure) scores.push_back(run.fields[field].scores[which]);
-  }
-  return combine_runs(scores);
+  scores.reserve(runs.size());
+  for (const RunResult& run : runs)
+    scores.push_back(run.failure ? BlockedScore{} : run.fields[field].scores[which]);
+  return scores;
 }
 
 double CaseResult::model_runs() const {
@@ -31,13 +31,12 @@ double CaseResult::model_runs() const {
   return combine_runs(counts).value;
 }
 
-std::vector<std::size_t> CaseResult::rank_counts(std::size_t field) const {
-  std::vector<std::size_t> total;
+arma::umat CaseResult::rank_counts(std::size_t field) const {
+  arma::umat total;
   for (const RunResult& run : runs) {
     if (run.failure) continue;
-    const std::vector<std::size_t>& counts = run.fields[field].rank_counts;
-    total.resize(counts.size());
-    std::ranges::transform(total, counts, total.begin(), std::plus{});
+    const arma::umat& counts = run.fields[field].rank_counts;
+    total = total.is_empty() ? counts : total + counts;
   }
   return total;
 }

@@ -13,9 +13,14 @@ struct CaseResult {
   [[nodiscard]] std::size_t diverged_count() const;
   /// That of the first run that diverged, or null.
   [[nodiscard]] const Failure* failure() const;
-  [[nodiscard]] Statistic score(std::size_t field, Score which) const;
+  /// One per run, without a value where the run diverged.
+  [[nodiscard]] std::vector<BlockedScore> run_scores(std::size_t field, Score which) const;
+  [[nodiscard]] Statistic score(std::size_t field, Score which) const {
+    return combine_runs(run_scores(field, which));
+  }
   [[nodiscard]] double model_runs() const;
-  [[nodiscard]] std::vector<std::size_t> rank_counts(std::size_t field) const;
+  /// As in FieldResult, summed.
+  [[nodiscard]] arma::umat rank_counts(std::size_t field) const;
 };
 
 }  // namespace dasim

@@ -13,7 +13,9 @@ namespace fs = std::filesystem;
 
 const std::vector<Family>& families() {
   static const std::vector<Family> entries = {
-      {"lorenz96", "Compare filters on the Lorenz models", {"benchmark"}},
+      {"lorenz96",
+       "Filters on the Lorenz models, with those of Sung (2020)",
+       {"sung-ensemble-size"}},
   };
   return entries;
 }

@@ -14,6 +14,7 @@ void run_cycle(const Arrival& arrival, bool last, Method& method, Scorekeeper& s
   method.forecast(arrival.cycle);
   require_finite(method.estimate(), "forecast");
   scores.add_forecast(arrival, method.estimate());
+  scores.add_correlations(method);
 
   if (!arrival.observations.values.is_empty()) {
     scores.add_innovation(method.analyze(arrival.cycle, arrival.observations),
@@ -52,7 +53,8 @@ RunResult run_case(const Case& one, std::uint64_t repeat, const OutputRequest& r
                    const RunObservers& observers) {
   const Scenario& scenario = *one.scenario;
   const RandomSource random{scenario.seed, repeat};
-  Dynamics dynamics(*scenario.forecast.model, scenario.forecast.noise);
+  const Covariance noise = one.noise();
+  Dynamics dynamics(*scenario.forecast.model, noise);
   const auto method = one.method->make(
       one.settings,
       {&dynamics, scenario.observations.instruments.traits(), random, request.log_likelihood});

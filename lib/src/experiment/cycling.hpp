@@ -11,8 +11,9 @@
 
 namespace dasim {
 
-/// The regression check holds the scores of this many leading cycles tightly.
-inline constexpr std::size_t first_cycle_count = 10;
+/// The regression check holds the scores of this many leading cycles tightly. Under ln |x| a
+/// filter can amplify rounding tenfold in every cycle.
+inline constexpr std::size_t first_cycle_count = 5;
 
 /// All that is known about one cycle. The states are filled in only when they are asked for.
 struct CycleRecord {
@@ -28,13 +29,17 @@ struct CycleRecord {
 struct FieldResult {
   PerScore<BlockedScore> scores{};  ///< No values if the run stopped early.
   std::vector<PerScore<double>> first_cycles{};
-  std::vector<std::size_t> rank_counts{};
+  /// One row per rank; a column for the field, then one for each of `rank_indices`.
+  arma::umat rank_counts{};
 };
 
 /// The outcome of one case on one truth.
 struct RunResult {
   std::optional<Failure> failure{};
   std::vector<FieldResult> fields{};
+  /// Of the forecast, with the requested variable: a column for each block of scored cycles.
+  arma::mat correlations{};
+  arma::vec mean_squared_correlations{};
   std::size_t cycles = 0;  ///< Completed.
   std::size_t observations_used = 0;
   std::size_t observations_missing = 0;

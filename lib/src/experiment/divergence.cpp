@@ -15,6 +15,8 @@ constexpr std::size_t shortest_window = 20;
 constexpr double error_over_spread = 3;
 constexpr double error_over_variability = 0.5;
 
+constexpr double runaway_factor = 1e6;
+
 // The variance of anything larger overflows.
 constexpr double largest_value = 1e150;
 
@@ -35,15 +37,25 @@ void require_finite(const Estimate& estimate, const char* stage) {
   throw Divergence(fmt::format("the {} overflowed", stage));
 }
 
-TrackMonitor::TrackMonitor(Field field, std::size_t burn_in, std::size_t cycles)
+TrackMonitor::TrackMonitor(Field field, std::size_t burn_in, std::size_t cycles, bool detects_loss)
     : field_(std::move(field)),
       burn_in_(burn_in),
       cycles_(cycles),
       window_(std::max(usual_window, (cycles - burn_in) / most_windows)),
+      detects_loss_(detects_loss),
       truth_mean_(field_.size) {}
 
 void TrackMonitor::add(std::size_t cycle, const CycleScores& scores, const arma::vec& truth) {
   if (failure_) return;
+  if (cycle == 1)
+    scale_ = std::fmax(scores[Score::rmse_forecast] + scores[Score::spread_forecast], 0);
+  scale_ = std::max(scale_, arma::abs(truth.subvec(field_.first, arma::size(truth_mean_))).max());
+  const double error = std::fmax(scores[Score::rmse_analysis], scores[Score::rmse_forecast]);
+  if (scale_ > 0 && error > runaway_factor * scale_) {
+    failure_ = {cycle, fmt::format("ran away: error {:.3g} in {}", error, field_.name)};
+  }
+  if (failure_ || !detects_loss_) return;
+
   const double share = 1 / static_cast<double>(cycle);
   const arma::vec anomaly = truth.subvec(field_.first, arma::size(truth_mean_)) - truth_mean_;
   truth_mean_ += share * anomaly;

@@ -20,9 +20,10 @@ void require_finite(const Estimate& estimate, const char* stage);
 
 /// Watches one field for a filter that has lost track: one whose analysis error, over a window of
 /// scored cycles, is both several times its spread and a good part of the truth's own variability.
+/// It also catches a state that runs away but has not overflowed when the run ends.
 class TrackMonitor {
  public:
-  TrackMonitor(Field field, std::size_t burn_in, std::size_t cycles);
+  TrackMonitor(Field field, std::size_t burn_in, std::size_t cycles, bool detects_loss = true);
 
   void add(std::size_t cycle, const CycleScores& scores, const arma::vec& truth);
   [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
@@ -34,6 +35,8 @@ class TrackMonitor {
   std::size_t burn_in_;
   std::size_t cycles_;
   std::size_t window_;
+  bool detects_loss_;
+  double scale_ = 0;  // Of the truth, and of the first forecast's error and spread.
   arma::vec truth_mean_;
   double truth_squares_ = 0;  // About the running mean, over all variables.
   std::size_t window_length_ = 0;

@@ -6,7 +6,10 @@
 
 #include "core/registry.hpp"
 #include "core/values.hpp"
+#include "experiment/covariance_settings.hpp"
 #include "experiment/sweep.hpp"
+#include "experiment/tuned_values.hpp"
+#include "experiment/tuning.hpp"
 
 namespace dasim {
 namespace {
@@ -14,15 +17,35 @@ namespace {
 constexpr double most_cases = 1e5;
 
 OutputRequest read_output(const Section& section) {
-  const Settings settings(section.table, section.options);
+  const Settings settings = section.settings();
   const std::vector<std::string> scores = settings.texts("scores");
   const auto wants = [&](const char* name) { return std::ranges::count(scores, name) > 0; };
-  return {.crps = wants("crps"),
-          .skewness = wants("skewness"),
-          .rank_histogram = wants("rank_histogram"),
-          .log_likelihood = wants("log_likelihood"),
-          .cycles = settings.flag("cycles"),
-          .states = settings.text("states") == "csv"};
+  OutputRequest request{.crps = wants("crps"),
+                        .skewness = wants("skewness"),
+                        .rank_histogram = wants("rank_histogram") || settings.has("rank_indices"),
+                        .log_likelihood = wants("log_likelihood"),
+                        .cycles = settings.flag("cycles"),
+                        .states = settings.text("states") == "csv",
+                        .trace_every = settings.count("trace_every")};
+  if (settings.has("rank_indices")) request.rank_indices = settings.counts("rank_indices");
+  if (settings.has("state_indices")) request.state_indices = settings.counts("state_indices");
+  if (settings.has("trace_repeats")) request.trace_repeats = settings.count("trace_repeats");
+  if (settings.has("correlations_with"))
+    request.correlations_with = settings.count("correlations_with");
+  return request;
+}
+
+void require_variables(const Section& output, std::size_t size) {
+  const Settings settings = output.settings();
+  const auto require = [&](const char* key, std::size_t index) {
+    if (index >= size)
+      settings.refuse(key, fmt::format("holds {}, but the variables are 0 to {}", index, size - 1));
+  };
+  for (const char* key : {"rank_indices", "state_indices"}) {
+    if (settings.has(key)) require(key, settings.counts(key).max());
+  }
+  if (settings.has("correlations_with"))
+    require("correlations_with", settings.count("correlations_with"));
 }
 
 void require_manageable(const Recipe& recipe) {
@@ -56,6 +79,9 @@ std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>
   for_each_combination(recipe.shared, [&] {
     Case& stem = stems.emplace_back();
     stem.scenario = std::make_shared<Scenario>(recipe);
+    stem.tuning = recipe.section("tuning").settings();
+    stem.fingerprint = problem_fingerprint(recipe);
+    require_variables(recipe.section("output"), stem.scenario->forecast.model->size());
     for (const Section& section : recipe.shared) {
       copy_coordinates(section.table, true, columns, stem.coordinates);
     }
@@ -66,7 +92,8 @@ std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>
 // Constructing a method is cheap, and makes it refuse what it cannot do.
 void require_workable(const Case& one) {
   const Scenario& scenario = *one.scenario;
-  Dynamics dynamics(*scenario.forecast.model, scenario.forecast.noise);
+  const Covariance noise = one.noise();
+  Dynamics dynamics(*scenario.forecast.model, noise);
   one.method->make(one.settings, {&dynamics, scenario.observations.instruments.traits()});
 }
 
@@ -93,6 +120,13 @@ std::string Case::description() const {
   return parts.empty() ? label : fmt::format("{} ({})", label, join(parts));
 }
 
+Covariance Case::noise() const {
+  const NoisyModel& forecast = scenario->forecast;
+  return settings.has("noise_variance")
+             ? read_covariance(settings, forecast.model->size(), "noise_")
+             : forecast.noise;
+}
+
 Experiment::Experiment(Recipe source)
     : recipe(std::move(source)), output(read_output(recipe.section("output"))) {
   require_manageable(recipe);
@@ -102,6 +136,7 @@ Experiment::Experiment(Recipe source)
   }
   for (const Section& method : recipe.methods) {
     for (const std::string& key : swept_keys(method)) add_once(swept_columns, key);
+    for (const TunedKey& tuned : method.tuned) add_once(tuned_columns, tuned.key);
   }
   const std::vector<Case> stems = unfold_scenarios(recipe, swept_columns);
   for (const Case& stem : stems) collect_warnings(*stem.scenario, warnings);
@@ -110,11 +145,14 @@ Experiment::Experiment(Recipe source)
     for (const Case& stem : stems) {
       for_each_combination({&method, 1}, [&] {
         Case& one = cases.emplace_back(stem);
-        one.settings = Settings(method.table, method.options);
+        one.settings = method.settings();
+        one.tuned_keys = method.tuned;
+        one.fingerprint = tuning_fingerprint(stem.fingerprint, method);
         one.label = one.settings.text("label");
         one.method = &find_named(methods(), one.settings.text("name"), "method");
         copy_coordinates(method.table, false, swept_columns, one.coordinates);
         require_workable(one);
+        if (!one.tuned_keys.empty()) require_tunable(one);
       });
     }
   }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <limits>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,9 +19,14 @@ struct Case {
   Settings settings;
   std::shared_ptr<const Scenario> scenario;
   Table coordinates;  ///< Its value for each swept column that applies to it.
+  std::vector<TunedKey> tuned_keys;
+  Settings tuning;          ///< The section [tuning].
+  std::string fingerprint;  ///< Of all that its tuned values depend on.
 
   /// The label with the swept values, as in "local (members = 10)".
   [[nodiscard]] std::string description() const;
+  /// What its method takes each model step to add.
+  [[nodiscard]] Covariance noise() const;
 };
 
 /// The section [output].
@@ -30,6 +37,11 @@ struct OutputRequest {
   bool log_likelihood = false;
   bool cycles = false;
   bool states = false;
+  arma::uvec rank_indices{};
+  arma::uvec state_indices{};  ///< Empty for all.
+  std::size_t trace_every = 1;
+  std::size_t trace_repeats = std::numeric_limits<std::size_t>::max();
+  std::optional<std::size_t> correlations_with{};
 };
 
 /// A recipe unfolded into its cases, every one of which is known to be able to start.
@@ -43,6 +55,7 @@ struct Experiment {
   OutputRequest output;
   /// The swept keys: bare for a method's, with the section otherwise.
   std::vector<std::string> swept_columns;
+  std::vector<std::string> tuned_columns;
   std::vector<Case> cases;
   std::vector<std::string> warnings;
 };

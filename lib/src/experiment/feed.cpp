@@ -23,7 +23,7 @@ class TwinFeed final : public Feed {
                                  random_, Purpose::truth_noise);
     if (!arrival_.truth.is_finite())
       throw Divergence("the truth overflowed; try a shorter time step");
-    arrival_.cycle = {number, arrival_.time, every};
+    arrival_.cycle = {number, arrival_.time, every, scenario_->observations.instruments.size()};
     arrival_.time = scenario_->prior.time +
                     (static_cast<double>(number * every) * scenario_->forecast.model->dt());
 
@@ -49,7 +49,8 @@ class RecordedFeed final : public Feed {
 
   const Arrival& next() override {
     const RecordedTime& recorded = plan_->record.at(arrival_.cycle.number);
-    arrival_.cycle = {arrival_.cycle.number + 1, arrival_.time, recorded.step - step_};
+    arrival_.cycle = {arrival_.cycle.number + 1, arrival_.time, recorded.step - step_,
+                      recorded.values.size()};
     arrival_.time = recorded.time;
     arrival_.missing = recorded.missing;
     arrival_.observations.values = recorded.values;

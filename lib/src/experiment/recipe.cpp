@@ -11,20 +11,27 @@
 #include "core/values.hpp"
 #include "experiment/file_values.hpp"
 #include "experiment/sections.hpp"
+#include "experiment/sweep.hpp"
+#include "experiment/tuned_values.hpp"
 #include "io/toml_file.hpp"
 
 namespace dasim {
 namespace {
 
 const std::vector<std::string>& section_names() {
-  static const std::vector<std::string> names = {"model", "truth",  "initial", "observations",
-                                                 "run",   "output", "method",  "quick"};
+  static const std::vector<std::string> names = {
+      "model",  "truth", "initial", "observations", "run",    "tuning",       "output",
+      "method", "quick", "tuned",   "claim",        "figure", "figure.panel", "table"};
   return names;
 }
 
 [[noreturn]] void refuse_section(const Origin& origin, std::string_view name) {
   throw InputError(origin,
                    fmt::format("unknown section '{}'; {}", name, suggest(name, section_names())));
+}
+
+bool is_repeatable(const Table& table) {
+  return table.name == "method" || table.name == "tuned" || is_presentation(table);
 }
 
 // The model or method that a table names.
@@ -54,7 +61,7 @@ class Draft {
       if (std::ranges::find(section_names(), table.name) == section_names().end()) {
         refuse_section(table.origin, table.name);
       }
-      if (table.name != "method" && find(table.name) != nullptr) {
+      if (!is_repeatable(table) && find(table.name) != nullptr) {
         throw InputError(table.origin, fmt::format("only one [{}] is allowed", table.name));
       }
       tables_.push_back(std::move(table));
@@ -74,7 +81,11 @@ class Draft {
       apply_to_methods(key, change.value);
       return;
     }
-    if (name == "quick" || (!name.empty() && std::ranges::count(section_names(), name) == 0)) {
+    if (name == "quick" || is_repeatable({.name = name})) {
+      throw InputError(change.value.origin,
+                       fmt::format("[{}] cannot be overridden; edit the recipe", name));
+    }
+    if (!name.empty() && std::ranges::count(section_names(), name) == 0) {
       refuse_section(change.value.origin, name);
     }
     if (name.empty() && find_option(options_for(section(name)), key) == nullptr) {
@@ -88,12 +99,16 @@ class Draft {
 
   Recipe finish() {
     require_known_format(section(""));
-    Recipe recipe{path_, {}, {}};
-    for (const char* name : {"", "model", "truth", "initial", "observations", "run", "output"}) {
+    Recipe recipe;
+    recipe.path = path_;
+    for (const char* name :
+         {"", "model", "truth", "initial", "observations", "run", "tuning", "output"}) {
       recipe.shared.push_back(checked(section(name)));
     }
     for (const Table& table : tables_) {
       if (table.name == "method") recipe.methods.push_back(checked(table));
+      if (table.name == "tuned") recipe.tuned.push_back(validate(table, tuned_options()));
+      if (is_presentation(table)) recipe.presentation.push_back(table);
     }
     if (recipe.methods.empty()) {
       throw InputError(Origin{path_.string()}, "no method is named; add a [[method]] section");
@@ -140,7 +155,9 @@ class Draft {
   }
 
   // "KEY" goes to every method that has it, "LABEL.KEY" to one method.
-  void apply_to_methods(const std::string& target, const Value& value) {
+  void apply_to_methods(std::string target, const Value& value) {
+    const bool tunes = target.ends_with(tune_suffix);
+    if (tunes) target.resize(target.size() - tune_suffix.size());
     const std::size_t dot = target.rfind('.');
     const std::string key = target.substr(dot + 1);
     const std::string label = dot == std::string::npos ? "" : target.substr(0, dot);
@@ -152,7 +169,10 @@ class Draft {
       if (!label.empty() && label != labels.back()) continue;
       const Options options = options_for(table);
       for (const Option& option : options) keys.insert(option.key);
-      if (find_option(options, key) != nullptr) override_key(table, options, key, value);
+      if (find_option(options, key) == nullptr) continue;
+      const std::string tuned_key = key + std::string(tune_suffix);
+      table.erase(tunes ? key : tuned_key);
+      override_key(table, options, tunes ? tuned_key : key, value);
     }
     if (keys.empty()) {
       throw InputError(value.origin, fmt::format("no method has the label '{}'; {}", label,
@@ -184,7 +204,9 @@ class Draft {
   Section checked(Table table) {
     Options options = options_for(table);
     resolve_file_values(table, options, path_);
-    return {validate(std::move(table), options), std::move(options)};
+    std::vector<TunedKey> tuned;
+    if (table.name == "method") tuned = extract_tuned_keys(table, options);
+    return {validate(std::move(table), options), std::move(options), std::move(tuned)};
   }
 
   Table* find(std::string_view name) {
@@ -209,6 +231,15 @@ const Section& Recipe::section(std::string_view name) const {
                             [](const Section& section) { return section.table.name; });
 }
 
+Section& Recipe::section(std::string_view name) {
+  return *std::ranges::find(shared, name,
+                            [](const Section& section) { return section.table.name; });
+}
+
+bool is_presentation(const Table& section) {
+  return section.name == "claim" || section.name == "table" || section.name.starts_with("figure");
+}
+
 std::string Recipe::title() const {
   const Value* title = section("").table.find("title");
   return title != nullptr ? to_plain(*title) : path.stem().string();
@@ -222,8 +253,10 @@ Recipe load_recipe(const std::filesystem::path& path, const Overrides& overrides
   }
   if (overrides.seed) draft.apply({"seed", {*overrides.seed, {"--seed"}}});
   Recipe recipe = draft.finish();
+  recipe.quick = overrides.quick;
+  recipe.overridden = overrides.quick || !overrides.assignments.empty();
   // A slip in [quick] should not wait for the day that someone uses it.
-  if (!overrides.quick && overrides.assignments.empty()) {
+  if (!recipe.overridden) {
     draft.apply_quick();
     draft.finish();
   }
@@ -231,16 +264,19 @@ Recipe load_recipe(const std::filesystem::path& path, const Overrides& overrides
 }
 
 std::string resolved_text(const Recipe& recipe) {
+  const bool tunes = std::ranges::any_of(
+      recipe.methods, [](const Section& method) { return !method.tuned.empty(); });
   std::string text;
   for (const Section& section : recipe.shared) {
     const Table& table = section.table;
-    if (table.entries.empty()) continue;
+    if (table.entries.empty() || (table.name == "tuning" && !tunes && swept_keys(section).empty()))
+      continue;
     if (!table.name.empty()) text += fmt::format("\n[{}]\n", table.name);
     text += to_toml_lines(table);
   }
-  for (const Section& method : recipe.methods)
-    text += "\n[[method]]\n" + to_toml_lines(method.table);
-  return text;
+  for (const Section& method : recipe.methods) text += to_toml_element(with_tuning_ranges(method));
+  for (const Table& table : recipe.presentation) text += to_toml_element(table);
+  return text + tuned_text(recipe.tuned);
 }
 
 }  // namespace dasim

@@ -11,9 +11,21 @@
 
 namespace dasim {
 
+/// A key written as { tune = [low, high] }.
+struct TunedKey {
+  std::string key;
+  double low = 0;
+  double high = 0;
+  bool whole = false;
+};
+
 struct Section {
-  Table table;
+  Table table;  ///< A tuned key holds its lower bound.
   Options options;
+  std::vector<TunedKey> tuned{};
+
+  /// Once no key holds a sweep.
+  [[nodiscard]] Settings settings() const { return {table, options}; }
 };
 
 /// A recipe with its overrides applied, checked key by key and completed with defaults.
@@ -22,8 +34,14 @@ struct Recipe {
   std::filesystem::path path;
   std::vector<Section> shared;  ///< The top level, [model], [truth] and the other single sections.
   std::vector<Section> methods;
+  std::vector<Table> tuned;  ///< The [[tuned]] sections: values that earlier tuning found.
+  std::vector<Table>
+      presentation;  ///< Claims, figures and tables, which the report checks and reads.
+  bool quick = false;
+  bool overridden = false;  ///< Whether it may differ from the file in its cases.
 
   [[nodiscard]] const Section& section(std::string_view name) const;
+  [[nodiscard]] Section& section(std::string_view name);
   /// The title, or else the file's name.
   [[nodiscard]] std::string title() const;
 };
@@ -36,6 +54,8 @@ struct Overrides {
 };
 
 Recipe load_recipe(const std::filesystem::path& path, const Overrides& overrides = {});
+
+bool is_presentation(const Table& section);
 
 /// A recipe that states every setting and gives the same tables from any folder.
 std::string resolved_text(const Recipe& recipe);

@@ -30,6 +30,13 @@ bool lists(const Manifest& manifest, const std::string& name) {
   return std::ranges::count(manifest.files, name) > 0;
 }
 
+Manifest extended(Manifest manifest, const std::vector<std::string>& additions) {
+  for (const std::string& name : additions) {
+    if (!lists(manifest, name)) manifest.files.push_back(name);
+  }
+  return manifest;
+}
+
 }  // namespace
 
 ResultsFolder::Lock::Lock(const fs::path& folder)
@@ -62,6 +69,9 @@ ResultsFolder::ResultsFolder(fs::path path, Manifest planned)
   created(staging_);
 }
 
+ResultsFolder::ResultsFolder(const fs::path& path, const std::vector<std::string>& additions)
+    : ResultsFolder(path, extended(Manifest::read(path), additions)) {}
+
 ResultsFolder::~ResultsFolder() {
   std::error_code ignored;
   fs::remove_all(staging_, ignored);
@@ -69,12 +79,20 @@ ResultsFolder::~ResultsFolder() {
 
 // In this order, the manifest lists every file of ours at every moment.
 void ResultsFolder::commit() {
+  std::erase_if(planned_.files, [&](const std::string& name) {
+    return !fs::exists(staged(name)) && !(lists(earlier_, name) && fs::exists(path_ / name));
+  });
   for (const std::string& name : earlier_.files) {
-    const bool inside = fs::path(name).filename() == name && fs::is_regular_file(path_ / name);
-    if (inside && !lists(planned_, name)) fs::remove(path_ / name);
+    const bool inside = fs::path(name).is_relative() && name.find("..") == std::string::npos;
+    if (inside && !lists(planned_, name) && fs::is_regular_file(path_ / name))
+      fs::remove(path_ / name);
   }
   write_text_file(path_ / Manifest::file_name, planned_.text());
-  for (const std::string& name : planned_.files) fs::rename(staged(name), path_ / name);
+  for (const std::string& name : planned_.files) {
+    if (!fs::exists(staged(name))) continue;
+    created((path_ / name).parent_path());
+    fs::rename(staged(name), path_ / name);
+  }
 }
 
 }  // namespace dasim

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "experiment/manifest.hpp"
 
@@ -13,6 +14,8 @@ class ResultsFolder {
  public:
   /// Creates and locks the folder. Refuses if a planned file would replace someone else's.
   ResultsFolder(std::filesystem::path path, Manifest planned);
+  /// Opens earlier results to add or replace these files. The others stay.
+  ResultsFolder(const std::filesystem::path& path, const std::vector<std::string>& additions);
   ResultsFolder(const ResultsFolder&) = delete;
   ResultsFolder& operator=(const ResultsFolder&) = delete;
   ~ResultsFolder();

@@ -6,9 +6,12 @@
 
 #include "core/platform.hpp"
 #include "core/threads.hpp"
+#include "experiment/differences.hpp"
 #include "experiment/results_folder.hpp"
 #include "experiment/tables.hpp"
 #include "experiment/traces.hpp"
+#include "experiment/tuned_values.hpp"
+#include "experiment/tuning.hpp"
 #include "io/text_file.hpp"
 
 namespace dasim {
@@ -25,6 +28,9 @@ std::vector<ResultTable> requested_tables(const Experiment& experiment) {
                                      {"first_cycles.csv", first_cycles_table},
                                      {"timing.csv", timing_table}};
   if (experiment.output.rank_histogram) tables.push_back({"ranks.csv", ranks_table});
+  if (experiment.output.correlations_with)
+    tables.push_back({"correlations.csv", correlations_table});
+  if (has_rivals(experiment)) tables.push_back({"differences.csv", differences_table});
   return tables;
 }
 
@@ -43,6 +49,9 @@ RunResult run_task(const Experiment& experiment, const Task& task, const std::ve
   std::deque<AtomicFile> parts;
   for (const Trace& trace : traces) parts.emplace_back(part_path(folder, trace, task));
   const auto write_rows = [&](const CycleRecord& record) {
+    if (task.repeat >= experiment.output.trace_repeats ||
+        record.number % experiment.output.trace_every != 0)
+      return;
     for (std::size_t i = 0; i < traces.size(); ++i) {
       CsvWriter csv;
       traces[i].write_rows(csv, run, record);
@@ -67,16 +76,26 @@ void join_parts(const Trace& trace, const std::vector<Task>& tasks, const Result
 
 }  // namespace
 
-std::vector<CaseResult> run_experiment(const Experiment& experiment, const RecipeIdentity& identity,
+std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdentity& identity,
                                        const std::filesystem::path& folder,
-                                       const RunControl& control) {
+                                       const RunControl& control,
+                                       const std::vector<DerivedTable>& derived) {
   pin_blas_to_one_thread();
   const std::vector<ResultTable> tables = requested_tables(experiment);
   const std::vector<Trace> traces = requested_traces(experiment);
   Manifest manifest{identity, {"recipe.toml"}};
   for (const ResultTable& table : tables) manifest.files.push_back(table.file_name);
   for (const Trace& trace : traces) manifest.files.push_back(trace.file_name);
+  for (const DerivedTable& table : derived) manifest.files.push_back(table.file_name);
+  const bool tunes = tuning_cycles(experiment, control.retune) > 0;
+  if (tunes) manifest.files.insert(manifest.files.end(), {"tuning.csv", "tuned.toml"});
   ResultsFolder out(folder, manifest);
+
+  const std::string trials = tune(experiment, control);
+  if (tunes) {
+    write_text_file(out.staged("tuning.csv"), trials);
+    write_text_file(out.staged("tuned.toml"), tuned_text(experiment.recipe.tuned));
+  }
   write_text_file(out.staged("recipe.toml"), resolved_text(experiment.recipe));
 
   std::vector<CaseResult> results(experiment.cases.size());
@@ -95,8 +114,25 @@ std::vector<CaseResult> run_experiment(const Experiment& experiment, const Recip
     write_text_file(out.staged(table.file_name), table.build(experiment, results));
   }
   for (const Trace& trace : traces) join_parts(trace, tasks, out);
+  for (const DerivedTable& table : derived)
+    write_text_file(out.staged(table.file_name), table.build(results, out.staged("")));
   out.commit();
   return results;
+}
+
+std::map<std::string, std::string> blank_tables(const Experiment& experiment) {
+  std::vector<CaseResult> blank;
+  blank.reserve(experiment.cases.size());
+  for (const Case& one : experiment.cases) {
+    blank.push_back({{RunResult{
+        .fields = std::vector<FieldResult>(one.scenario->forecast.model->fields().size())}}});
+  }
+  std::map<std::string, std::string> texts;
+  for (const ResultTable& table : requested_tables(experiment))
+    texts[table.file_name] = table.build(experiment, {});
+  for (const Trace& trace : requested_traces(experiment)) texts[trace.file_name] = trace.header;
+  texts["summary.csv"] = summary_table(experiment, blank);
+  return texts;
 }
 
 }  // namespace dasim

@@ -1,22 +1,32 @@
 #pragma once
 
-#include <atomic>
 #include <filesystem>
+#include <functional>
+#include <map>
+#include <string>
 #include <vector>
 
 #include "experiment/case_result.hpp"
 #include "experiment/manifest.hpp"
+#include "experiment/run_control.hpp"
 
 namespace dasim {
 
-struct RunControl {
-  std::size_t threads = 1;
-  std::atomic<std::size_t>* cycles_done = nullptr;
+/// A further table, made from the results and from the tables in a folder.
+struct DerivedTable {
+  std::string file_name;
+  std::function<std::string(const std::vector<CaseResult>&, const std::filesystem::path&)> build;
 };
 
-/// Runs every repeat of every case, and writes the results folder.
-std::vector<CaseResult> run_experiment(const Experiment& experiment, const RecipeIdentity& identity,
+/// Tunes what needs it, which completes the experiment's settings and warnings. Then runs every
+/// repeat of every case, and writes the results folder.
+std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdentity& identity,
                                        const std::filesystem::path& folder,
-                                       const RunControl& control);
+                                       const RunControl& control,
+                                       const std::vector<DerivedTable>& derived = {});
+
+/// The text of each table that the experiment would write, by file name, as far as it is known
+/// before the run: the header, and in the summary also the rows without their scores.
+std::map<std::string, std::string> blank_tables(const Experiment& experiment);
 
 }  // namespace dasim

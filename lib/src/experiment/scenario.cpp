@@ -12,11 +12,6 @@ namespace {
 
 constexpr std::size_t default_cycles = 1000;
 
-Settings settings_of(const Recipe& recipe, std::string_view name) {
-  const Section& section = recipe.section(name);
-  return {section.table, section.options};
-}
-
 Settings truth_settings(const Recipe& recipe) {
   const Section& model = recipe.section("model");
   Table table = model.table;
@@ -80,13 +75,13 @@ NoisyModel::NoisyModel(const Settings& settings)
       noise(read_covariance(settings, model->size(), "noise_")) {}
 
 Scenario::Scenario(const Recipe& recipe)
-    : forecast(settings_of(recipe, "model")),
+    : forecast(recipe.section("model").settings()),
       truth(has_own_truth(recipe) ? NoisyModel(truth_settings(recipe)) : forecast),
-      prior(read_prior(settings_of(recipe, "initial"), forecast.model->size())),
-      observations(settings_of(recipe, "observations"), *forecast.model, prior.time),
+      prior(read_prior(recipe.section("initial").settings(), forecast.model->size())),
+      observations(recipe.section("observations").settings(), *forecast.model, prior.time),
       truth_steps(truth_steps_per_cycle(*this, recipe)),
-      seed(settings_of(recipe, "").count("seed")) {
-  const Settings run = settings_of(recipe, "run");
+      seed(recipe.section("").settings().count("seed")) {
+  const Settings run = recipe.section("run").settings();
   cycles = read_cycles(run, observations);
   burn_in = run.count("burn_in");
   repeats = run.count("repeats");

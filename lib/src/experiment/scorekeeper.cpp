@@ -13,8 +13,9 @@ Scorekeeper::Scorekeeper(const Scenario& scenario, const OutputRequest& request,
       awaits_smoothed_(awaits_smoothed),
       on_cycle_(std::move(on_cycle)) {
   for (const Field& field : scenario.forecast.model->fields()) {
-    tallies_.push_back({field, TimeAverages(scenario.cycles - scenario.burn_in),
-                        TrackMonitor(field, scenario.burn_in, scenario.cycles)});
+    tallies_.push_back(
+        {field, TimeAverages(scenario.cycles - scenario.burn_in),
+         TrackMonitor(field, scenario.burn_in, scenario.cycles, scenario.detect_lost_track)});
   }
 }
 
@@ -31,15 +32,35 @@ void Scorekeeper::add_forecast(const Arrival& arrival, const Estimate& estimate)
   if (request_.states) current_.forecast = {estimate.mean, estimate.variance};
 }
 
+void Scorekeeper::add_correlations(const Method& method) {
+  if (!request_.correlations_with || current_.number <= scenario_->burn_in) return;
+  const std::size_t variable = *request_.correlations_with;
+  arma::vec correlations = method.covariance_with(variable);
+  if (correlations.is_empty()) return;
+  const arma::vec& variance = method.estimate().variance;
+  correlations /= arma::sqrt(variance * variance(variable));
+  const std::size_t scored = scenario_->cycles - scenario_->burn_in;
+  if (correlation_sums_.is_empty()) {
+    correlation_sums_.zeros(variance.n_elem, std::min(score_blocks, scored));
+    correlation_squares_.zeros(variance.n_elem);
+    correlation_counts_.zeros(correlation_sums_.n_cols);
+  }
+  const std::size_t block =
+      (current_.number - scenario_->burn_in - 1) * correlation_sums_.n_cols / scored;
+  correlation_sums_.col(block) += correlations;
+  correlation_counts_(block) += 1;
+  correlation_squares_ += arma::square(correlations);
+}
+
 void Scorekeeper::add_innovation(const Innovation& innovation, const Covariance& error) {
   for (CycleScores& scores : current_.scores) score_innovation(innovation, error, scores);
 }
 
 void Scorekeeper::add_analysis(const Arrival& arrival, const Estimate& estimate) {
-  const bool watches = scenario_->detect_lost_track && !arrival.truth.is_empty();
   for (std::size_t f = 0; f < tallies_.size(); ++f) {
     score_analysis(estimate, arrival.truth, tallies_[f].field, request_, current_.scores[f]);
-    if (watches) tallies_[f].monitor.add(current_.number, current_.scores[f], arrival.truth);
+    if (!arrival.truth.is_empty())
+      tallies_[f].monitor.add(current_.number, current_.scores[f], arrival.truth);
   }
   if (request_.states) current_.analysis = {estimate.mean, estimate.variance};
   if (request_.states || awaits_smoothed_) current_.truth = arrival.truth;
@@ -63,6 +84,10 @@ void Scorekeeper::add_smoothed(Estimate estimate) {
 void Scorekeeper::finish(RunResult& result) {
   for (const CycleRecord& record : open_) close(record);
   const bool completed = !result.failure;
+  if (completed && !correlation_sums_.is_empty()) {
+    result.correlations = correlation_sums_.each_row() / correlation_counts_;
+    result.mean_squared_correlations = correlation_squares_ / arma::accu(correlation_counts_);
+  }
   for (Tally& tally : tallies_) {
     if (completed) tally.result.scores = tally.averages.result();
     if (!result.failure) result.failure = tally.monitor.failure();
@@ -78,9 +103,13 @@ void Scorekeeper::count_ranks(const Arrival& arrival, const arma::mat& members) 
     current_.scores[f][Score::outlier_rate] =
         static_cast<double>(outside) / static_cast<double>(ranks.n_elem);
     if (current_.number <= scenario_->burn_in) continue;
-    std::vector<std::size_t>& counts = tallies_[f].result.rank_counts;
-    counts.resize(members.n_cols + 1);
-    for (const arma::uword rank : ranks) ++counts[rank];
+    arma::umat& counts = tallies_[f].result.rank_counts;
+    if (counts.is_empty()) counts.zeros(members.n_cols + 1, request_.rank_indices.n_elem + 1);
+    for (const arma::uword rank : ranks) ++counts(rank, 0);
+    for (arma::uword k = 0; k < request_.rank_indices.n_elem; ++k) {
+      const arma::uword offset = request_.rank_indices(k) - tallies_[f].field.first;
+      if (offset < ranks.n_elem) ++counts(ranks(offset), k + 1);
+    }
   }
 }
 

@@ -17,6 +17,8 @@ class Scorekeeper {
               bool awaits_smoothed, std::function<void(const CycleRecord&)> on_cycle);
 
   void add_forecast(const Arrival& arrival, const Estimate& estimate);
+  /// Call it after add_forecast, while the method still holds its forecast.
+  void add_correlations(const Method& method);
   void add_innovation(const Innovation& innovation, const Covariance& error);
   void add_analysis(const Arrival& arrival, const Estimate& estimate);
   void add_smoothed(Estimate estimate);
@@ -41,6 +43,9 @@ class Scorekeeper {
   bool awaits_smoothed_;
   std::function<void(const CycleRecord&)> on_cycle_;
   std::vector<Tally> tallies_;
+  arma::mat correlation_sums_;
+  arma::rowvec correlation_counts_;
+  arma::vec correlation_squares_;
   CycleRecord current_;
   std::deque<CycleRecord> open_;
 };

@@ -11,6 +11,10 @@ std::span<const double> part(const arma::vec& values, const Field& field) {
   return span_of(values).subspan(field.first, field.size);
 }
 
+bool is_sample(const Estimate& estimate) {
+  return estimate.members != nullptr && estimate.equal_weights;
+}
+
 double spread_of(const Estimate& estimate, const Field& field) {
   return std::sqrt(arma::mean(estimate.variance.subvec(field.first, arma::size(field.size, 1))));
 }
@@ -34,7 +38,7 @@ double mean_over_variables(const arma::mat& members, const Field& field, const F
 }
 
 double crps_of(const Estimate& estimate, const arma::vec& truth, const Field& field) {
-  if (estimate.members != nullptr) {
+  if (is_sample(estimate)) {
     return mean_over_variables(*estimate.members, field, [&](std::size_t i, std::span<double> row) {
       return ensemble_crps(row, truth[i]);
     });
@@ -51,7 +55,7 @@ double crps_of(const Estimate& estimate, const arma::vec& truth, const Field& fi
 void score_forecast(const Estimate& estimate, const arma::vec& truth, const Field& field,
                     const OutputRequest& request, CycleScores& scores) {
   scores[Score::spread_forecast] = spread_of(estimate, field);
-  if (request.skewness && estimate.members != nullptr) {
+  if (request.skewness && is_sample(estimate)) {
     scores[Score::skewness] =
         mean_over_variables(*estimate.members, field, [&](std::size_t i, std::span<double> row) {
           return std::abs(skewness(row, estimate.mean[i]));

@@ -116,7 +116,71 @@ Options output_options() {
            .help = "write the truth, means and variances of every cycle to states.csv",
            .fallback = "none",
            .choices = {"none", "csv"},
+           .sweepable = false},
+          {.key = "state_indices",
+           .type = Type::integers,
+           .help = "write only these variables to states.csv",
+           .range = at_least(0),
+           .sweepable = false},
+          {.key = "trace_every",
+           .type = Type::integer,
+           .help = "write only every so many cycles to cycles.csv and states.csv",
+           .fallback = 1,
+           .range = at_least(1),
+           .sweepable = false},
+          {.key = "trace_repeats",
+           .type = Type::integer,
+           .help = "write only so many repeats to those",
+           .range = at_least(1),
+           .sweepable = false},
+          {.key = "rank_indices",
+           .type = Type::integers,
+           .help = "variables that get rank histograms of their own",
+           .range = at_least(0),
+           .sweepable = false},
+          {.key = "correlations_with",
+           .type = Type::integer,
+           .help = "write the forecast's correlations with this variable to correlations.csv",
+           .range = at_least(0),
+           .sweepable = false},
+          {.key = "figures",
+           .type = Type::texts,
+           .help = "the formats of the figures; an empty list draws none and writes no page",
+           .fallback = Value::List{{"png"}},
+           .choices = {"png", "svg", "pdf"},
            .sweepable = false}};
+}
+
+Options tuning_options() {
+  return {{.key = "goal",
+           .type = Type::text,
+           .help = "the least error, or the least error at which spread and error agree within 2%",
+           .fallback = "error",
+           .choices = {"error", "spread"}},
+          {.key = "stage",
+           .type = Type::text,
+           .help = "whose error and spread count",
+           .fallback = "analysis",
+           .choices = {"analysis", "forecast"}},
+          {.key = "repeats",
+           .type = Type::integer,
+           .help = "truths per trial, none of them a scored one",
+           .fallback = 2,
+           .range = between(1, 1000)},
+          {.key = "cycles",
+           .type = Type::integer,
+           .help = "cycles per trial, with the run's burn-in; without it, as many as the run has",
+           .range = between(1, most_steps)},
+          {.key = "grid",
+           .type = Type::integer,
+           .help = "values per key in the first, coarse search",
+           .fallback = 5,
+           .range = between(2, 50)},
+          {.key = "refinements",
+           .type = Type::integer,
+           .help = "rounds that each halve the step around the best trial",
+           .fallback = 4,
+           .range = between(0, 12)}};
 }
 
 }  // namespace
@@ -127,6 +191,7 @@ const std::vector<SectionEntry>& plain_sections() {
       {"initial", "The prior, from which the truth and the members are drawn", initial_options()},
       {"observations", "What is observed, when and how well", observation_options()},
       {"run", "How long and how often", run_options()},
+      {"tuning", "How keys written as { tune = [low, high] } get their values", tuning_options()},
       {"output", "What to compute and write beyond the summary", output_options()}};
   return entries;
 }
@@ -160,7 +225,10 @@ Options method_options(const MethodEntry& method) {
                   .type = Type::text,
                   .help = "names the results; without it, the method's name",
                   .sweepable = false}} +
-         method.options;
+         method.options +
+         Options{{.key = "noise_variance",
+                  .help = "the model noise that this method assumes, in place of the model's",
+                  .range = at_least(0)}};
 }
 
 Options spread_options(const std::string& of_what, Range range, std::optional<double> variance) {

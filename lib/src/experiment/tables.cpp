@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "observations/localization.hpp"
+
 namespace dasim {
 namespace {
 
@@ -48,6 +50,13 @@ CsvWriter& start_row(CsvWriter& csv, const Experiment& experiment, const Case& o
   return csv;
 }
 
+void write_tuned_values(CsvWriter& csv, const Experiment& experiment, const Case& one) {
+  for (const std::string& key : experiment.tuned_columns) {
+    const bool tuned = std::ranges::count(one.tuned_keys, key, &TunedKey::key) > 0;
+    tuned ? csv.value(*one.settings.table().find(key)) : csv.text("");
+  }
+}
+
 std::string summary_table(const Experiment& experiment, const std::vector<CaseResult>& results) {
   CsvWriter csv = start_header(experiment, {"field", "status"});
   for (const std::string_view name : score_names) csv.text(name).text(fmt::format("{}_se", name));
@@ -56,6 +65,7 @@ std::string summary_table(const Experiment& experiment, const std::vector<CaseRe
         "repeats_diverged", "diverged_cycle", "diverged_cause"}) {
     csv.text(name);
   }
+  for (const std::string& key : experiment.tuned_columns) csv.text("tuned_" + key);
   csv.end_row();
   for_each_field(
       experiment, results,
@@ -69,6 +79,7 @@ std::string summary_table(const Experiment& experiment, const std::vector<CaseRe
         csv.number(result.model_runs()).count(one.scenario->cycles).count(result.runs.size());
         csv.count(longest.observations_used).count(longest.observations_missing);
         write_failure(csv.count(result.diverged_count()), result.failure());
+        write_tuned_values(csv, experiment, one);
         csv.end_row();
       });
   return csv.take();
@@ -112,23 +123,75 @@ std::string first_cycles_table(const Experiment& experiment,
 }
 
 std::string ranks_table(const Experiment& experiment, const std::vector<CaseResult>& results) {
-  CsvWriter csv = start_header(experiment, {"field", "rank", "count"});
+  CsvWriter csv = start_header(experiment, {"field", "index", "rank", "count", "frequency"});
   csv.end_row();
-  for_each_field(
-      experiment, results,
-      [&](const Case& one, const CaseResult& result, std::size_t f, const Field& field) {
-        std::size_t rank = 0;
-        for (const std::size_t count : result.rank_counts(f)) {
-          start_row(csv, experiment, one).text(field.name).count(rank++).count(count).end_row();
-        }
-      });
+  const arma::uvec& indices = experiment.output.rank_indices;
+  for_each_field(experiment, results,
+                 [&](const Case& one, const CaseResult& result, std::size_t f, const Field& field) {
+                   const arma::umat counts = result.rank_counts(f);
+                   // The single variables come first, the whole field last.
+                   for (arma::uword k = 0; k < counts.n_cols; ++k) {
+                     const arma::uvec bins = counts.col((k + 1) % counts.n_cols);
+                     const auto total = static_cast<double>(arma::accu(bins));
+                     for (arma::uword rank = 0; rank < bins.n_elem && total > 0; ++rank) {
+                       start_row(csv, experiment, one)
+                           .text(field.name)
+                           .text(k < indices.n_elem ? std::to_string(indices(k)) : "");
+                       csv.count(rank)
+                           .count(bins(rank))
+                           .number(static_cast<double>(bins(rank)) / total)
+                           .end_row();
+                     }
+                   }
+                 });
+  return csv.take();
+}
+
+std::string correlations_table(const Experiment& experiment,
+                               const std::vector<CaseResult>& results) {
+  CsvWriter csv = start_header(experiment, {"index", "correlation", "correlation_se",
+                                            "correlation_variance", "tapered_correlation"});
+  csv.end_row();
+  for (std::size_t c = 0; c < results.size(); ++c) {
+    const Case& one = experiment.cases[c];
+    const Model& model = *one.scenario->forecast.model;
+    const std::optional<Taper> taper = read_taper(one.settings);
+    for (std::size_t i = 0; i < model.size(); ++i) {
+      std::vector<BlockedScore> runs;
+      double squares = 0;
+      for (const RunResult& run : results[c].runs) {
+        if (run.failure || run.correlations.is_empty()) continue;
+        squares += run.mean_squared_correlations(i);
+        const arma::rowvec blocks = run.correlations.row(i);
+        runs.push_back({arma::mean(blocks), {blocks.begin(), blocks.end()}});
+      }
+      if (runs.empty()) break;
+      const Statistic correlation = combine_runs(runs);
+      double weight = no_value;
+      if (taper) {
+        const Geometry& geometry = *model.geometry();
+        weight = taper->weight(distance_between(
+            geometry.coordinates.colptr(i),
+            geometry.coordinates.colptr(experiment.output.correlations_with.value_or(0)),
+            geometry.periods));
+      }
+      start_row(csv, experiment, one)
+          .count(i)
+          .number(correlation.value)
+          .number(correlation.standard_error);
+      const double variance =
+          (squares / static_cast<double>(runs.size())) - std::pow(correlation.value, 2);
+      csv.number(variance < 0 ? 0 : variance).number(weight * correlation.value).end_row();
+    }
+  }
   return csv.take();
 }
 
 std::string timing_table(const Experiment& experiment, const std::vector<CaseResult>& results) {
-  CsvWriter csv =
-      start_header(experiment, {"cycles", "cpu_seconds", "wall_seconds", "setup_seconds"});
+  CsvWriter csv = start_header(
+      experiment, {"cycles", "cpu_seconds", "wall_seconds", "setup_seconds", "relative_time"});
   csv.end_row();
+  double first_per_cycle = no_value;
   for (std::size_t i = 0; i < results.size(); ++i) {
     RunResult total;
     for (const RunResult& run : results[i].runs) {
@@ -138,7 +201,13 @@ std::string timing_table(const Experiment& experiment, const std::vector<CaseRes
       total.setup_seconds += run.setup_seconds;
     }
     start_row(csv, experiment, experiment.cases[i]).count(total.cycles).number(total.cpu_seconds);
-    csv.number(total.wall_seconds).number(total.setup_seconds).end_row();
+    const double per_cycle =
+        total.cycles > 0 ? total.cpu_seconds / static_cast<double>(total.cycles) : no_value;
+    if (i == 0) first_per_cycle = per_cycle;
+    csv.number(total.wall_seconds)
+        .number(total.setup_seconds)
+        .number(per_cycle / first_per_cycle)
+        .end_row();
   }
   return csv.take();
 }

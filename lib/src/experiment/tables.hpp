@@ -15,6 +15,8 @@ std::string runs_table(const Experiment& experiment, const std::vector<CaseResul
 std::string first_cycles_table(const Experiment& experiment,
                                const std::vector<CaseResult>& results);
 std::string ranks_table(const Experiment& experiment, const std::vector<CaseResult>& results);
+std::string correlations_table(const Experiment& experiment,
+                               const std::vector<CaseResult>& results);
 std::string timing_table(const Experiment& experiment, const std::vector<CaseResult>& results);
 
 /// Opens a header with the columns that name a case, followed by the given ones.
@@ -22,5 +24,7 @@ CsvWriter start_header(const Experiment& experiment,
                        std::initializer_list<std::string_view> columns);
 /// Opens a row with the cells that name a case.
 CsvWriter& start_row(CsvWriter& csv, const Experiment& experiment, const Case& one);
+/// One cell for each tuned column.
+void write_tuned_values(CsvWriter& csv, const Experiment& experiment, const Case& one);
 
 }  // namespace dasim

@@ -5,10 +5,8 @@
 
 namespace dasim {
 
-constexpr std::size_t block_count = 20;
-
 TimeAverages::TimeAverages(std::size_t scored_cycles)
-    : scored_cycles_(scored_cycles), blocks_(std::min(block_count, scored_cycles)) {}
+    : scored_cycles_(scored_cycles), blocks_(std::min(score_blocks, scored_cycles)) {}
 
 void TimeAverages::add(const CycleScores& scores) {
   Sums& block = blocks_[added_++ * blocks_.size() / scored_cycles_];

@@ -6,6 +6,8 @@
 
 namespace dasim {
 
+inline constexpr std::size_t score_blocks = 20;
+
 /// Averages one field's scores over the scored cycles, in consecutive blocks of nearly equal
 /// length.
 class TimeAverages {

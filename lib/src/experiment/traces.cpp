@@ -26,7 +26,10 @@ void write_cycle_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& 
 
 void write_state_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& record) {
   const std::string time = time_text(record.time);
-  for (std::size_t i = 0; i < record.analysis.mean.n_elem; ++i) {
+  const arma::uvec& chosen = run.experiment->output.state_indices;
+  for (const arma::uword i : chosen.is_empty()
+                                 ? arma::regspace<arma::uvec>(0, record.analysis.mean.n_elem - 1)
+                                 : chosen) {
     start_row(csv, *run.experiment, *run.one).count(run.repeat).verbatim(time).count(i);
     csv.number(entry(record.truth, i));
     for (const Estimate* estimate : {&record.forecast, &record.analysis, &record.smoothed}) {

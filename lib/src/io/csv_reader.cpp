@@ -134,18 +134,26 @@ std::optional<double> parse_with_mark(std::string_view cell, char decimal_mark) 
 CsvFile::CsvFile(const std::filesystem::path& path) : source_(path.string()) {
   const std::string text = read_text_file(path);
   dialect_.delimiter = detect_delimiter(text);
-  RowScanner scanner(text, dialect_.delimiter);
-  rows_ = scanner.read(text.size());
-  if (scanner.open_quote_line() != 0) {
-    throw InputError({source_, scanner.open_quote_line()}, "a quote opens here and never closes");
-  }
-  if (rows_.empty()) throw InputError(Origin{source_}, "holds no rows");
+  scan(text);
   // Spreadsheets write out columns that were once used.
   const auto ends_empty = [](const CsvRow& row) { return row.cells.back().empty(); };
   while (std::ranges::all_of(rows_, ends_empty)) {
     for (CsvRow& row : rows_) row.cells.pop_back();
   }
   if (dialect_.delimiter != ',') detect_decimal_comma();
+}
+
+CsvFile::CsvFile(std::string source, std::string_view text) : source_(std::move(source)) {
+  scan(text);
+}
+
+void CsvFile::scan(std::string_view text) {
+  RowScanner scanner(text, dialect_.delimiter);
+  rows_ = scanner.read(text.size());
+  if (scanner.open_quote_line() != 0) {
+    throw InputError({source_, scanner.open_quote_line()}, "a quote opens here and never closes");
+  }
+  if (rows_.empty()) throw InputError(Origin{source_}, "holds no rows");
 }
 
 // A comma and a point in the numbers of one file could each be a thousands separator.

@@ -26,6 +26,9 @@ class CsvFile {
   /// Detects commas, semicolons, tabs or spaces. Throws InputError, also if there are no rows.
   explicit CsvFile(const std::filesystem::path& path);
 
+  /// Text that dasim wrote, whose dialect is known.
+  CsvFile(std::string source, std::string_view text);
+
   [[nodiscard]] const std::vector<CsvRow>& rows() const { return rows_; }
   [[nodiscard]] const CsvDialect& dialect() const { return dialect_; }
   [[nodiscard]] Origin origin(const CsvRow& row) const { return {source_, row.line}; }
@@ -41,6 +44,7 @@ class CsvFile {
   void require_width(const CsvRow& row, std::size_t width) const;
 
  private:
+  void scan(std::string_view text);
   void detect_decimal_comma();
 
   std::string source_;

@@ -36,11 +36,32 @@ class Converter {
     return {std::move(items), origin(node)};
   }
 
-  [[nodiscard]] Table section(std::string_view name, const toml::table& source) const {
-    Table table{std::string(name), origin(source), {}};
-    flatten(source, "", table);
+  // Adds the section, and those that are nested in it as arrays of tables.
+  void add_section(const std::string& name, const toml::table& source,
+                   std::vector<Table>& sections) const {
+    Table table{name, origin(source), {}};
+    std::vector<Table> nested;
+    for (const auto& [key, node] : source) {
+      if (!node.is_array_of_tables()) {
+        flatten(std::string(key.str()), node, table);
+        continue;
+      }
+      for (const toml::node& element : *node.as_array()) {
+        add_section(table.qualified(key.str()), *element.as_table(), nested);
+      }
+    }
     sort_by_line(table);
-    return table;
+    sections.push_back(std::move(table));
+    sections.insert(sections.end(), nested.begin(), nested.end());
+  }
+
+  void flatten(const std::string& name, const toml::node& node, Table& table) const {
+    if (const auto* nested = node.as_table()) {
+      for (const auto& [key, inner] : *nested)
+        flatten(fmt::format("{}.{}", name, key.str()), inner, table);
+    } else {
+      table.entries.push_back({name, value(node)});
+    }
   }
 
   // toml++ keeps keys in alphabetical order.
@@ -50,33 +71,27 @@ class Converter {
   }
 
  private:
-  void flatten(const toml::table& source, const std::string& prefix, Table& table) const {
-    for (const auto& [key, node] : source) {
-      const std::string name = prefix + std::string(key.str());
-      if (const auto* nested = node.as_table()) {
-        flatten(*nested, name + ".", table);
-      } else {
-        table.entries.push_back({name, value(node)});
-      }
-    }
-  }
-
   std::string source_;
   bool with_lines_;
 };
 
-Value parse_argument(std::string_view text, const Origin& origin) {
+Table::Entry parse_argument(const std::string& key, std::string_view text, const Origin& origin) {
   try {
     const toml::table parsed = toml::parse(fmt::format("value = {}", text));
-    if (parsed.size() == 1) return Converter(origin.source, false).value(*parsed.get("value"));
+    Table flat;
+    Converter(origin.source, false).flatten(key, *parsed.get("value"), flat);
+    if (parsed.size() != 1 || flat.entries.size() != 1)
+      throw InputError(origin, "sets one key at a time");
+    return flat.entries.front();
   } catch (const toml::parse_error& error) {
-    if (text.starts_with('[')) throw InputError(origin, std::string(error.description()));
+    if (text.starts_with('[') || text.starts_with('{'))
+      throw InputError(origin, std::string(error.description()));
   }
   // TOML has no ".5" or "5.", but a command line does.
   double number = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error == std::errc() && end == text.data() + text.size()) return {number, origin};
-  return {std::string(text), origin};
+  if (error == std::errc() && end == text.data() + text.size()) return {key, {number, origin}};
+  return {key, {std::string(text), origin}};
 }
 
 }  // namespace
@@ -93,10 +108,10 @@ TomlFile read_toml_file(const std::filesystem::path& path) {
   TomlFile file{{.origin = {path.string()}}, {}};
   for (const auto& [key, node] : root) {
     if (const auto* table = node.as_table()) {
-      file.sections.push_back(convert.section(key.str(), *table));
+      convert.add_section(std::string(key.str()), *table, file.sections);
     } else if (node.is_array_of_tables()) {
       for (const toml::node& element : *node.as_array()) {
-        file.sections.push_back(convert.section(key.str(), *element.as_table()));
+        convert.add_section(std::string(key.str()), *element.as_table(), file.sections);
       }
     } else {
       file.top.entries.push_back({std::string(key.str()), convert.value(node)});
@@ -111,8 +126,8 @@ Table::Entry parse_assignment(std::string_view assignment) {
   const Origin origin{fmt::format("--set {}", assignment)};
   const std::size_t equals = assignment.find('=');
   if (equals == std::string_view::npos || equals == 0) throw InputError(origin, "write KEY=VALUE");
-  return {std::string(trim(assignment.substr(0, equals))),
-          parse_argument(trim(assignment.substr(equals + 1)), origin)};
+  return parse_argument(std::string(trim(assignment.substr(0, equals))),
+                        trim(assignment.substr(equals + 1)), origin);
 }
 
 std::string to_toml_lines(const Table& table) {
@@ -120,6 +135,10 @@ std::string to_toml_lines(const Table& table) {
   for (const auto& [key, value] : table.entries)
     lines += fmt::format("{} = {}\n", key, to_toml(value));
   return lines;
+}
+
+std::string to_toml_element(const Table& table) {
+  return fmt::format("\n[[{}]]\n{}", table.name, to_toml_lines(table));
 }
 
 }  // namespace dasim

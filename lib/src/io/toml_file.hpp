@@ -12,7 +12,8 @@ namespace dasim {
 /// A TOML file in the order written. Tables within a section become dotted keys.
 struct TomlFile {
   Table top;  ///< The keys before any section.
-  /// Every [section], and every element of a [[section]] under the same name.
+  /// Every [section], and every element of a [[section]] under the same name. An element of
+  /// [[section.part]] follows its section.
   std::vector<Table> sections;
 };
 
@@ -23,5 +24,7 @@ Table::Entry parse_assignment(std::string_view assignment);
 
 /// One "key = value" line for each entry.
 std::string to_toml_lines(const Table& table);
+/// The same under the heading [[name]], after an empty line.
+std::string to_toml_element(const Table& table);
 
 }  // namespace dasim

@@ -16,6 +16,9 @@ const std::vector<MethodEntry>& methods() {
       eakf_method(),
       ensrf_method(),
       letkf_method(),
+      ukf_method(),
+      spkf_method(),
+      lutkf_method(),
   };
   // clang-format on
   return entries;

@@ -16,6 +16,8 @@ struct MethodEntry {
   Options options;
   /// Refuses, through the settings, a problem that the method cannot work on.
   std::function<std::unique_ptr<Method>(const Settings&, const Problem&)> make;
+  std::vector<Table::Entry>
+      starter{};  ///< Settings for `dasim new`, where the usual ones would not work.
 };
 
 const std::vector<MethodEntry>& methods();
@@ -37,5 +39,8 @@ MethodEntry enkf_n_method();
 MethodEntry eakf_method();
 MethodEntry ensrf_method();
 MethodEntry letkf_method();
+MethodEntry ukf_method();
+MethodEntry spkf_method();
+MethodEntry lutkf_method();
 
 }  // namespace dasim

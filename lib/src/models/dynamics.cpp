@@ -21,7 +21,7 @@ void Dynamics::advance_with_noise(arma::mat& states, const Cycle& cycle, const R
     streams.push_back(random.stream(purpose, cycle.number, j));
   }
   for (std::size_t step = 0; step < cycle.steps; ++step) {
-    advance(states, {cycle.number, time_at(cycle, step), 1});
+    advance(states, single_step(cycle, step));
     for (std::size_t j = 0; j < states.n_cols; ++j) {
       states.col(j) += noise_->colour(streams[j].normal(states.n_rows));
     }

@@ -48,7 +48,8 @@ ModelEntry linear_model() {
             .help = "the square matrix of one step",
             .required = true},
            time_step_option(1)},
-          construct_model<Linear>};
+          construct_model<Linear>,
+          {{"matrix", {Value::List{{Value::List{{0.9}}}}}}}};
 }
 
 }  // namespace dasim

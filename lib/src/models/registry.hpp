@@ -15,6 +15,8 @@ struct ModelEntry {
   std::string summary;
   Options options;
   std::function<std::unique_ptr<Model>(const Settings&)> make;
+  std::vector<Table::Entry>
+      starter{};  ///< Settings for `dasim new`, where the defaults would not work.
 };
 
 const std::vector<ModelEntry>& models();

@@ -1,6 +1,7 @@
 #include "numerics/statistics.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -64,16 +65,50 @@ double Comoments::correlation() const {
 Statistic combine_runs(std::span<const BlockedScore> runs) {
   std::vector<double> values;
   std::vector<double> variances;
+  std::size_t block_freedom = 0;
   for (const BlockedScore& run : runs) {
     if (std::isnan(run.value)) continue;
     values.push_back(run.value);
     std::vector<double> blocks = run.blocks;
     std::erase_if(blocks, [](double block) { return std::isnan(block); });
+    block_freedom += std::max<std::size_t>(blocks.size(), 1) - 1;
     variances.push_back(variance_of_correlated_mean(blocks));
   }
   if (values.empty()) return {};
   const double within = mean_of(variances) / static_cast<double>(values.size());
-  return {mean_of(values), std::sqrt(std::fmax(within, variance_of_mean(values)))};
+  const double between = variance_of_mean(values);
+  if (std::isnan(within))
+    return {mean_of(values), std::sqrt(between), static_cast<double>(values.size() - 1)};
+  // Satterthwaite (1946), for the blocks' part and what the runs add to it.
+  const double excess = between > within ? 1 - (within / between) : 0;
+  const double freedom =
+      1 / ((excess > 0 ? excess * excess / static_cast<double>(values.size() - 1) : 0) +
+           ((1 - excess) * (1 - excess) / static_cast<double>(block_freedom)));
+  return {mean_of(values), std::sqrt(std::fmax(within, between)), freedom};
+}
+
+// Beyond the table, the first three terms in 1 / freedom are within 0.1%.
+double Statistic::margin() const {
+  constexpr std::array quantiles = {12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365};
+  if (degrees_of_freedom < 1) return no_value;
+  if (degrees_of_freedom <= quantiles.size())
+    return quantiles[static_cast<std::size_t>(degrees_of_freedom) - 1] * standard_error;
+  const double x = 1 / degrees_of_freedom;
+  return (1.95996 + x * (2.37227 + x * (2.8225 + x * 2.5558))) * standard_error;
+}
+
+std::vector<BlockedScore> paired_runs(std::span<const BlockedScore> a,
+                                      std::span<const BlockedScore> b, double factor) {
+  std::vector<BlockedScore> pairs;
+  for (std::size_t run = 0; run < a.size() && a.size() == b.size(); ++run) {
+    if (std::isnan(a[run].value) || std::isnan(b[run].value)) continue;
+    if (a[run].blocks.size() != b[run].blocks.size()) return {};
+    BlockedScore& pair = pairs.emplace_back(a[run]);
+    pair.value -= factor * b[run].value;
+    for (std::size_t i = 0; i < pair.blocks.size(); ++i)
+      pair.blocks[i] -= factor * b[run].blocks[i];
+  }
+  return pairs;
 }
 
 // E|X - truth| - E|X - X'| / 2; in a sorted sample the second term is one weighted sum.

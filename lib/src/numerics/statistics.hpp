@@ -33,11 +33,20 @@ struct BlockedScore {
 struct Statistic {
   double value = no_value;
   double standard_error = no_value;
+  double degrees_of_freedom = std::numeric_limits<double>::infinity();
+
+  /// Half the width of the 95% confidence interval, from Student's distribution.
+  [[nodiscard]] double margin() const;
 };
 
 /// The mean over independent runs. Its standard error is the larger of two estimates: from the
 /// scatter of the runs, and from that of their blocks, widened by the blocks' autocorrelation.
 Statistic combine_runs(std::span<const BlockedScore> runs);
+
+/// a - factor b, run by run and block by block, so that what the two share cancels. Runs that
+/// either lacks are left out. Empty if the blocks do not correspond.
+std::vector<BlockedScore> paired_runs(std::span<const BlockedScore> a,
+                                      std::span<const BlockedScore> b, double factor = 1);
 
 /// The continuous ranked probability score of an ensemble, which is sorted in place.
 double ensemble_crps(std::span<double> members, double truth);

@@ -1,6 +1,7 @@
 #include "numerics/symmetric.hpp"
 
 #include <cmath>
+#include <limits>
 #include <numbers>
 
 #include "dasim/error.hpp"
@@ -17,6 +18,36 @@ Eigensystem::Eigensystem(const arma::mat& matrix) {
 
 arma::mat Eigensystem::with_values(const arma::vec& replacements) const {
   return (vectors.each_row() % replacements.t()) * vectors.t();
+}
+
+arma::mat semidefinite_cholesky(const arma::mat& p) {
+  if (!p.is_finite()) throw Divergence("a covariance overflowed");
+  // A pivot below this share of its variance is rounding, which a division would amplify.
+  constexpr double least_pivot = 1e-14;
+  arma::mat lower(arma::size(p), arma::fill::zeros);
+  for (arma::uword j = 0; j < p.n_rows; ++j) {
+    const arma::span below(j, p.n_rows - 1);
+    arma::vec column = p(below, j);
+    for (arma::uword k = 0; k < j; ++k) column -= lower(j, k) * lower(below, k);
+    if (column(0) > least_pivot * p(j, j)) lower(below, j) = column / std::sqrt(column(0));
+  }
+  // Rounding in nearly dependent rows can spoil the factor of a valid matrix; a rotation of the
+  // symmetric root cannot.
+  const arma::vec lost = arma::abs(arma::sum(arma::square(lower), 1) - p.diag());
+  if (arma::all(lost <= 1e-12 * arma::abs(p.diag()))) return lower;
+  arma::mat q;
+  arma::qr(q, lower, symmetric_root(p));
+  lower.each_col() %= arma::sign(lower.diag() + std::numeric_limits<double>::min());
+  return lower.t();
+}
+
+arma::mat symmetric_root(const arma::mat& p) {
+  const Eigensystem system(p);
+  if (system.values.min() < -1e-8 * system.values.max()) {
+    throw Divergence(
+        "the covariance is no longer positive; try a larger beta or kappa, or model noise");
+  }
+  return system.with_values(arma::sqrt(arma::clamp(system.values, 0, arma::datum::inf)));
 }
 
 double gaussian_log_density(std::size_t dimension, double log_determinant, double quadratic_form) {

@@ -19,6 +19,13 @@ struct Eigensystem {
   arma::mat vectors;
 };
 
+/// The lower-triangular L with L L' = P, also for a singular P: a direction without variance gets a
+/// zero column. Throws Divergence if P is clearly indefinite.
+arma::mat semidefinite_cholesky(const arma::mat& p);
+
+/// The symmetric root, with the same tolerance.
+arma::mat symmetric_root(const arma::mat& p);
+
 /// log N(x; 0, C) from the dimension, log det C and x' C^-1 x.
 double gaussian_log_density(std::size_t dimension, double log_determinant, double quadratic_form);
 

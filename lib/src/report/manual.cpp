@@ -12,6 +12,7 @@
 #include "experiment/offline.hpp"
 #include "experiment/recipe.hpp"
 #include "experiment/sections.hpp"
+#include "report/presentation.hpp"
 #include "report/text_table.hpp"
 
 namespace dasim {
@@ -30,6 +31,8 @@ std::vector<Topic> topics() {
     all.push_back({section.name.empty() ? "recipe" : section.name, "section", section.summary,
                    section.options});
   }
+  for (const SectionEntry& section : presentation_sections())
+    all.push_back({section.name, "section", section.summary, section.options});
   for (const ModelEntry& model : models()) {
     all.push_back({model.name, "model", model.summary, model_options(model)});
   }
@@ -39,7 +42,8 @@ std::vector<Topic> topics() {
   all.push_back(
       {"analyze", "command", "What --set takes besides the method's keys", analysis_options()});
   for (Topic& topic : all)
-    std::erase_if(topic.options, [](const Option& o) { return o.key == "name"; });
+    if (topic.kind != "section")
+      std::erase_if(topic.options, [](const Option& o) { return o.key == "name"; });
   return all;
 }
 
@@ -137,22 +141,28 @@ std::string options_reference() {
 std::string starter_recipe(const std::string& model_name, const std::string& method_name) {
   const ModelEntry& model = find_named(models(), model_name, "model", {"--model"});
   const MethodEntry& method = find_named(methods(), method_name, "method", {"--method"});
-  const Value one_by_one{Value::List{{Value::List{{0.9}}}}};
-  const std::map<std::string, Table> chosen = {
+  std::map<std::string, Table> chosen = {
       {"",
        table_of({{"format", {format_version}}, {"title", {method.name + " on " + model.name}}})},
-      {"model", table_of({{"name", {model.name}}, {"matrix", one_by_one}})},
+      {"model", table_of({{"name", {model.name}}})},
       {"initial", table_of({{"variance", {0.1}}})},
       {"observations", table_of({{"variance", {1.0}}})},
       {"run", table_of({{"cycles", {2000}}, {"burn_in", {200}}})},
       {"output", {}},
       {"method", table_of({{"name", {method.name}}, {"members", {40}}, {"inflation", {1.06}}})}};
 
+  for (const auto& [key, value] : model.starter) chosen["model"].set(key, value);
+  for (const auto& [key, value] : method.starter) chosen["method"].set(key, value);
+  if (model.make(Settings(chosen["model"], model_options(model)))->geometry() == nullptr)
+    chosen["method"].erase("localization");
+
   std::string text =
       "## Run this with `dasim run FILE`. A list in place of one value, such as members = [10, "
       "20],\n"
-      "## sweeps over it. A key behind one # shows its default.\n\n";
+      "## sweeps over it, and inflation = { tune = [1.0, 1.3] } finds the best value in a range.\n"
+      "## A key behind one # shows its default.\n\n";
   for (const SectionEntry& section : plain_sections()) {
+    if (!chosen.contains(section.name)) continue;
     if (!section.name.empty()) text += fmt::format("\n[{}]\n", section.name);
     text += commented_keys(section.options, chosen.at(section.name));
     if (section.name.empty())

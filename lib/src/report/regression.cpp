@@ -56,11 +56,12 @@ struct KeyedTable {
   std::multimap<std::string, Row> rows;
 };
 
-// Chaos moves these from one machine to the next, and the status covers what matters of them.
-bool is_exempt(const std::string& column, const Row& expected) {
-  const auto status = expected.find("status");
-  const bool diverged = status != expected.end() && status->second == "diverged";
-  return column.starts_with("diverged_") || (diverged && column != "status");
+bool has_diverged(const Row& row) {
+  return row.contains("status") && row.at("status") == "diverged";
+}
+
+bool mostly_survived(const KeyedTable& table, const Row& row) {
+  return 2 * table.number(row, "repeats_diverged") < table.number(row, "repeats");
 }
 
 double tolerance_for(const std::string& column, const KeyedTable& reference, const Row& expected,
@@ -96,15 +97,26 @@ class Comparison {
       } else if (actual_.rows.count(key) > 1 || expected_.rows.count(key) > 1) {
         note(report, key, "this row stands twice");
       } else {
-        for (const std::string& column : expected_.columns) {
-          if (!is_exempt(column, row))
-            compare(report, key, column, actual_.rows.find(key)->second, row);
-        }
+        compare_rows(report, key, actual_.rows.find(key)->second, row);
       }
     }
   }
 
  private:
+  // Which repeats diverge is itself chaotic. So where most survive on both sides, the survivors'
+  // scores count and the status does not; otherwise only the status of a diverged case counts.
+  void compare_rows(RegressionReport& report, const std::string& key, const Row& actual,
+                    const Row& expected) const {
+    const bool diverged = has_diverged(actual) || has_diverged(expected);
+    const bool survivors = mostly_survived(actual_, actual) && mostly_survived(expected_, expected);
+    for (const std::string& column : expected_.columns) {
+      const bool is_status = column == "status";
+      if (column.find("diverged") != std::string::npos || (diverged && is_status == survivors))
+        continue;
+      compare(report, key, column, actual, expected);
+    }
+  }
+
   void compare(RegressionReport& report, const std::string& key, const std::string& column,
                const Row& actual, const Row& expected) const {
     const std::string& wanted = expected.at(column);

@@ -14,13 +14,15 @@ class Enkf final : public EnsembleFilter {
   using EnsembleFilter::EnsembleFilter;
 
  private:
-  // Centred draws leave the mean its exact Kalman update, and their sample covariance unbiased.
+  // Centred draws leave the mean its exact Kalman update. The factor gives each the covariance R
+  // again.
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& cycle) override {
     const Sample draws(random().normal_members(Purpose::perturbed_observations, cycle.number,
                                                observations.values.n_elem, state.size()));
     perturbed_observation_update(state, predicted, observations,
-                                 observations.network->error.colour(draws.deviations));
+                                 observations.network->error.colour(draws.deviations) *
+                                     std::sqrt(1 + (1 / draws.degrees_of_freedom())));
   }
 };
 

@@ -118,6 +118,11 @@ void EnsembleFilter::update_and_relax(Sample& state, const Sample& predicted,
   if (rtps_ > 0) relax_to_prior_spread(state, prior_variance, rtps_);
 }
 
+arma::vec EnsembleFilter::covariance_with(std::size_t variable) const {
+  const Sample sample(members_);
+  return sample.deviations * sample.deviations.row(variable).t() / sample.degrees_of_freedom();
+}
+
 void EnsembleFilter::refresh_estimate() {
   row_moments(members_, estimate_.mean, estimate_.variance);
   estimate_.members = &members_;

@@ -18,6 +18,7 @@ class EnsembleFilter : public Method {
   void forecast(const Cycle& cycle) override;
   Innovation analyze(const Cycle& cycle, const Observations& observations) override;
   [[nodiscard]] const Estimate& estimate() const final { return estimate_; }
+  [[nodiscard]] arma::vec covariance_with(std::size_t variable) const final;
 
  protected:
   [[nodiscard]] const RandomSource& random() const { return problem_.random; }

@@ -48,6 +48,9 @@ class KalmanFilter final : public Method {
   }
 
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
+  [[nodiscard]] arma::vec covariance_with(std::size_t variable) const override {
+    return covariance_.col(variable);
+  }
   [[nodiscard]] bool smooths() const override { return smooths_; }
   std::vector<Estimate> take_smoothed(bool last_cycle) override {
     return last_cycle && smooths_ ? smoother_.smooth() : std::vector<Estimate>{};

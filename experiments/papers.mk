@@ -1,0 +1,9 @@
+# The papers and their figures, as targets of the Makefile.
+#   $(call paper,TARGET,DESCRIPTION,RECIPES)    $(call figure,TARGET,RECIPE,FILE IN ITS figures/)
+
+$(call paper,sung,Sung (2020): the local unscented filter,\
+  lorenz96/sung-ensemble-size lorenz96/sung-priors lorenz96/sung-cases lorenz96/sung-readings lorenz96/sung-tuned)
+$(call figure,sung-figure-1,lorenz96/sung-ensemble-size,figure-1.png)
+$(foreach n,2 3 4 5 6,$(call figure,sung-figure-$n,lorenz96/sung-priors,figure-$n.png))
+$(foreach n,7 8,$(call figure,sung-figure-$n,lorenz96/sung-cases,figure-$n.png))
+$(call figure,sung-table-1,lorenz96/sung-cases,table-1.csv)

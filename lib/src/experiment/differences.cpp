@@ -1,0 +1,101 @@
+#include "experiment/differences.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "experiment/tables.hpp"
+
+namespace dasim {
+namespace {
+
+constexpr std::size_t most_for_all_pairs = 30;
+
+using Groups = std::map<const Scenario*, std::vector<std::size_t>>;
+
+Groups by_scenario(const Experiment& experiment) {
+  Groups groups;
+  for (std::size_t i = 0; i < experiment.cases.size(); ++i)
+    groups[experiment.cases[i].scenario.get()].push_back(i);
+  return groups;
+}
+
+const char* outcome_of(const Statistic& difference) {
+  if (difference.value + difference.margin() < 0) return "better";
+  return difference.value - difference.margin() > 0 ? "worse" : "undecided";
+}
+
+void write_pair(CsvWriter& csv, const Experiment& experiment,
+                const std::vector<CaseResult>& results, std::size_t a, std::size_t b,
+                std::size_t f) {
+  const Case& one = experiment.cases[a];
+  // Survivors alone would flatter a case that sometimes diverges.
+  const bool diverged = results[a].failure() != nullptr || results[b].failure() != nullptr;
+  for (const Score which : {Score::rmse_analysis, Score::rmse_forecast, Score::crps}) {
+    const Statistic difference = paired_difference(results[a], results[b], f, which);
+    if (std::isnan(difference.value) && which == Score::crps) continue;
+    start_row(csv, experiment, one).text(one.scenario->forecast.model->fields()[f].name);
+    csv.text(experiment.cases[b].description()).text(score_names[static_cast<std::size_t>(which)]);
+    csv.number(difference.value).number(difference.standard_error);
+    csv.number(difference.value - difference.margin())
+        .number(difference.value + difference.margin());
+    csv.text(diverged ? "diverged" : outcome_of(difference)).end_row();
+  }
+}
+
+}  // namespace
+
+bool has_rivals(const Experiment& experiment) {
+  return std::ranges::any_of(by_scenario(experiment), [](const auto& group) {
+    return group.first->observations.is_twin() && group.second.size() > 1;
+  });
+}
+
+Statistic paired_difference(const CaseResult& a, const CaseResult& b, std::size_t field,
+                            Score which) {
+  return combine_runs(paired_runs(a.run_scores(field, which), b.run_scores(field, which)));
+}
+
+std::vector<std::optional<std::size_t>> leaders(const Experiment& experiment,
+                                                const std::vector<CaseResult>& results,
+                                                std::size_t field) {
+  std::vector<std::optional<std::size_t>> leader_of(results.size());
+  for (const auto& [scenario, members] : by_scenario(experiment)) {
+    std::optional<std::size_t> leader;
+    double least = arma::datum::inf;
+    for (const std::size_t i : members) {
+      const double error = results[i].score(field, Score::rmse_analysis).value;
+      if (results[i].failure() != nullptr || std::isnan(error) || error >= least) continue;
+      least = error;
+      leader = i;
+    }
+    for (const std::size_t i : members) leader_of[i] = leader;
+  }
+  return leader_of;
+}
+
+std::string differences_table(const Experiment& experiment,
+                              const std::vector<CaseResult>& results) {
+  CsvWriter csv = start_header(experiment, {"field", "versus", "score", "difference",
+                                            "difference_se", "low", "high", "outcome"});
+  csv.end_row();
+  if (results.empty()) return csv.take();
+  const Groups groups = by_scenario(experiment);
+  for (std::size_t f = 0; f < results[0].runs[0].fields.size(); ++f) {
+    const auto leader_of = leaders(experiment, results, f);
+    for (std::size_t a = 0; a < results.size(); ++a) {
+      const std::vector<std::size_t>& rivals = groups.at(experiment.cases[a].scenario.get());
+      if (rivals.size() > most_for_all_pairs) {
+        const std::size_t leader = leader_of[a].value_or(a);
+        if (leader != a) write_pair(csv, experiment, results, a, leader, f);
+        continue;
+      }
+      for (const std::size_t b : rivals) {
+        if (b > a) write_pair(csv, experiment, results, a, b, f);
+      }
+    }
+  }
+  return csv.take();
+}
+
+}  // namespace dasim

@@ -1,0 +1,218 @@
+#include "experiment/tuning.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/threads.hpp"
+#include "core/values.hpp"
+#include "experiment/case_result.hpp"
+#include "experiment/tables.hpp"
+#include "experiment/tuned_values.hpp"
+#include "numerics/box_search.hpp"
+
+namespace dasim {
+namespace {
+
+constexpr std::uint64_t first_tuning_repeat = std::uint64_t{1}
+                                              << 32U;  // No scored repeat gets here.
+constexpr std::size_t most_tuned_keys = 4;
+constexpr double spread_band = 0.02;
+constexpr double spread_penalty = 10;
+
+struct Trial {
+  Case one;
+  CaseResult result;
+  double error = no_value;  // Geometric means over the fields.
+  double spread = no_value;
+
+  void score() {
+    const bool forecast = one.tuning.text("stage") == "forecast";
+    error = over_fields(forecast ? Score::rmse_forecast : Score::rmse_analysis);
+    spread = over_fields(forecast ? Score::spread_forecast : Score::spread_analysis);
+  }
+
+  [[nodiscard]] double over_fields(Score which) const {
+    const std::size_t count = one.scenario->forecast.model->fields().size();
+    double product = 1;
+    for (std::size_t f = 0; f < count; ++f) product *= result.score(f, which).value;
+    return std::pow(product, 1 / static_cast<double>(count));
+  }
+
+  [[nodiscard]] double spread_misfit() const {
+    return one.tuning.text("goal") == "spread"
+               ? std::max(0.0, std::abs(std::log(spread / error)) - spread_band)
+               : 0;
+  }
+
+  // Any divergence is worse than any score. Among trials with no score, later divergence is better.
+  [[nodiscard]] std::pair<std::size_t, double> badness() const {
+    if (!std::isnan(error))
+      return {result.diverged_count(), std::log(error) + (spread_penalty * spread_misfit())};
+    double survived = 0;
+    for (const RunResult& run : result.runs)
+      survived += static_cast<double>(run.failure.value_or(Failure{}).cycle);
+    return {result.diverged_count(), -survived};
+  }
+};
+
+BoxSearch search_for(const Case& one) {
+  std::vector<BoxSearch::Axis> axes;
+  axes.reserve(one.tuned_keys.size());
+  for (const TunedKey& key : one.tuned_keys) axes.push_back({key.low, key.high, key.whole});
+  return {axes, one.tuning.count("grid"), one.tuning.count("refinements")};
+}
+
+std::size_t cycles_per_run(const Case& one) {
+  return one.tuning.has("cycles") ? one.tuning.count("cycles") : one.scenario->cycles;
+}
+
+// The search for one case's values.
+class Tuner {
+ public:
+  explicit Tuner(Case& one) : target_(&one), prototype_(one), search_(search_for(one)) {
+    auto scenario = std::make_shared<Scenario>(*one.scenario);
+    scenario->cycles = cycles_per_run(one);
+    prototype_.scenario = scenario;
+  }
+
+  [[nodiscard]] std::size_t rounds() const { return search_.rounds(); }
+
+  // Adds the next round's trials, whose runs are yet to be made.
+  std::span<Trial> propose() {
+    const std::size_t before = trials_.size();
+    for (const BoxSearch::Point& point : search_.next_batch(best())) {
+      Table values;
+      for (std::size_t i = 0; i < point.size(); ++i)
+        values.set(prototype_.tuned_keys[i].key, {point[i]});
+      trials_.push_back({with_values(prototype_, values),
+                         {std::vector<RunResult>(prototype_.tuning.count("repeats"))}});
+    }
+    return std::span(trials_).subspan(before);
+  }
+
+  void conclude(Experiment& experiment, CsvWriter& csv) const {
+    const Trial& winner = trials_[best()];
+    target_->settings = winner.one.settings;
+    const std::string name = target_->description();
+    if (winner.result.diverged_count() > 0) {
+      experiment.warnings.push_back(
+          fmt::format("every trial of {} diverged on some truth; try other ranges", name));
+    } else if (winner.spread_misfit() > 2 * spread_band) {
+      experiment.warnings.push_back(
+          fmt::format("the tuned {} has spread {:.3g} against error {:.3g}; try other ranges", name,
+                      winner.spread, winner.error));
+    }
+    for (const Trial& trial : trials_) {
+      start_row(csv, experiment, *target_);
+      write_tuned_values(csv, experiment, trial.one);
+      csv.count(trial.result.diverged_count()).number(trial.error).number(trial.spread);
+      csv.text(&trial == &winner ? "true" : "false").end_row();
+    }
+  }
+
+ private:
+  [[nodiscard]] std::size_t best() const {
+    return static_cast<std::size_t>(std::ranges::min_element(trials_, {}, &Trial::badness) -
+                                    trials_.begin());
+  }
+
+  Case* target_;
+  Case prototype_;
+  BoxSearch search_;
+  std::vector<Trial> trials_;
+};
+
+// All cases take each round together, which keeps the threads busy.
+void run_round(std::vector<Tuner>& tuners, const RunControl& control) {
+  std::vector<std::pair<Trial*, std::size_t>> runs;
+  for (Tuner& tuner : tuners) {
+    for (Trial& trial : tuner.propose()) {
+      for (std::size_t repeat = 0; repeat < trial.result.runs.size(); ++repeat)
+        runs.emplace_back(&trial, repeat);
+    }
+  }
+  parallel_for(runs.size(), control.threads, [&](std::size_t i) {
+    const auto [trial, repeat] = runs[i];
+    trial->result.runs[repeat] =
+        run_case(trial->one, first_tuning_repeat + repeat, {}, {{}, control.cycles_done});
+  });
+  for (const auto& [trial, repeat] : runs) {
+    if (repeat == 0) trial->score();
+  }
+}
+
+void warn_of_bounds(const Case& one, std::vector<std::string>& warnings) {
+  for (const TunedKey& key : one.tuned_keys) {
+    const double value = as_number(*one.settings.table().find(key.key)).value_or(no_value);
+    if (value != key.low && value != key.high) continue;
+    warnings.push_back(
+        fmt::format("the best {} for {} is {}, a bound of its range; a wider range may do better",
+                    key.key, one.description(), value));
+  }
+}
+
+bool needs_search(const Experiment& experiment, const Case& one, bool retune) {
+  return !one.tuned_keys.empty() &&
+         (retune || find_stored_values(experiment.recipe, one) == nullptr);
+}
+
+}  // namespace
+
+void require_tunable(const Case& one) {
+  const std::string& key = one.tuned_keys.back().key;
+  if (!one.scenario->observations.is_twin()) {
+    one.settings.refuse(key,
+                        "can be tuned only against a truth, and observations from a file have "
+                        "none; sweep it and compare the log-likelihood");
+  }
+  if (one.tuned_keys.size() > most_tuned_keys) {
+    one.settings.refuse(
+        key, fmt::format("is one tuned key too many; a method may have {}", most_tuned_keys));
+  }
+  if (cycles_per_run(one) <= one.scenario->burn_in)
+    one.tuning.refuse("cycles", "must exceed 'run.burn_in'");
+}
+
+std::size_t tuning_cycles(const Experiment& experiment, bool retune) {
+  std::size_t total = 0;
+  for (const Case& one : experiment.cases) {
+    if (needs_search(experiment, one, retune)) {
+      total += search_for(one).most_points() * one.tuning.count("repeats") * cycles_per_run(one);
+    }
+  }
+  return total;
+}
+
+std::string tune(Experiment& experiment, const RunControl& control) {
+  const std::size_t planned = tuning_cycles(experiment, control.retune);
+  std::vector<Tuner> tuners;
+  std::size_t rounds = 0;
+  for (Case& one : experiment.cases) {
+    if (needs_search(experiment, one, control.retune)) {
+      rounds = std::max(rounds, tuners.emplace_back(one).rounds());
+    } else if (!one.tuned_keys.empty()) {
+      one = with_values(
+          one,
+          Settings(*find_stored_values(experiment.recipe, one), tuned_options()).mapping("values"));
+    }
+  }
+  for (std::size_t round = 0; round < rounds; ++round) run_round(tuners, control);
+  if (control.cycles_done != nullptr) *control.cycles_done = planned;
+
+  CsvWriter csv = start_header(experiment, {});
+  for (const std::string& key : experiment.tuned_columns) csv.text("tuned_" + key);
+  csv.text("repeats_diverged").text("rmse").text("spread").text("chosen").end_row();
+  for (const Tuner& tuner : tuners) tuner.conclude(experiment, csv);
+
+  experiment.recipe.tuned.clear();
+  for (const Case& one : experiment.cases) {
+    if (one.tuned_keys.empty()) continue;
+    warn_of_bounds(one, experiment.warnings);
+    experiment.recipe.tuned.push_back(stored_values_of(one));
+  }
+  return csv.take();
+}
+
+}  // namespace dasim

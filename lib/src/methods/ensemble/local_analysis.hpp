@@ -1,0 +1,13 @@
+#pragma once
+
+#include "methods/ensemble/ensemble_space.hpp"
+#include "numerics/block_weights.hpp"
+
+namespace dasim {
+
+/// For each variable, the symmetric square-root analysis in which the inverse error variances carry
+/// the taper (Hunt et al. 2007). The weights have one row per block of variables.
+void local_square_root_analysis(Sample& state, const ScaledObservations& scaled,
+                                const BlockWeights& weights);
+
+}  // namespace dasim

@@ -1,0 +1,40 @@
+#include <cmath>
+#include <functional>
+
+#include "numerics/box_search.hpp"
+#include "support/catch.hpp"
+
+namespace dasim::test {
+namespace {
+
+BoxSearch::Point minimize(BoxSearch search,
+                          const std::function<double(const BoxSearch::Point&)>& f) {
+  std::vector<BoxSearch::Point> points;
+  std::size_t best = 0;
+  for (std::size_t round = 0; round < search.rounds(); ++round) {
+    for (const BoxSearch::Point& point : search.next_batch(best)) points.push_back(point);
+    best = static_cast<std::size_t>(std::ranges::min_element(points, {}, f) - points.begin());
+  }
+  CHECK(points.size() <= search.most_points());
+  CHECK(std::set(points.begin(), points.end()).size() == points.size());
+  return points[best];
+}
+
+TEST_CASE("The search finds a minimum beside a cliff, on linear, geometric and whole axes") {
+  const auto best = minimize(
+      BoxSearch({{1, 1.3, false}, {0.1, 100, false}, {5, 15, true}}, 5, 4), [](const auto& x) {
+        return x[0] < 1.02 ? 1e9
+                           : 10 * x[0] + std::pow(std::log(x[1] / 2), 2) + std::abs(x[2] - 11);
+      });
+  CHECK_THAT(best[0], WithinAbs(1.0225, 0.0025));
+  CHECK_THAT(best[1], WithinRel(2.0, 0.06));
+  CHECK(best[2] == 11);
+}
+
+TEST_CASE("The search reaches a bound exactly") {
+  CHECK(minimize(BoxSearch({{0.123456, 0.987654, false}}, 3, 3),
+                 [](const auto& x) { return -x[0]; })[0] == 0.987654);
+}
+
+}  // namespace
+}  // namespace dasim::test

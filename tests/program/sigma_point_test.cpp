@@ -1,0 +1,68 @@
+#include "support/catch.hpp"
+#include "support/program.hpp"
+
+namespace dasim::test {
+namespace {
+
+TEST_CASE("On a noisy linear model the sigma-point filters are the Kalman filter") {
+  const Scratch folder;
+  run_recipe(folder, R"(
+    initial = {mean = [0, 1], covariance = [[2, 0.5], [0.5, 1]]}
+    observations = {indices = [0], variance = 3}
+    run.cycles = 25
+    output.states = "csv"
+    method = [{name = "kf"}, {name = "ekf"}, {name = "ukf"}, {name = "spkf"},
+              {name = "ukf", alpha = 0.5, kappa = 1, root = "symmetric"}]
+    [model]
+    name = "linear"
+    matrix = [[1, 1], [0, 1]]
+    noise_covariance = [[0.3333333333333333, 0.5], [0.5, 1]])",
+             set({GENERATE("observations.every=1", "observations.every=3")}));
+  const auto rows = rows_of(folder / "out/states.csv");
+  REQUIRE(rows.size() == 250);
+  for (std::size_t i = 50; i < rows.size(); ++i) {
+    for (const char* column :
+         {"forecast_mean", "forecast_variance", "analysis_mean", "analysis_variance"}) {
+      CHECK_THAT(number(rows[i], column), WithinAbs(number(rows[i % 50], column), 1e-10));
+    }
+  }
+}
+
+TEST_CASE("With a tiny alpha, no noise and exact observations the filters stay finite") {
+  const Scratch folder;
+  const auto rows = run_recipe(folder, R"(
+    model.name = "lorenz63"
+    observations.variance = 1e-12
+    run = {cycles = 2000, burn_in = 100, detect_lost_track = false}
+    method = [{name = "ukf", alpha = 1e-3}, {name = "spkf", alpha = 1e-3}, {name = "lutkf", alpha = 1e-3}])");
+  for (const Row& row : rows) {
+    CHECK(row.at("status") == "ok");
+    CHECK(number(row, "rmse_analysis") < 1e-3);
+    CHECK(number(row, "spread_analysis") > 0);
+  }
+}
+
+TEST_CASE("Sung's set-ups give the errors of the specification's prototype") {
+  const auto stored = [](const std::string& recipe, const Row& wanted) {
+    for (const Row& row :
+         rows_of(fs::path(DASIM_ROOT) / "reference_results/lorenz96" / recipe / "summary.csv")) {
+      if (std::ranges::includes(row, wanted)) return number(row, "rmse_forecast");
+    }
+    return arma::datum::nan;
+  };
+  const auto identity = [&](const char* label) {
+    return stored("sung-priors", {{"label", label}, {"observations.operator", "identity"}});
+  };
+  CHECK_THAT(identity("LETKF 3"), WithinRel(0.206, 0.05));
+  CHECK_THAT(identity("LETKF 10"), WithinRel(0.142, 0.05));
+  CHECK_THAT(identity("LUTKF"), WithinRel(0.167, 0.05));
+  CHECK_THAT(identity("SPKF"), WithinRel(0.132, 0.05));
+  // Within the prototype's range over seeds.
+  CHECK_THAT(stored("sung-cases", {{"label", "LUTKF"}, {"model.forcing", "8.0"}}),
+             WithinAbs(4.66, 0.05));
+  CHECK_THAT(stored("sung-cases", {{"label", "SPKF"}, {"model.forcing", "8.0"}}),
+             WithinAbs(3.065, 0.065));
+}
+
+}  // namespace
+}  // namespace dasim::test

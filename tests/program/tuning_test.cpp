@@ -1,0 +1,88 @@
+#include "support/catch.hpp"
+#include "support/program.hpp"
+
+namespace dasim::test {
+namespace {
+
+// The truth has noise 0.5, which a Kalman filter does best to assume.
+const char* const autoregression = R"(
+  model = {name = "linear", matrix = [[0.9]], noise_variance = 0.5}
+  observations.variance = 2
+  run = {cycles = 4000, burn_in = 50}
+  method = [{name = "kf", noise_variance = {tune = [0.01, 10]}}])";
+
+TEST_CASE("Tuning finds the known optimum, on truths of its own, and records its trials") {
+  const Scratch folder;
+  const Row summary = run_recipe(folder, autoregression, set({"tuning.repeats=1"})).at(0);
+  CHECK_THAT(number(summary, "tuned_noise_variance"), WithinRel(0.5, 0.25));
+  const auto trials = rows_of(folder / "out/tuning.csv");
+  CHECK(trials.size() == 13);
+  const Row best = std::ranges::min(trials, {}, [](const Row& row) {
+    return row.at("rmse").empty() ? 1e9 : number(row, "rmse");
+  });
+  CHECK(best.at("chosen") == "true");
+  CHECK(best.at("tuned_noise_variance") == summary.at("tuned_noise_variance"));
+  CHECK(best.at("rmse") != summary.at("rmse_analysis"));
+  const Row fixed = run_recipe(folder, autoregression,
+                               set({"method.noise_variance=" + best.at("tuned_noise_variance")}))
+                        .at(0);
+  CHECK(fixed.at("rmse_analysis") == summary.at("rmse_analysis"));
+}
+
+TEST_CASE("Tuning for spread makes it equal to the error") {
+  const Scratch folder;
+  const Row row = run_recipe(folder, autoregression, set({"tuning.goal=spread"})).at(0);
+  CHECK_THAT(number(row, "spread_analysis"), WithinRel(number(row, "rmse_analysis"), 0.06));
+}
+
+TEST_CASE("Tuned values are reused until their settings change") {
+  const Scratch folder;
+  const auto first = run_recipe(folder, autoregression, {"--threads", "1"});
+  const std::string trials = bytes_of(folder / "out/tuning.csv");
+  const std::string stored = autoregression + bytes_of(folder / "out/tuned.toml");
+  const auto tunes = [&](const Words& flags) {
+    run_recipe(folder, stored, flags);
+    return fs::exists(folder / "out/tuning.csv");
+  };
+  CHECK(run_recipe(folder, bytes_of(folder / "out/recipe.toml")) == first);
+  CHECK_FALSE(tunes(set({"run.cycles=100", "seed=4"})));
+  CHECK(tunes(set({"observations.variance=3"})));
+  CHECK(tunes(set({"method.noise_variance={tune=[0.1,1]}"})));
+  CHECK(tunes({"--retune", "--threads", "3"}));
+  CHECK(bytes_of(folder / "out/tuning.csv") == trials);
+}
+
+TEST_CASE("Tuning avoids divergence, and warns of a bound") {
+  const Scratch folder;
+  folder.write("r.toml", R"(
+    model.name = "lorenz96"
+    initial.variance = 0.1
+    observations.variance = 1
+    run = {cycles = 500, burn_in = 100}
+    tuning = {grid = 3, refinements = 1, repeats = 1}
+    output.figures = []
+    method = [{name = "letkf", members = 8, inflation = {tune = [0.8, 1.3]}, localization = {tune = [0.5, 1.5]}}])");
+  CHECK_THAT(succeed(folder, {"run", "r.toml", "--out", "out"}).err,
+             mentions("best localization for letkf is 1.5, a bound"));
+  CHECK(rows_of(folder / "out/tuning.csv").at(0).at("repeats_diverged") == "1");
+  CHECK(rows_of(folder / "out/summary.csv").at(0).at("status") == "ok");
+}
+
+TEST_CASE("What cannot be tuned is refused") {
+  const Scratch folder;
+  folder.write("r.toml", autoregression);
+  folder.write("y.csv", "time,value\n1,2\n");
+  const std::vector<std::pair<Words, std::string>> cases = {
+      {{"method.inflation={tune=[2,1]}"}, "lower bound first"},
+      {{"method.inflation={tune=[0,1]}"}, "must be a number above 0"},
+      {{"method.inflation={tune=[1]}"}, "{ tune = [low, high] }"},
+      {{"method.smoother={tune=[0,1]}"}, "only a numeric key of a [[method]]"},
+      {{"model.dt={tune=[1,2]}"}, "only a numeric key of a [[method]]"},
+      {{"tuning.cycles=50"}, "must exceed 'run.burn_in'"},
+      {{"observations.file=y.csv", "run.cycles=1", "run.burn_in=0"}, "only against a truth"}};
+  for (const auto& one : cases)
+    CHECK_THAT(refusal(folder, Words{"run", "r.toml"} + set(one.first)), mentions(one.second));
+}
+
+}  // namespace
+}  // namespace dasim::test

@@ -1,0 +1,68 @@
+// Usage, from the project's root: dasim_verdicts --write|--check PAGE.md...
+//
+// Fills the parts of Markdown pages that lie between one of these lines and "<!-- end -->":
+//   <!-- verdicts FOLDER... -->   the claims stored in those folders of reference_results
+//   <!-- counts FOLDER... -->     only their number by verdict
+//   <!-- table FILE -->           a stored table
+#include <fmt/format.h>
+
+#include <iostream>
+#include <iterator>
+#include <span>
+#include <sstream>
+
+#include "io/text_file.hpp"
+#include "report/printed_tables.hpp"
+
+namespace dasim {
+namespace {
+
+DataTable stored_table(const std::string& path) {
+  return {path, read_text_file("reference_results/" + path)};
+}
+
+std::string generated(const std::string& kind, std::span<const std::string> sources) {
+  if (kind == "table") return markdown(readable(stored_table(sources[0])));
+  TextTable all;
+  for (const std::string& folder : sources) {
+    const TextTable part = verdicts(stored_table(folder + "/claims.csv"));
+    all.insert(all.end(), part.begin() + (all.empty() ? 0 : 1), part.end());
+  }
+  const std::string counts = fmt::format("{} claims: {}.\n", all.size() - 1, verdict_counts(all));
+  return kind == "counts" ? counts : fmt::format("{}\n{}", counts, markdown(all));
+}
+
+std::string filled(const std::string& page) {
+  std::istringstream lines(page);
+  std::string text;
+  bool inside = false;
+  for (std::string line; std::getline(lines, line);) {
+    inside = inside && line != "<!-- end -->";
+    if (inside) continue;
+    text += line + '\n';
+    std::istringstream stream(line);
+    const std::vector<std::string> words(std::istream_iterator<std::string>(stream), {});
+    inside = words.size() >= 4 && words[0] == "<!--";
+    if (inside) text += generated(words[1], std::span(words).subspan(2, words.size() - 3));
+  }
+  return text;
+}
+
+}  // namespace
+}  // namespace dasim
+
+int main(int argc, char** argv) try {
+  const std::vector<std::string> arguments(argv, argv + argc);
+  const bool writes = arguments.at(1) == "--write";
+  for (const std::string& path : std::span(arguments).subspan(2)) {
+    const std::string page = dasim::read_text_file(path);
+    const std::string current = dasim::filled(page);
+    if (current == page) continue;
+    if (!writes) throw std::runtime_error(path + " is out of date; run `make docs`");
+    dasim::write_text_file(path, current);
+  }
+  return 0;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}
