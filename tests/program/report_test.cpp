@@ -29,7 +29,7 @@ TEST_CASE("Paired differences resolve what the separate errors cannot") {
   run_with(folder, "");
   const auto summary = rows_of(folder / "out/summary.csv");
   const auto differences = rows_of(folder / "out/differences.csv");
-  CHECK(differences.size() == 2 * 21);
+  CHECK(differences.size() == 42);  // Two scores of 21 pairs.
   const Row& pair = differences.at(0);
   CHECK(pair.at("versus") == "kf (inflation = 1.0, noise_variance = 1.0)");
   CHECK_THAT(

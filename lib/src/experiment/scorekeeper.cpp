@@ -4,11 +4,11 @@
 
 namespace dasim {
 
-Scorekeeper::Scorekeeper(const Scenario& scenario, const OutputRequest& request,
+Scorekeeper::Scorekeeper(const Scenario& scenario, OutputRequest request,
                          const RandomSource& random, bool awaits_smoothed,
                          std::function<void(const CycleRecord&)> on_cycle)
     : scenario_(&scenario),
-      request_(request),
+      request_(std::move(request)),
       random_(random),
       awaits_smoothed_(awaits_smoothed),
       on_cycle_(std::move(on_cycle)) {

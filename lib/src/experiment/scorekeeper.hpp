@@ -13,7 +13,7 @@ namespace dasim {
 class Scorekeeper {
  public:
   /// With `awaits_smoothed`, a cycle stays open until its smoothed estimate has come.
-  Scorekeeper(const Scenario& scenario, const OutputRequest& request, const RandomSource& random,
+  Scorekeeper(const Scenario& scenario, OutputRequest request, const RandomSource& random,
               bool awaits_smoothed, std::function<void(const CycleRecord&)> on_cycle);
 
   void add_forecast(const Arrival& arrival, const Estimate& estimate);

@@ -45,7 +45,8 @@ Options source_options() {
 }
 
 Options claim_options() {
-  Option measure = choice("measure", "how `of` is set against `versus`", {"ratio", "difference"});
+  const Option measure =
+      choice("measure", "how `of` is set against `versus`", {"ratio", "difference"});
   return Options{required(words("claim", "the statement, in words")),
                  words("source", "where it is made"),
                  required(words("column", "the score that it is about"))} +
