@@ -12,8 +12,9 @@ void analyze_and_print(const AnalysisRequest& request) {
   fmt::print("ensemble        {} members, {} variables\n", report.members, report.variables);
   fmt::print("observations    {} used, {} missing\n", report.observations_used,
              report.observations_missing);
-  if (!std::isnan(report.innovation_rms))
+  if (!std::isnan(report.innovation_rms)) {
     fmt::print("innovation RMS  {:.4g}\n", report.innovation_rms);
+  }
   fmt::print("spread          {:.4g} before, {:.4g} after\n", report.spread_before,
              report.spread_after);
 }

@@ -41,8 +41,9 @@ bool check_and_print(const fs::path& results, const fs::path& reference) {
   const std::size_t count = report.mismatches.size();
   fmt::print("Check FAILED: {} between {} and {}\n", counted(count, "difference"), results.string(),
              reference.string());
-  for (std::size_t i = 0; i < std::min(count, most_shown); ++i)
+  for (std::size_t i = 0; i < std::min(count, most_shown); ++i) {
     fmt::print("  {}\n", report.mismatches[i]);
+  }
   if (count > most_shown) fmt::print("  and {} more\n", count - most_shown);
   return false;
 }

@@ -13,8 +13,9 @@ void add_describe_command(CLI::App& app) {
   auto* all =
       command->add_flag("--all")->description("Describe everything, in Markdown")->excludes(named);
   command->callback([name, all] {
-    if (!*all && name->empty())
+    if (!*all && name->empty()) {
       throw InputError("say what to describe; `dasim list` shows the names");
+    }
     fmt::print("{}", *all ? options_reference() : describe(*name));
   });
 }

@@ -44,8 +44,9 @@ int dispatch(int argc, char** argv) {
     return bad_input;
   }
   require_known_command(app, argv[1]);
-  if (const char* ceiling = std::getenv("DASIM_VECTOR_INSTRUCTIONS"))
+  if (const char* ceiling = std::getenv("DASIM_VECTOR_INSTRUCTIONS")) {
     limit_vector_instructions(ceiling);
+  }
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& help) {

@@ -83,14 +83,17 @@ void run_job(Job& job, const RunFlags& flags) {
     results = run_study(experiment, job.identity, job.folder,
                         {flags.threads, progress.counter(), flags.retune});
   }
-  fmt::print("{}\n\n{}\n", experiment.recipe.title(), results_overview(experiment, results));
+  fmt::print(
+      "{}\n\n{}\n", experiment.recipe.title(),
+      results.empty() ? summary_overview(job.folder) : results_overview(experiment, results));
   print_verdicts(job);
   static_cast<void>(std::fflush(stdout));
   log_warnings(experiment);
   spdlog::info("results are in {}", job.folder.string());
   if (tuning > 0) spdlog::info("to skip the tuning next time, append tuned.toml to the recipe");
-  if (!experiment.recipe.section("output").settings().texts("figures").empty())
+  if (!experiment.recipe.section("output").settings().texts("figures").empty()) {
     report_and_log(job.folder);
+  }
 }
 
 void run_recipes(const std::vector<std::filesystem::path>& recipes, const RunFlags& flags) {

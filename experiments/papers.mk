@@ -7,3 +7,13 @@ $(call figure,sung-figure-1,lorenz96/sung-ensemble-size,figure-1.png)
 $(foreach n,2 3 4 5 6,$(call figure,sung-figure-$n,lorenz96/sung-priors,figure-$n.png))
 $(foreach n,7 8,$(call figure,sung-figure-$n,lorenz96/sung-cases,figure-$n.png))
 $(call figure,sung-table-1,lorenz96/sung-cases,table-1.csv)
+
+$(call paper,king,King et al. (2020): the AGR filter,\
+  scalar-quadrature/errors kdv-cycle/wave kdv-cycle/priors kdv-cycle/cycling \
+  boussinesq-cycle/fields boussinesq-cycle/cycling)
+$(foreach n,1 2,$(call figure,king-figure-$n,scalar-quadrature/errors,figure-$n.png))
+$(call figure,king-figure-3,kdv-cycle/wave,figure-3.png)
+$(foreach n,4 5 6 7,$(call figure,king-figure-$n,kdv-cycle/priors,figure-$n.png))
+$(call figure,king-figure-8,kdv-cycle/cycling,figure-8.png)
+$(call figure,king-figure-9,boussinesq-cycle/fields,figure-9.png)
+$(call figure,king-figure-10,boussinesq-cycle/cycling,figure-10.png)

@@ -9,7 +9,7 @@ shift 2
 for recipe in "$@"; do
   file=experiments/$recipe.toml
   grep -q 'tune *=' "$file" || continue
-  "$dasim" run "$file" --retune --out "$scratch/$recipe"
+  "$dasim" run "$file" --retune --set run.repeats=1 --out "$scratch/$recipe"
   written=$(sed '/^# Tuned values, written by dasim/,$d' "$file")
   printf '%s\n' "$written" | cat - "$scratch/$recipe/tuned.toml" > "$scratch/recipe.toml"
   mv "$scratch/recipe.toml" "$file"

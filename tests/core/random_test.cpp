@@ -55,8 +55,9 @@ TEST_CASE("The portable logarithm gives the polar method to rounding") {
     const double u = 2 * plain.uniform() - 1;
     const double v = 2 * plain.uniform() - 1;
     const double s = u * u + v * v;
-    if (s < 1)
+    if (s < 1) {
       worst = std::max(worst, std::abs(pairs(0, j++) / (u * std::sqrt(-2 * std::log(s) / s)) - 1));
+    }
   }
   CHECK(worst < 1e-15);
 }

@@ -9,8 +9,9 @@ namespace {
 Observations observations_of(const DapperCase& peer, std::size_t size) {
   const Covariance error = peer.has("r.csv") ? Covariance::full(peer.columns("r.csv"))
                                              : Covariance::diagonal(peer.columns("r_diag.csv"));
-  if (peer.has("h.csv"))
+  if (peer.has("h.csv")) {
     return observe_matrix(load(peer.path("h.csv")), peer.columns("y.csv"), error);
+  }
   return observe_ring(size, peer.columns("obs_index.csv"), peer.columns("y.csv"), error);
 }
 

@@ -1,3 +1,4 @@
+#include "core/registry.hpp"
 #include "models/registry.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
@@ -5,18 +6,13 @@
 namespace dasim::test {
 namespace {
 
-std::unique_ptr<Model> default_model(const ModelEntry& entry) {
-  return make_model(entry.name,
-                    entry.name == "linear" ? Words{"matrix=[[0.9,0.3],[-0.2,1]]"} : Words{});
-}
-
 arma::mat advanced(const Model& model, arma::mat states, std::size_t steps) {
   model.advance(states, 0, steps);
   return states;
 }
 
 TEST_CASE("Every model advances its columns independently, and in any pieces") {
-  const auto model = default_model(GENERATE(from_range(models())));
+  const auto model = make_starter_model(GENERATE(from_range(names_of(models()))));
   Random random = RandomSource{}.stream(Purpose::spin_up);
   arma::mat states = 0.01 * normal(model->size(), 11, 1);
   states.each_col() += model->typical_state(random);
@@ -27,7 +23,7 @@ TEST_CASE("Every model advances its columns independently, and in any pieces") {
 }
 
 TEST_CASE("Every model's fields and geometry cover its state") {
-  const auto model = default_model(GENERATE(from_range(models())));
+  const auto model = make_starter_model(GENERATE(from_range(names_of(models()))));
   std::size_t next = 0;
   for (const Field& field : model->fields()) {
     CHECK(field.first == next);
@@ -38,7 +34,7 @@ TEST_CASE("Every model's fields and geometry cover its state") {
 }
 
 TEST_CASE("Every tangent is the derivative of its model's step") {
-  const auto model = default_model(GENERATE(from_range(models())));
+  const auto model = make_starter_model(GENERATE(from_range(names_of(models()))));
   if (!model->has_tangent()) return;
   Random random = RandomSource{}.stream(Purpose::spin_up);
   const arma::vec start = model->typical_state(random);

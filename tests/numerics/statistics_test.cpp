@@ -10,8 +10,9 @@ TEST_CASE("The CRPS of an ensemble equals its defining double sum") {
   arma::vec members = normal(9, 1, 1);
   const double truth = 0.3;
   double expected = arma::mean(arma::abs(members - truth));
-  for (const double member : members)
+  for (const double member : members) {
     expected -= arma::accu(arma::abs(members - member)) / (2 * 81);
+  }
   CHECK_THAT(ensemble_crps(span_of(members), truth), WithinAbs(expected, 1e-14));
 }
 
@@ -47,8 +48,9 @@ TEST_CASE("The standard error allows for autocorrelation") {
   arma::vec errors(200);
   for (arma::uword trial = 0; trial < errors.n_elem; ++trial) {
     arma::vec x = normal(length, 1, trial);
-    for (std::size_t t = 1; t < length; ++t)
+    for (std::size_t t = 1; t < length; ++t) {
       x[t] = phi * x[t - 1] + std::sqrt(1 - phi * phi) * x[t];
+    }
     const arma::rowvec blocks = arma::mean(arma::reshape(x, length / 20, 20), 0);
     const BlockedScore run{arma::mean(x), {blocks.begin(), blocks.end()}};
     errors(trial) = combine_runs({&run, 1}).standard_error;
@@ -63,11 +65,20 @@ TEST_CASE("The standard error allows for runs that differ more than their blocks
   CHECK_THAT(combined.standard_error, WithinAbs(std::sqrt(7.0 / 3), 1e-14));
 }
 
+TEST_CASE("A score without blocks pairs with one that has them") {
+  const std::vector<BlockedScore> sampled = {{2, {1, 3}}};
+  const Statistic difference = combine_runs(paired_runs(std::vector<BlockedScore>{{5}}, sampled));
+  CHECK(difference.value == 3);
+  CHECK(difference.standard_error == 1);
+  CHECK(paired_runs(std::vector<BlockedScore>{{2, {1, 2, 3}}}, sampled).empty());
+}
+
 TEST_CASE("Confidence margins follow Student's distribution") {
   const std::map<double, double> tabulated = {
       {1, 12.706}, {4, 2.776}, {8, 2.306}, {19, 2.093}, {120, 1.980}};
-  for (const auto& row : tabulated)
+  for (const auto& row : tabulated) {
     CHECK_THAT((Statistic{0, 2, row.first}.margin()), WithinRel(2 * row.second, 1e-3));
+  }
 }
 
 TEST_CASE("Paired intervals cancel shared noise, and cover the true difference 95% of the time") {

@@ -54,8 +54,9 @@ TEST_CASE("The neighbour search finds what a search of all pairs finds") {
   const BlockWeights table = taper_weights(points, sites, periods, taper).transposed(sites.n_cols);
   arma::mat found(arma::size(expected), arma::fill::zeros);
   for (arma::uword k = 0; k < sites.n_cols; ++k) {
-    for (const auto link : table.row(k))
+    for (const auto link : table.row(k)) {
       std::ranges::copy(table.weights(link), &found(8UL * link.index, k));
+    }
   }
   CHECK(distance(found, expected) == 0);
 }

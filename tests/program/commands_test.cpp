@@ -23,11 +23,19 @@ TEST_CASE("The starter recipe of every pair runs, or is refused with a reason") 
   INFO(method << " on " << model);
   const Scratch folder;
   succeed(folder, {"new", "r.toml", "--model", model, "--method", method});
-  if (method == "kf" && model != "linear") {
-    CHECK_THAT(refusal(folder, {"run", "r.toml"}), mentions("use ekf"));
+  if ((method == "kf" && model != "linear") ||
+      (method == "ekf" && !make_starter_model(model)->has_tangent())) {
+    CHECK_THAT(refusal(folder, {"run", "r.toml"}),
+               mentions(method == "kf" ? "use ekf" : "tangent"));
     return;
   }
-  succeed(folder, {"run", "r.toml", "--quick", "--set", "output.figures=[]"});
+  // Only on the default model are the starter's settings meant to keep track for long.
+  const Words brief = set({"run.cycles=4", "run.burn_in=0"}) +
+                      (std::ranges::count(methods_with("climate_samples"), method) > 0
+                           ? set({"method.climate_samples=50"})
+                           : Words{});
+  succeed(folder, Words{"run", "r.toml", "--quick"} + set({"output.figures=[]"}) +
+                      (model == "lorenz96" ? Words{} : brief));
   CHECK(rows_of(folder / "results/r/summary.csv").at(0).at("status") == "ok");
 }
 

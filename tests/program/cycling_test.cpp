@@ -46,8 +46,9 @@ TEST_CASE("Methods share each repeat's truth, and repeats differ") {
       folder, lorenz96_with(R"({name = "enkf"}, {name = "ekf"})"),
       set({"run.repeats=2", "run.cycles=3", "output.states=csv", "model.noise_variance=0.1"}));
   std::map<std::string, std::string> truths;
-  for (const Row& row : rows_of(folder / "out/states.csv"))
+  for (const Row& row : rows_of(folder / "out/states.csv")) {
     truths[row.at("label") + row.at("repeat")] += row.at("truth");
+  }
   CHECK(truths.at("enkf0") == truths.at("ekf0"));
   CHECK(truths.at("enkf1") == truths.at("ekf1"));
   CHECK(truths.at("enkf0") != truths.at("enkf1"));

@@ -28,8 +28,9 @@ TEST_CASE("The Nile series matches statsmodels, with and without gaps") {
                        {"smoothed_mean", "smoothed_mean"},
                        {"smoothed_variance", "smoothed_var"}};
   for (std::size_t t = 0; t < states.size(); ++t) {
-    for (const auto& pair : columns)
+    for (const auto& pair : columns) {
       CHECK(relative_error(number(states[t], pair.first), number(expected[t], pair.second)) < 1e-9);
+    }
   }
   const Row summary = rows_of(folder / "out/summary.csv").at(0);
   CHECK_THAT(number(summary, "log_likelihood"),
@@ -91,7 +92,7 @@ TEST_CASE("On a linear model every square-root filter at full rank is the Kalman
     run.cycles = 30
     output = {states = "csv", scores = ["log_likelihood"]}
     method = [{name = "kf"}, {name = "ekf"}, {name = "etkf"}, {name = "eakf"}, {name = "ensrf"},
-              {name = "letkf"}, {name = "ukf"}, {name = "spkf"}])",
+              {name = "letkf"}, {name = "ukf"}, {name = "spkf"}, {name = "cdf"}, {name = "agr2"}])",
                  set({"method.sampling=exact", GENERATE("method.members=4", "method.members=9"),
                       GENERATE("method.rotate=false", "method.rotate=true"),
                       GENERATE("method.inflation=1", "method.inflation=1.1")}));

@@ -13,8 +13,9 @@ Words analyze_words(const std::string& method) {
 void save(const Scratch& folder, const std::string& name, const arma::mat& rows,
           std::string text = "") {
   for (arma::uword j = 0; j < rows.n_rows; ++j) {
-    for (arma::uword i = 0; i < rows.n_cols; ++i)
+    for (arma::uword i = 0; i < rows.n_cols; ++i) {
       text += fmt::format("{}{}", rows(j, i), i + 1 < rows.n_cols ? ',' : '\n');
+    }
   }
   folder.write(name, text);
 }

@@ -77,8 +77,9 @@ TEST_CASE("Lists form a product, with a column for each swept key") {
       folder, std::string(plain_recipe) + "members = [5, 6, 7]\n[[method]]\nname = 'ekf'",
       set({"observations.every=[1,2]"}));
   std::string seen;
-  for (const Row& row : rows)
+  for (const Row& row : rows) {
     seen += row.at("label") + row.at("observations.every") + row.at("members") + ' ';
+  }
   CHECK(seen == "etkf15 etkf16 etkf17 etkf25 etkf26 etkf27 ekf1 ekf2 ");
   CHECK(number(rows.at(4), "model_runs") == 6);
 }

@@ -4,7 +4,7 @@
 namespace dasim::test {
 namespace {
 
-TEST_CASE("On a noisy linear model the sigma-point filters are the Kalman filter") {
+TEST_CASE("On a noisy linear model the sigma-point and quadrature filters are the Kalman filter") {
   const Scratch folder;
   run_recipe(folder, R"(
     initial = {mean = [0, 1], covariance = [[2, 0.5], [0.5, 1]]}
@@ -12,14 +12,17 @@ TEST_CASE("On a noisy linear model the sigma-point filters are the Kalman filter
     run.cycles = 25
     output.states = "csv"
     method = [{name = "kf"}, {name = "ekf"}, {name = "ukf"}, {name = "spkf"},
-              {name = "ukf", alpha = 0.5, kappa = 1, root = "symmetric"}]
+              {name = "ukf", alpha = 0.5, kappa = 1, root = "symmetric"},
+              {name = "cdf"}, {name = "agr2", step = 1.7}, {name = "agr2", square_root = "projection"},
+              {name = "agr2", square_root = "literal"}, {name = "agr2", square_root = "untruncated"},
+              {name = "agr1"}, {name = "agr1", differences = "one-sided"}]
     [model]
     name = "linear"
     matrix = [[1, 1], [0, 1]]
     noise_covariance = [[0.3333333333333333, 0.5], [0.5, 1]])",
              set({GENERATE("observations.every=1", "observations.every=3")}));
   const auto rows = rows_of(folder / "out/states.csv");
-  REQUIRE(rows.size() == 250);
+  REQUIRE(rows.size() == 600);
   for (std::size_t i = 50; i < rows.size(); ++i) {
     for (const char* column :
          {"forecast_mean", "forecast_variance", "analysis_mean", "analysis_variance"}) {

@@ -46,6 +46,10 @@ TEST_CASE("A claim measures what it picks") {
   CHECK(ratios.text(1, "note") == "b diverged in 1 of 4");
   CHECK(judged({"of.label=a", "versus.label=b", "measure=difference", "reduce=max"})
             .number(0, "measured") == -2);
+  CHECK(std::isnan(judged({"of.label=a", "versus.label=b", "crossing=n"}).number(0, "measured")));
+  CHECK(
+      judged({"of.label=b", "versus.label=b", "versus.n=2", "crossing=n"}).number(0, "measured") ==
+      2);
   CHECK(judged({"where.label=a", "reduce=mean"}).number(0, "measured") == 1.5);
   CHECK(judged({"reduce=min", "tolerance=0.1"}).text(0, "verdict") == "reproduced");
   CHECK_THROWS_WITH(judged({"of.label=a"}), mentions("pick 2 rows"));

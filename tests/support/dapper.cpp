@@ -29,6 +29,7 @@ double DapperCase::tolerance() const {
 std::string DapperCase::subject() const {
   const std::string name = to_plain(*settings_.find("method"));
   if (name.starts_with("serial")) return "eakf";
+  if (name == "kuramoto_sivashinsky") return "kuramoto-sivashinsky";
   if (name == "enkf_perturbed_obs") return "enkf";
   return name == "enkf_n" ? "enkf-n" : name;
 }
@@ -36,8 +37,9 @@ std::string DapperCase::subject() const {
 Words DapperCase::assignments() const {
   std::map<std::string, std::string> keys = {{"half_width", "localization"},
                                              {"weight_cutoff", "taper_cutoff"}};
-  for (const char* same : {"inflation", "confidence", "dt", "forcing", "sigma", "rho", "beta"})
+  for (const char* same : {"inflation", "confidence", "dt", "forcing", "sigma", "rho", "beta"}) {
     keys[same] = same;
+  }
   if (subject() == "lorenz96") keys["state_size"] = "size";
   Words assignments;
   for (const auto& [key, value] : settings_.entries) {

@@ -34,8 +34,9 @@ std::string bytes_of(const fs::path& path) {
 
 arma::mat load(const fs::path& path) {
   arma::mat matrix;
-  if (!matrix.load(path.string(), arma::csv_ascii))
+  if (!matrix.load(path.string(), arma::csv_ascii)) {
     throw std::runtime_error("cannot load " + path.string());
+  }
   return matrix;
 }
 
@@ -45,8 +46,9 @@ std::vector<Row> rows_of(const fs::path& path) {
   std::vector<Row> rows(file.rows().size() - 1);
   for (std::size_t j = 0; j < rows.size(); ++j) {
     file.require_width(file.rows()[j + 1], header.size());
-    for (std::size_t i = 0; i < header.size(); ++i)
+    for (std::size_t i = 0; i < header.size(); ++i) {
       rows[j][header[i]] = file.rows()[j + 1].cells[i];
+    }
   }
   return rows;
 }

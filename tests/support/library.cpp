@@ -2,6 +2,7 @@
 
 #include "core/registry.hpp"
 #include "core/validation.hpp"
+#include "core/values.hpp"
 #include "io/toml_file.hpp"
 #include "models/registry.hpp"
 #include "numerics/kernels/instructions.hpp"
@@ -11,14 +12,22 @@ namespace dasim::test {
 
 Settings settings_from(const Options& options, const Words& assignments) {
   Table table;
-  for (const std::string& assignment : assignments)
+  for (const std::string& assignment : assignments) {
     table.entries.push_back(parse_assignment(assignment));
+  }
   return {table, options};
 }
 
 std::unique_ptr<Model> make_model(const std::string& name, const Words& assignments) {
   const ModelEntry& entry = find_named(models(), name, "model");
   return entry.make(settings_from(entry.options, assignments));
+}
+
+std::unique_ptr<Model> make_starter_model(const std::string& name) {
+  const ModelEntry& entry = find_named(models(), name, "model");
+  Table table = table_of(entry.starter);
+  table.erase("noise_variance");
+  return entry.make(Settings(table, entry.options));
 }
 
 const MethodEntry& method_named(const std::string& name) {

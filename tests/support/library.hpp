@@ -13,6 +13,8 @@ namespace dasim::test {
 
 Settings settings_from(const Options& options, const Words& assignments);
 std::unique_ptr<Model> make_model(const std::string& name, const Words& assignments = {});
+/// With the small settings of `dasim new`.
+std::unique_ptr<Model> make_starter_model(const std::string& name);
 const MethodEntry& method_named(const std::string& name);
 
 /// The registered methods that have this option.

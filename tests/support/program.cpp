@@ -11,7 +11,8 @@ namespace dasim::test {
 Outcome dasim(const Scratch& folder, const Words& arguments, const Words& environment) {
   const Scratch streams;
   Words command =
-      Words{"env", "--chdir", folder.path()} + environment + Words{DASIM_PROGRAM} + arguments;
+      Words{"env", "--chdir", folder.path(), "DASIM_CACHE=" + (folder / "cache").string()} +
+      environment + Words{DASIM_PROGRAM} + arguments;
   std::vector<char*> pointers;
   for (std::string& word : command) pointers.push_back(word.data());
   pointers.push_back(nullptr);
@@ -26,8 +27,9 @@ Outcome dasim(const Scratch& folder, const Words& arguments, const Words& enviro
   const int error = posix_spawnp(&child, "env", &actions, nullptr, pointers.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
   int status = 0;
-  if (error != 0 || waitpid(child, &status, 0) != child)
+  if (error != 0 || waitpid(child, &status, 0) != child) {
     throw std::runtime_error("cannot run dasim");
+  }
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, bytes_of(streams / "out"),
           bytes_of(streams / "err")};
 }
@@ -48,8 +50,9 @@ std::string refusal(const Scratch& folder, const Words& arguments) {
 
 Words set(const Words& assignments) {
   Words flags;
-  for (const std::string& assignment : assignments)
+  for (const std::string& assignment : assignments) {
     flags.insert(flags.end(), {"--set", assignment});
+  }
   return flags;
 }
 

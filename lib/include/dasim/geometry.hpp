@@ -8,6 +8,8 @@ namespace dasim {
 struct Geometry {
   arma::mat coordinates;  ///< One column per variable, one row per axis.
   arma::vec periods;      ///< Per axis; 0 where the axis does not wrap.
+  /// Measure across each periodic axis as across a circle, so that tapers of any length stay valid.
+  bool chords = false;
 
   /// Points at 0, 1, ..., size - 1.
   static Geometry line(std::size_t size) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <armadillo>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -20,12 +21,33 @@ struct Problem {
   bool wants_likelihood = false;  ///< Otherwise a method reports it only where it is free.
 };
 
+/// A large sample of states, such as a climatology.
+class Population {
+ public:
+  virtual ~Population() = default;
+
+  /// Distinct members at random, never the truth.
+  [[nodiscard]] virtual arma::mat draw(std::size_t count, Random& random) const = 0;
+  /// The leading eigenvectors of the covariance, times the roots of their eigenvalues.
+  [[nodiscard]] virtual arma::mat leading_modes(std::size_t rank) const = 0;
+  [[nodiscard]] virtual arma::mat covariance() const = 0;
+};
+
 /// The distribution at the initial time.
 struct Prior {
   double time = 0;
   arma::vec mean{};
   Covariance covariance{};
   arma::mat members{};  ///< If given, an ensemble method starts from these and draws none.
+  /// If given, the prior has its shape, and `covariance` holds only its variances.
+  std::shared_ptr<const Population> population{};
+  bool recentre = false;  ///< Whether members of the population are to be moved to have the mean.
+
+  /// Independent members. A smaller draw is part of a larger one.
+  [[nodiscard]] arma::mat draw(std::size_t count, const RandomSource& random) const;
+  [[nodiscard]] arma::mat covariance_matrix() const;
+  /// A root of the covariance's best approximation of that rank.
+  [[nodiscard]] arma::mat leading_modes(std::size_t rank, Random& random) const;
 };
 
 /// What a method believes about the state at one time.
@@ -56,8 +78,10 @@ class Method {
   /// The estimate after the latest step.
   [[nodiscard]] virtual const Estimate& estimate() const = 0;
 
-  /// One column of the estimate's covariance, before any taper. Empty if the method has none.
-  [[nodiscard]] virtual arma::vec covariance_with(std::size_t /*variable*/) const { return {}; }
+  /// Columns of the estimate's covariance, before any taper. Empty if the method has none.
+  [[nodiscard]] virtual arma::mat covariance_with(const arma::uvec& /*variables*/) const {
+    return {};
+  }
 
   /// Whether later observations revise earlier times, as in a smoother or a variational window.
   [[nodiscard]] virtual bool smooths() const { return false; }

@@ -14,6 +14,7 @@ struct Field {
   std::string name;
   std::size_t first = 0;
   std::size_t size = 0;
+  double scale = 1;  ///< A typical variation, by which fields in different units are compared.
 };
 
 /// A deterministic discrete-time model. Threads share one instance.
@@ -33,12 +34,27 @@ class Model {
   [[nodiscard]] virtual const Geometry* geometry() const { return nullptr; }
   [[nodiscard]] virtual bool is_linear() const { return false; }
 
+  /// Further quantities that can be observed. Each is affine in the state, and lies on the nodes of
+  /// the first field.
+  [[nodiscard]] virtual std::vector<std::string> derived_fields() const { return {}; }
+  /// Those quantities of every column, one below the other.
+  [[nodiscard]] virtual arma::mat derive(const arma::mat& states) const {
+    return arma::zeros(0, states.n_cols);
+  }
+
   [[nodiscard]] virtual bool has_tangent() const { return false; }
   /// Advances the state by one step, and the directions by that step's exact Jacobian.
   virtual void step_with_tangent(arma::vec& /*state*/, arma::mat& /*directions*/,
                                  double /*time*/) const {
     throw std::logic_error("this model has no tangent");
   }
+
+ protected:
+  /// The state after the given time, by when it should lie on the attractor.
+  [[nodiscard]] arma::vec spun_up(arma::vec state, double duration) const;
 };
+
+/// Each variable's Field::scale.
+arma::vec variable_scales(const Model& model);
 
 }  // namespace dasim

@@ -13,6 +13,8 @@ std::size_t available_threads() { return static_cast<std::size_t>(omp_get_max_th
 
 void parallel_for(std::size_t count, std::size_t threads,
                   const std::function<void(std::size_t)>& task) {
+  // A task may be a large job of its own, for which the other tasks then wait.
+  omp_set_max_active_levels(2);
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
 #pragma omp parallel for schedule(dynamic) \

@@ -233,8 +233,9 @@ std::string describe_values(const Option& option) {
   }
   std::string words = shape_of(option.type).words;
   const Range& range = option.range;
-  if (std::isfinite(range.high))
+  if (std::isfinite(range.high)) {
     return fmt::format("{} from {} to {}", words, range.low, range.high);
+  }
   if (range.excludes_low) return fmt::format("{} above {}", words, range.low);
   if (std::isfinite(range.low)) return fmt::format("{} from {} up", words, range.low);
   return words;

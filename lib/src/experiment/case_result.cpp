@@ -19,8 +19,9 @@ const Failure* CaseResult::failure() const {
 std::vector<BlockedScore> CaseResult::run_scores(std::size_t field, Score which) const {
   std::vector<BlockedScore> scores;
   scores.reserve(runs.size());
-  for (const RunResult& run : runs)
+  for (const RunResult& run : runs) {
     scores.push_back(run.failure ? BlockedScore{} : run.fields[field].scores[which]);
+  }
   return scores;
 }
 

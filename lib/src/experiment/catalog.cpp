@@ -13,6 +13,11 @@ namespace fs = std::filesystem;
 
 const std::vector<Family>& families() {
   static const std::vector<Family> entries = {
+      {"scalar-quadrature",
+       "King et al. (2020): quadrature against sampling in one variable",
+       {"errors"}},
+      {"kdv-cycle", "King et al. (2020): the AGR filter on trapped waves", {"cycling"}},
+      {"boussinesq-cycle", "King et al. (2020): the AGR filter on a shear layer", {"cycling"}},
       {"lorenz96",
        "Filters on the Lorenz models, with those of Sung (2020)",
        {"sung-ensemble-size"}},

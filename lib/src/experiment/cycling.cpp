@@ -6,6 +6,7 @@
 #include "core/threads.hpp"
 #include "experiment/feed.hpp"
 #include "experiment/scorekeeper.hpp"
+#include "experiment/start.hpp"
 
 namespace dasim {
 namespace {
@@ -30,9 +31,9 @@ void run_cycle(const Arrival& arrival, bool last, Method& method, Scorekeeper& s
 }
 
 std::unique_ptr<Feed> start(const Scenario& scenario, const RandomSource& random, Method& method) {
-  const Prior prior = prior_for(scenario, random);
-  method.start(prior);
-  return make_feed(scenario, prior, random);
+  Start origin = start_of(scenario, random);
+  method.start(origin.prior);
+  return make_feed(scenario, std::move(origin.truth), random);
 }
 
 class Stopwatch {

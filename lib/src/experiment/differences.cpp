@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "experiment/tables.hpp"
 
@@ -10,15 +9,6 @@ namespace dasim {
 namespace {
 
 constexpr std::size_t most_for_all_pairs = 30;
-
-using Groups = std::map<const Scenario*, std::vector<std::size_t>>;
-
-Groups by_scenario(const Experiment& experiment) {
-  Groups groups;
-  for (std::size_t i = 0; i < experiment.cases.size(); ++i)
-    groups[experiment.cases[i].scenario.get()].push_back(i);
-  return groups;
-}
 
 const char* outcome_of(const Statistic& difference) {
   if (difference.value + difference.margin() < 0) return "better";
@@ -46,7 +36,7 @@ void write_pair(CsvWriter& csv, const Experiment& experiment,
 }  // namespace
 
 bool has_rivals(const Experiment& experiment) {
-  return std::ranges::any_of(by_scenario(experiment), [](const auto& group) {
+  return std::ranges::any_of(experiment.cases_by_scenario(), [](const auto& group) {
     return group.first->observations.is_twin() && group.second.size() > 1;
   });
 }
@@ -60,7 +50,7 @@ std::vector<std::optional<std::size_t>> leaders(const Experiment& experiment,
                                                 const std::vector<CaseResult>& results,
                                                 std::size_t field) {
   std::vector<std::optional<std::size_t>> leader_of(results.size());
-  for (const auto& [scenario, members] : by_scenario(experiment)) {
+  for (const auto& [scenario, members] : experiment.cases_by_scenario()) {
     std::optional<std::size_t> leader;
     double least = arma::datum::inf;
     for (const std::size_t i : members) {
@@ -80,7 +70,7 @@ std::string differences_table(const Experiment& experiment,
                                             "difference_se", "low", "high", "outcome"});
   csv.end_row();
   if (results.empty()) return csv.take();
-  const Groups groups = by_scenario(experiment);
+  const auto groups = experiment.cases_by_scenario();
   for (std::size_t f = 0; f < results[0].runs[0].fields.size(); ++f) {
     const auto leader_of = leaders(experiment, results, f);
     for (std::size_t a = 0; a < results.size(); ++a) {

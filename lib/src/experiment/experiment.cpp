@@ -7,6 +7,7 @@
 #include "core/registry.hpp"
 #include "core/values.hpp"
 #include "experiment/covariance_settings.hpp"
+#include "experiment/start.hpp"
 #include "experiment/sweep.hpp"
 #include "experiment/tuned_values.hpp"
 #include "experiment/tuning.hpp"
@@ -30,22 +31,25 @@ OutputRequest read_output(const Section& section) {
   if (settings.has("rank_indices")) request.rank_indices = settings.counts("rank_indices");
   if (settings.has("state_indices")) request.state_indices = settings.counts("state_indices");
   if (settings.has("trace_repeats")) request.trace_repeats = settings.count("trace_repeats");
-  if (settings.has("correlations_with"))
+  if (settings.has("correlations_with")) {
     request.correlations_with = settings.count("correlations_with");
+  }
   return request;
 }
 
 void require_variables(const Section& output, std::size_t size) {
   const Settings settings = output.settings();
   const auto require = [&](const char* key, std::size_t index) {
-    if (index >= size)
+    if (index >= size) {
       settings.refuse(key, fmt::format("holds {}, but the variables are 0 to {}", index, size - 1));
+    }
   };
   for (const char* key : {"rank_indices", "state_indices"}) {
     if (settings.has(key)) require(key, settings.counts(key).max());
   }
-  if (settings.has("correlations_with"))
+  if (settings.has("correlations_with")) {
     require("correlations_with", settings.count("correlations_with"));
+  }
 }
 
 void require_manageable(const Recipe& recipe) {
@@ -76,9 +80,10 @@ void copy_coordinates(const Table& table, bool qualify, const std::vector<std::s
 // One case per scenario, as yet without a method.
 std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>& columns) {
   std::vector<Case> stems;
+  const auto store = std::make_shared<SampleStore>();
   for_each_combination(recipe.shared, [&] {
     Case& stem = stems.emplace_back();
-    stem.scenario = std::make_shared<Scenario>(recipe);
+    stem.scenario = std::make_shared<Scenario>(recipe, store);
     stem.tuning = recipe.section("tuning").settings();
     stem.fingerprint = problem_fingerprint(recipe);
     require_variables(recipe.section("output"), stem.scenario->forecast.model->size());
@@ -92,6 +97,7 @@ std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>
 // Constructing a method is cheap, and makes it refuse what it cannot do.
 void require_workable(const Case& one) {
   const Scenario& scenario = *one.scenario;
+  scenario.require_members(one.settings, scenario.spin_up.size());
   const Covariance noise = one.noise();
   Dynamics dynamics(*scenario.forecast.model, noise);
   one.method->make(one.settings, {&dynamics, scenario.observations.instruments.traits()});
@@ -131,8 +137,9 @@ Experiment::Experiment(Recipe source)
     : recipe(std::move(source)), output(read_output(recipe.section("output"))) {
   require_manageable(recipe);
   for (const Section& section : recipe.shared) {
-    for (const std::string& key : swept_keys(section))
+    for (const std::string& key : swept_keys(section)) {
       add_once(swept_columns, section.table.qualified(key));
+    }
   }
   for (const Section& method : recipe.methods) {
     for (const std::string& key : swept_keys(method)) add_once(swept_columns, key);
@@ -156,6 +163,12 @@ Experiment::Experiment(Recipe source)
       });
     }
   }
+}
+
+std::map<const Scenario*, std::vector<std::size_t>> Experiment::cases_by_scenario() const {
+  std::map<const Scenario*, std::vector<std::size_t>> groups;
+  for (std::size_t i = 0; i < cases.size(); ++i) groups[cases[i].scenario.get()].push_back(i);
+  return groups;
 }
 
 std::size_t Experiment::total_cycles() const {

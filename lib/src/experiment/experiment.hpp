@@ -1,6 +1,7 @@
 #pragma once
 
 #include <limits>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -50,6 +51,7 @@ struct Experiment {
   explicit Experiment(Recipe source);
 
   [[nodiscard]] std::size_t total_cycles() const;
+  [[nodiscard]] std::map<const Scenario*, std::vector<std::size_t>> cases_by_scenario() const;
 
   Recipe recipe;
   OutputRequest output;

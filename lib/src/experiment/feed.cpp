@@ -3,16 +3,15 @@
 namespace dasim {
 namespace {
 
-// Simulates a truth, which starts as one more draw of the prior, and observes it.
+// Simulates a truth and observes it.
 class TwinFeed final : public Feed {
  public:
-  TwinFeed(const Scenario& scenario, const Prior& prior, const RandomSource& random)
+  TwinFeed(const Scenario& scenario, arma::vec truth, const RandomSource& random)
       : scenario_(&scenario),
         random_(random),
         dynamics_(*scenario.truth.model, scenario.truth.noise) {
-    const arma::vec draw = random.stream(Purpose::truth_start).normal(prior.mean.n_elem);
-    arrival_.truth = prior.mean + prior.covariance.colour(draw);
-    arrival_.time = prior.time;
+    arrival_.truth = std::move(truth);
+    arrival_.time = scenario.prior.time;
     arrival_.observations.network = scenario.observations.instruments.whole_network();
   }
 
@@ -21,16 +20,15 @@ class TwinFeed final : public Feed {
     const std::size_t every = scenario_->observations.every;
     dynamics_.advance_with_noise(arrival_.truth, {number, arrival_.time, scenario_->truth_steps},
                                  random_, Purpose::truth_noise);
-    if (!arrival_.truth.is_finite())
+    if (!arrival_.truth.is_finite()) {
       throw Divergence("the truth overflowed; try a shorter time step");
+    }
     arrival_.cycle = {number, arrival_.time, every, scenario_->observations.instruments.size()};
     arrival_.time = scenario_->prior.time +
                     (static_cast<double>(number * every) * scenario_->forecast.model->dt());
 
-    const Network& network = *arrival_.observations.network;
-    Random errors = random_.stream(Purpose::observation_error, number);
-    arrival_.observations.values = network.observe->apply(arrival_.truth) +
-                                   network.error.colour(errors.normal(network.error.size()));
+    arrival_.observations.values =
+        simulate_observations(*arrival_.observations.network, arrival_.truth, random_, number);
     return arrival_;
   }
 
@@ -71,18 +69,17 @@ class RecordedFeed final : public Feed {
 
 }  // namespace
 
-Prior prior_for(const Scenario& scenario, const RandomSource& random) {
-  Prior prior = scenario.prior;
-  if (!prior.mean.is_empty()) return prior;
-  Random stream = random.stream(Purpose::spin_up);
-  prior.mean = scenario.truth.model->typical_state(stream);
-  if (!prior.mean.is_finite()) throw Divergence("the spin-up overflowed; try a shorter time step");
-  return prior;
+arma::vec simulate_observations(const Network& network, const arma::vec& truth,
+                                const RandomSource& random, std::size_t cycle) {
+  Random errors = random.stream(Purpose::observation_error, cycle);
+  return network.observe->apply(truth) + network.error.colour(errors.normal(network.error.size()));
 }
 
-std::unique_ptr<Feed> make_feed(const Scenario& scenario, const Prior& prior,
+std::unique_ptr<Feed> make_feed(const Scenario& scenario, arma::vec truth,
                                 const RandomSource& random) {
-  if (scenario.observations.is_twin()) return std::make_unique<TwinFeed>(scenario, prior, random);
+  if (scenario.observations.is_twin()) {
+    return std::make_unique<TwinFeed>(scenario, std::move(truth), random);
+  }
   return std::make_unique<RecordedFeed>(scenario);
 }
 

@@ -25,11 +25,12 @@ class Feed {
   virtual const Arrival& next() = 0;
 };
 
-/// The scenario's prior, with a spun-up mean if it has none.
-Prior prior_for(const Scenario& scenario, const RandomSource& random);
+/// What the network reports of the truth in a cycle, with its errors.
+arma::vec simulate_observations(const Network& network, const arma::vec& truth,
+                                const RandomSource& random, std::size_t cycle);
 
-/// The scenario must outlive the feed.
-std::unique_ptr<Feed> make_feed(const Scenario& scenario, const Prior& prior,
+/// The scenario must outlive the feed. Observations from a file ignore the truth.
+std::unique_ptr<Feed> make_feed(const Scenario& scenario, arma::vec truth,
                                 const RandomSource& random);
 
 }  // namespace dasim

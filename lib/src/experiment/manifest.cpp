@@ -56,8 +56,9 @@ std::vector<std::filesystem::path> result_folders(const std::filesystem::path& r
   std::vector<std::filesystem::path> folders;
   std::error_code unreadable;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(root, unreadable)) {
-    if (entry.path().filename() == Manifest::file_name)
+    if (entry.path().filename() == Manifest::file_name) {
       folders.push_back(entry.path().parent_path());
+    }
   }
   if (folders.empty()) throw InputError(Origin{root.string()}, "holds no results of dasim");
   std::ranges::sort(folders);

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <map>
 
-#include "core/text.hpp"
+#include "core/registry.hpp"
 #include "experiment/covariance_settings.hpp"
 
 namespace dasim {
@@ -31,7 +31,54 @@ std::vector<Site> read_sites(const Settings& settings, const SiteFinder& finder)
   return sites;
 }
 
-Instruments declared_instruments(const Settings& settings, const SiteFinder& finder) {
+// The nodes of a field whose coordinates are among those given for each axis.
+arma::uvec chosen_nodes(const Settings& settings, const Model& model, const Field& field) {
+  arma::uvec nodes = arma::regspace<arma::uvec>(0, field.size - 1);
+  for (const auto& [key, axis] : {std::pair("x", 0U), std::pair("z", 1U)}) {
+    if (!settings.has(key)) continue;
+    if (model.geometry() == nullptr || axis >= model.geometry()->periods.n_elem) {
+      settings.refuse(key, "is not an axis of this model");
+    }
+    const arma::vec at = model.geometry()->coordinates(arma::uvec{axis}, nodes + field.first).t();
+    arma::uvec kept;
+    for (const double wanted : settings.reals(key)) {
+      const arma::vec gaps = arma::abs(at - wanted);
+      const arma::uvec hits = arma::find(gaps <= 1e-6 * arma::range(at));
+      if (hits.is_empty()) {
+        settings.refuse(key, fmt::format("holds {}, where there is no node; the nearest is at {}",
+                                         wanted, at(gaps.index_min())));
+      }
+      kept = arma::join_cols(kept, hits);
+    }
+    nodes = arma::unique(nodes(kept)).eval();
+  }
+  return nodes;
+}
+
+void add_field_sites(const Settings& settings, const Model& model, const SiteFinder& finder,
+                     Instruments& instruments) {
+  std::vector<Field> fields = model.fields();
+  const std::size_t own = fields.size();
+  for (const std::string& name : model.derived_fields()) {
+    fields.push_back({name, fields.back().first + fields.back().size, fields.front().size});
+  }
+  std::vector<Site> places;
+  for (const std::string& name : settings.texts("fields")) {
+    const Field& field = find_named(fields, name, "field", settings.table().find("fields")->origin);
+    const bool derived = &field >= fields.data() + own;
+    const Field& grid = derived ? fields.front() : field;
+    if (derived) instruments.deriving_model = &model;
+    for (const arma::uword node : chosen_nodes(settings, model, grid)) {
+      instruments.sites.push_back({field.first + node, field.first + node, 0});
+      places.push_back({grid.first + node, grid.first + node, 0});
+    }
+  }
+  if (places.empty()) settings.refuse("fields", "is empty; name at least one");
+  instruments.positions = finder.positions(places);
+}
+
+Instruments declared_instruments(const Settings& settings, const Model& model,
+                                 const SiteFinder& finder) {
   Instruments instruments{.response = read_response(settings)};
   if (settings.has("matrix")) {
     instruments.matrix = settings.matrix("matrix");
@@ -39,6 +86,8 @@ Instruments declared_instruments(const Settings& settings, const SiteFinder& fin
       settings.refuse("matrix", fmt::format("needs {} per row, one for each variable",
                                             counted(finder.state_size(), "number")));
     }
+  } else if (settings.has("fields")) {
+    add_field_sites(settings, model, finder, instruments);
   } else {
     instruments.sites = read_sites(settings, finder);
     instruments.positions = finder.positions(instruments.sites);
@@ -51,7 +100,7 @@ Instruments declared_instruments(const Settings& settings, const SiteFinder& fin
 // whose number replaces the record's place.
 Instruments instruments_of_long_file(ObservationFile& file, const Settings& settings,
                                      const SiteFinder& finder) {
-  for (const char* key : {"stride", "indices", "positions", "matrix", "covariance"}) {
+  for (const char* key : {"stride", "indices", "positions", "matrix", "fields", "covariance"}) {
     if (settings.has(key)) {
       settings.refuse(key,
                       "does not apply to a file with one observation per row; remove it, or "
@@ -133,7 +182,7 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
                                  double initial_time) {
   const SiteFinder finder(model.size(), model.geometry());
   if (!settings.has("file")) {
-    instruments = declared_instruments(settings, finder);
+    instruments = declared_instruments(settings, model, finder);
     every = settings.count("every");
     return;
   }
@@ -145,7 +194,7 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
     record = group_by_time(file, initial_time, model.dt());
     return;
   }
-  instruments = declared_instruments(settings, finder);
+  instruments = declared_instruments(settings, model, finder);
   const std::vector<std::string> columns = settings.texts("columns");
   if (columns.size() != instruments.size()) {
     settings.refuse(

@@ -41,8 +41,9 @@ Settings read_settings(const AnalysisRequest& request, const MethodEntry& method
       throw InputError(given->origin, "does not apply: the members come from the ensemble file");
     }
   }
-  if (members < 2)
+  if (members < 2) {
     throw InputError(Origin{request.ensemble.string()}, "needs at least 2 members, one per row");
+  }
   table.set("members", {static_cast<std::int64_t>(members), {request.ensemble.string()}});
   if (!request.covariance.empty()) {
     Table file =

@@ -10,6 +10,7 @@
 #include "core/validation.hpp"
 #include "core/values.hpp"
 #include "experiment/file_values.hpp"
+#include "experiment/recipe_shape.hpp"
 #include "experiment/sections.hpp"
 #include "experiment/sweep.hpp"
 #include "experiment/tuned_values.hpp"
@@ -20,8 +21,9 @@ namespace {
 
 const std::vector<std::string>& section_names() {
   static const std::vector<std::string> names = {
-      "model",  "truth", "initial", "observations", "run",    "tuning",       "output",
-      "method", "quick", "tuned",   "claim",        "figure", "figure.panel", "table"};
+      "model",       "truth", "initial", "observations", "climatology", "spin_up",
+      "propagation", "run",   "tuning",  "output",       "method",      "quick",
+      "tuned",       "claim", "figure",  "figure.panel", "table"};
   return names;
 }
 
@@ -31,7 +33,8 @@ const std::vector<std::string>& section_names() {
 }
 
 bool is_repeatable(const Table& table) {
-  return table.name == "method" || table.name == "tuned" || is_presentation(table);
+  return table.name == "method" || table.name == "spin_up" || table.name == "tuned" ||
+         is_presentation(table);
 }
 
 // The model or method that a table names.
@@ -77,8 +80,8 @@ class Draft {
     const std::size_t dot = change.key.find('.');
     const std::string name = dot == std::string::npos ? "" : change.key.substr(0, dot);
     const std::string key = change.key.substr(dot + 1);
-    if (name == "method") {
-      apply_to_methods(key, change.value);
+    if (name == "method" || name == "spin_up") {
+      apply_to_methods(name, key, change.value);
       return;
     }
     if (name == "quick" || is_repeatable({.name = name})) {
@@ -99,14 +102,17 @@ class Draft {
 
   Recipe finish() {
     require_known_format(section(""));
+    const RecipeShape shape(section(""), section("climatology"), find("spin_up") != nullptr);
+    for (const Table& table : tables_) shape.refuse_idle_keys(table);
     Recipe recipe;
     recipe.path = path_;
-    for (const char* name :
-         {"", "model", "truth", "initial", "observations", "run", "tuning", "output"}) {
+    for (const char* name : {"", "model", "truth", "initial", "climatology", "observations",
+                             "propagation", "run", "tuning", "output"}) {
       recipe.shared.push_back(checked(section(name)));
     }
     for (const Table& table : tables_) {
       if (table.name == "method") recipe.methods.push_back(checked(table));
+      if (table.name == "spin_up") recipe.spin_up.push_back(checked(table));
       if (table.name == "tuned") recipe.tuned.push_back(validate(table, tuned_options()));
       if (is_presentation(table)) recipe.presentation.push_back(table);
     }
@@ -148,14 +154,15 @@ class Draft {
       if (table.name != "method" || table.find("label") != nullptr) continue;
       const std::string& name = named_by(table, methods()).name;
       std::string label = name;
-      for (int twin = 2; !taken.insert(label).second; ++twin)
+      for (int twin = 2; !taken.insert(label).second; ++twin) {
         label = fmt::format("{}-{}", name, twin);
+      }
       table.set("label", {label, table.origin});
     }
   }
 
   // "KEY" goes to every method that has it, "LABEL.KEY" to one method.
-  void apply_to_methods(std::string target, const Value& value) {
+  void apply_to_methods(const std::string& name, std::string target, const Value& value) {
     const bool tunes = target.ends_with(tune_suffix);
     if (tunes) target.resize(target.size() - tune_suffix.size());
     const std::size_t dot = target.rfind('.');
@@ -164,7 +171,7 @@ class Draft {
     std::vector<std::string> labels;
     std::set<std::string> keys;
     for (Table& table : tables_) {
-      if (table.name != "method") continue;
+      if (table.name != name) continue;
       labels.push_back(label_of(table));
       if (!label.empty() && label != labels.back()) continue;
       const Options options = options_for(table);
@@ -196,6 +203,7 @@ class Draft {
 
   Options options_for(const Table& table) {
     if (table.name == "method") return method_options(named_by(table, methods()));
+    if (table.name == "spin_up") return spin_up_options(named_by(table, methods()));
     if (table.name == "model") return model_options(named_by(table, models()));
     if (table.name == "truth") return truth_options(named_by(section("model"), models()));
     return find_named(plain_sections(), table.name, "section").options;
@@ -240,6 +248,10 @@ bool is_presentation(const Table& section) {
   return section.name == "claim" || section.name == "table" || section.name.starts_with("figure");
 }
 
+bool Recipe::propagates_moments() const {
+  return to_plain(*section("").table.find("kind")) == "moments";
+}
+
 std::string Recipe::title() const {
   const Value* title = section("").table.find("title");
   return title != nullptr ? to_plain(*title) : path.stem().string();
@@ -266,14 +278,22 @@ Recipe load_recipe(const std::filesystem::path& path, const Overrides& overrides
 std::string resolved_text(const Recipe& recipe) {
   const bool tunes = std::ranges::any_of(
       recipe.methods, [](const Section& method) { return !method.tuned.empty(); });
+  const RecipeShape shape(recipe.section("").table, recipe.section("climatology").table,
+                          !recipe.spin_up.empty());
   std::string text;
   for (const Section& section : recipe.shared) {
-    const Table& table = section.table;
-    if (table.entries.empty() || (table.name == "tuning" && !tunes && swept_keys(section).empty()))
+    Table table = section.table;
+    std::erase_if(table.entries, [&](const Table::Entry& entry) {
+      return shape.why_idle(table.name, entry.key) != nullptr;
+    });
+    if (table.entries.empty() ||
+        (table.name == "tuning" && !tunes && swept_keys(section).empty())) {
       continue;
+    }
     if (!table.name.empty()) text += fmt::format("\n[{}]\n", table.name);
     text += to_toml_lines(table);
   }
+  for (const Section& stage : recipe.spin_up) text += to_toml_element(stage.table);
   for (const Section& method : recipe.methods) text += to_toml_element(with_tuning_ranges(method));
   for (const Table& table : recipe.presentation) text += to_toml_element(table);
   return text + tuned_text(recipe.tuned);

@@ -33,6 +33,7 @@ struct Section {
 struct Recipe {
   std::filesystem::path path;
   std::vector<Section> shared;  ///< The top level, [model], [truth] and the other single sections.
+  std::vector<Section> spin_up;
   std::vector<Section> methods;
   std::vector<Table> tuned;  ///< The [[tuned]] sections: values that earlier tuning found.
   std::vector<Table>
@@ -42,6 +43,7 @@ struct Recipe {
 
   [[nodiscard]] const Section& section(std::string_view name) const;
   [[nodiscard]] Section& section(std::string_view name);
+  [[nodiscard]] bool propagates_moments() const;
   /// The title, or else the file's name.
   [[nodiscard]] std::string title() const;
 };

@@ -84,8 +84,9 @@ void ResultsFolder::commit() {
   });
   for (const std::string& name : earlier_.files) {
     const bool inside = fs::path(name).is_relative() && name.find("..") == std::string::npos;
-    if (inside && !lists(planned_, name) && fs::is_regular_file(path_ / name))
+    if (inside && !lists(planned_, name) && fs::is_regular_file(path_ / name)) {
       fs::remove(path_ / name);
+    }
   }
   write_text_file(path_ / Manifest::file_name, planned_.text());
   for (const std::string& name : planned_.files) {

@@ -2,8 +2,17 @@
 
 #include <atomic>
 #include <cstddef>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "numerics/statistics.hpp"
 
 namespace dasim {
+
+/// The runs behind a cell of the summary, for paired standard errors. Empty if there are none.
+using SummaryRuns =
+    std::function<std::vector<BlockedScore>(std::size_t row, const std::string& column)>;
 
 /// How to do the work. Only `retune` can change a result.
 struct RunControl {

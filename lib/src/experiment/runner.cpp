@@ -2,12 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <deque>
 
 #include "core/platform.hpp"
 #include "core/threads.hpp"
 #include "experiment/differences.hpp"
+#include "experiment/moments.hpp"
 #include "experiment/results_folder.hpp"
+#include "experiment/start.hpp"
 #include "experiment/tables.hpp"
 #include "experiment/traces.hpp"
 #include "experiment/tuned_values.hpp"
@@ -28,8 +31,9 @@ std::vector<ResultTable> requested_tables(const Experiment& experiment) {
                                      {"first_cycles.csv", first_cycles_table},
                                      {"timing.csv", timing_table}};
   if (experiment.output.rank_histogram) tables.push_back({"ranks.csv", ranks_table});
-  if (experiment.output.correlations_with)
+  if (experiment.output.correlations_with) {
     tables.push_back({"correlations.csv", correlations_table});
+  }
   if (has_rivals(experiment)) tables.push_back({"differences.csv", differences_table});
   return tables;
 }
@@ -50,8 +54,9 @@ RunResult run_task(const Experiment& experiment, const Task& task, const std::ve
   for (const Trace& trace : traces) parts.emplace_back(part_path(folder, trace, task));
   const auto write_rows = [&](const CycleRecord& record) {
     if (task.repeat >= experiment.output.trace_repeats ||
-        record.number % experiment.output.trace_every != 0)
+        record.number % experiment.output.trace_every != 0) {
       return;
+    }
     for (std::size_t i = 0; i < traces.size(); ++i) {
       CsvWriter csv;
       traces[i].write_rows(csv, run, record);
@@ -74,6 +79,37 @@ void join_parts(const Trace& trace, const std::vector<Task>& tasks, const Result
   whole.commit();
 }
 
+std::vector<CaseResult> run_cycling(const Experiment& experiment, const ResultsFolder& out,
+                                    const RunControl& control) {
+  const std::vector<Trace> traces = requested_traces(experiment);
+  std::vector<CaseResult> results(experiment.cases.size());
+  std::vector<Task> tasks;
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    results[i].runs.resize(experiment.cases[i].scenario->repeats);
+    for (std::size_t repeat = 0; repeat < results[i].runs.size(); ++repeat) {
+      tasks.push_back({i, repeat});
+    }
+  }
+  parallel_for(tasks.size(), control.threads, [&](std::size_t i) {
+    const Task& task = tasks[i];
+    results[task.case_number].runs[task.repeat] = run_task(experiment, task, traces, out, control);
+  });
+  for (const ResultTable& table : requested_tables(experiment)) {
+    write_text_file(out.staged(table.file_name), table.build(experiment, results));
+  }
+  for (const Trace& trace : traces) join_parts(trace, tasks, out);
+  return results;
+}
+
+SummaryRuns cycling_runs(const std::vector<CaseResult>& results) {
+  return [&results](std::size_t row, const std::string& column) {
+    const std::size_t fields = results[0].runs[0].fields.size();
+    const auto score = std::ranges::find(score_names, column) - score_names.begin();
+    if (score == score_count) return std::vector<BlockedScore>{};
+    return results[row / fields].run_scores(row % fields, static_cast<Score>(score));
+  };
+}
+
 }  // namespace
 
 std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdentity& identity,
@@ -81,11 +117,9 @@ std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdent
                                        const RunControl& control,
                                        const std::vector<DerivedTable>& derived) {
   pin_blas_to_one_thread();
-  const std::vector<ResultTable> tables = requested_tables(experiment);
-  const std::vector<Trace> traces = requested_traces(experiment);
+  experiment.cases.front().scenario->store->threads = control.threads;
   Manifest manifest{identity, {"recipe.toml"}};
-  for (const ResultTable& table : tables) manifest.files.push_back(table.file_name);
-  for (const Trace& trace : traces) manifest.files.push_back(trace.file_name);
+  for (const auto& [name, text] : blank_tables(experiment)) manifest.files.push_back(name);
   for (const DerivedTable& table : derived) manifest.files.push_back(table.file_name);
   const bool tunes = tuning_cycles(experiment, control.retune) > 0;
   if (tunes) manifest.files.insert(manifest.files.end(), {"tuning.csv", "tuned.toml"});
@@ -98,29 +132,28 @@ std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdent
   }
   write_text_file(out.staged("recipe.toml"), resolved_text(experiment.recipe));
 
-  std::vector<CaseResult> results(experiment.cases.size());
-  std::vector<Task> tasks;
-  for (std::size_t i = 0; i < results.size(); ++i) {
-    results[i].runs.resize(experiment.cases[i].scenario->repeats);
-    for (std::size_t repeat = 0; repeat < results[i].runs.size(); ++repeat)
-      tasks.push_back({i, repeat});
+  std::vector<CaseResult> results;
+  SummaryRuns runs = cycling_runs(results);
+  if (experiment.recipe.propagates_moments()) {
+    MomentResults moments = run_moments(experiment, control);
+    for (const auto& [name, text] : moment_tables(experiment, moments)) {
+      write_text_file(out.staged(name), text);
+    }
+    runs = moment_runs(std::move(moments));
+  } else {
+    results = run_cycling(experiment, out, control);
   }
-  parallel_for(tasks.size(), control.threads, [&](std::size_t i) {
-    const Task& task = tasks[i];
-    results[task.case_number].runs[task.repeat] = run_task(experiment, task, traces, out, control);
-  });
-
-  for (const ResultTable& table : tables) {
-    write_text_file(out.staged(table.file_name), table.build(experiment, results));
+  for (const DerivedTable& table : derived) {
+    write_text_file(out.staged(table.file_name), table.build(runs, out.staged("")));
   }
-  for (const Trace& trace : traces) join_parts(trace, tasks, out);
-  for (const DerivedTable& table : derived)
-    write_text_file(out.staged(table.file_name), table.build(results, out.staged("")));
   out.commit();
   return results;
 }
 
 std::map<std::string, std::string> blank_tables(const Experiment& experiment) {
+  if (experiment.recipe.propagates_moments()) {
+    return moment_tables(experiment, blank_moments(experiment));
+  }
   std::vector<CaseResult> blank;
   blank.reserve(experiment.cases.size());
   for (const Case& one : experiment.cases) {
@@ -128,8 +161,9 @@ std::map<std::string, std::string> blank_tables(const Experiment& experiment) {
         .fields = std::vector<FieldResult>(one.scenario->forecast.model->fields().size())}}});
   }
   std::map<std::string, std::string> texts;
-  for (const ResultTable& table : requested_tables(experiment))
+  for (const ResultTable& table : requested_tables(experiment)) {
     texts[table.file_name] = table.build(experiment, {});
+  }
   for (const Trace& trace : requested_traces(experiment)) texts[trace.file_name] = trace.header;
   texts["summary.csv"] = summary_table(experiment, blank);
   return texts;

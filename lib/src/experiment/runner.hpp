@@ -15,11 +15,11 @@ namespace dasim {
 /// A further table, made from the results and from the tables in a folder.
 struct DerivedTable {
   std::string file_name;
-  std::function<std::string(const std::vector<CaseResult>&, const std::filesystem::path&)> build;
+  std::function<std::string(const SummaryRuns&, const std::filesystem::path&)> build;
 };
 
 /// Tunes what needs it, which completes the experiment's settings and warnings. Then runs every
-/// repeat of every case, and writes the results folder.
+/// repeat of every case, and writes the results folder. Only cycling returns its results too.
 std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdentity& identity,
                                        const std::filesystem::path& folder,
                                        const RunControl& control,

@@ -2,9 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "core/registry.hpp"
 #include "core/validation.hpp"
 #include "experiment/covariance_settings.hpp"
+#include "io/toml_file.hpp"
+#include "methods/registry.hpp"
 #include "models/registry.hpp"
 
 namespace dasim {
@@ -68,21 +72,93 @@ std::size_t read_cycles(const Settings& run, const ObservationPlan& observations
   return run.count("cycles");
 }
 
+// Without a spin-up, the kind moments observes nothing, and its network is a formality.
+Settings observation_settings(const Recipe& recipe) {
+  Section section = recipe.section("observations");
+  if (recipe.propagates_moments() && recipe.spin_up.empty()) section.table.set("variance", {1.0});
+  return section.settings();
+}
+
+std::size_t read_forecast_count(const Settings& propagation, const Model& model) {
+  constexpr std::size_t largest = 4000;
+  if (!propagation.has("steps")) {
+    propagation.refuse("steps", "is missing; give the lengths of the forecasts");
+  }
+  if (!propagation.counts("steps").is_sorted("strictascend")) {
+    propagation.refuse("steps", "must ascend");
+  }
+  if (model.size() > largest) {
+    propagation.refuse("steps",
+                       fmt::format("compares whole covariances, which allows {} variables, not {}",
+                                   largest, model.size()));
+  }
+  return propagation.counts("steps").n_elem;
+}
+
+std::string lines_without(Table table, std::initializer_list<const char*> keys) {
+  for (const char* key : keys) table.erase(key);
+  std::ranges::sort(table.entries, {}, &Table::Entry::key);
+  return to_toml_lines(table);
+}
+
+Instruments stage_instruments(const Recipe& recipe, const Settings& stage,
+                              const Scenario& scenario) {
+  if (!stage.has("stride")) return scenario.observations.instruments;
+  Section section = recipe.section("observations");
+  override_key(section.table, section.options, "stride", *stage.table().find("stride"));
+  for (const char* key : {"x", "z"}) section.table.erase(key);
+  return ObservationPlan(section.settings(), *scenario.forecast.model, 0).instruments;
+}
+
+void read_sampled_prior(const Recipe& recipe, Scenario& scenario) {
+  if (!scenario.observations.is_twin() && !recipe.spin_up.empty()) {
+    recipe.spin_up[0].settings().refuse(
+        "name", "needs a truth to observe, and observations from a file have none");
+  }
+  scenario.climatology_key =
+      fmt::format("seed {}, time {}\n{}{}", scenario.seed, scenario.prior.time,
+                  lines_without(truth_settings(recipe).table(), {}),
+                  lines_without(scenario.climatology.table(), {"recentre", "mean_of"}));
+  scenario.spin_up_key = scenario.climatology_key +
+                         lines_without(recipe.section("model").table, {}) +
+                         lines_without(recipe.section("observations").table, {"every"});
+  for (const Section& section : recipe.spin_up) {
+    const Settings stage = section.settings();
+    if (!stage.has("members")) stage.refuse("name", "must be an ensemble method");
+    if (stage.count("every") * scenario.truth_steps % scenario.observations.every != 0) {
+      stage.refuse("every", "must span a whole number of the truth's steps");
+    }
+    scenario.require_members(stage, scenario.spin_up.size());
+    const Instruments instruments = stage_instruments(recipe, stage, scenario);
+    Dynamics dynamics(*scenario.forecast.model, scenario.forecast.noise);
+    find_named(methods(), stage.text("name"), "method")
+        .make(stage, {&dynamics, instruments.traits()});
+    scenario.spin_up.push_back({stage, instruments});
+    scenario.spin_up_key += lines_without(stage.table(), {"label"});
+  }
+  scenario.require_members(scenario.climatology, scenario.spin_up.size());
+}
+
 }  // namespace
 
 NoisyModel::NoisyModel(const Settings& settings)
     : model(find_named(models(), settings.text("name"), "model").make(settings)),
       noise(read_covariance(settings, model->size(), "noise_")) {}
 
-Scenario::Scenario(const Recipe& recipe)
+Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
     : forecast(recipe.section("model").settings()),
       truth(has_own_truth(recipe) ? NoisyModel(truth_settings(recipe)) : forecast),
       prior(read_prior(recipe.section("initial").settings(), forecast.model->size())),
-      observations(recipe.section("observations").settings(), *forecast.model, prior.time),
+      observations(observation_settings(recipe), *forecast.model, prior.time),
       truth_steps(truth_steps_per_cycle(*this, recipe)),
+      climatology(recipe.section("climatology").settings()),
+      propagation(recipe.section("propagation").settings()),
+      store(std::move(samples)),
       seed(recipe.section("").settings().count("seed")) {
   const Settings run = recipe.section("run").settings();
-  cycles = read_cycles(run, observations);
+  cycles = recipe.propagates_moments() ? read_forecast_count(propagation, *forecast.model)
+                                       : read_cycles(run, observations);
+  if (climatology.has("samples")) read_sampled_prior(recipe, *this);
   burn_in = run.count("burn_in");
   repeats = run.count("repeats");
   detect_lost_track = run.flag("detect_lost_track");
@@ -94,8 +170,19 @@ Scenario::Scenario(const Recipe& recipe)
   }
 }
 
+void Scenario::require_members(const Settings& settings, std::size_t stages) const {
+  if (!climatology.has("samples")) return;
+  const std::size_t most = stages == 0 ? climatology.count("samples") - 1
+                                       : spin_up[stages - 1].settings.count("members");
+  for (const char* key : {"members", "initial_members", "mean_of"}) {
+    if (settings.has(key) && settings.count(key) > most) {
+      settings.refuse(key, fmt::format("exceeds the {} states that the prior offers", most));
+    }
+  }
+}
+
 bool Scenario::is_collapsed() const {
-  return prior.covariance.is_zero() && forecast.noise.is_zero();
+  return !climatology.has("samples") && prior.covariance.is_zero() && forecast.noise.is_zero();
 }
 
 }  // namespace dasim

@@ -19,13 +19,23 @@ struct NoisyModel {
   Covariance noise;
 };
 
+struct SampleStore;
+
+struct SpinUpStage {
+  Settings settings;
+  Instruments instruments;
+};
+
 /// Everything about a case except its method. Cases that share a scenario share its truths.
 struct Scenario {
   /// From a recipe whose shared sections hold no sweep. Throws InputError.
-  explicit Scenario(const Recipe& recipe);
+  Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples);
 
   /// Whether nothing ever gives the methods any spread.
   [[nodiscard]] bool is_collapsed() const;
+
+  /// Refuses a key that asks for more members than the prior has, after so many stages of spin-up.
+  void require_members(const Settings& settings, std::size_t stages) const;
 
   NoisyModel forecast;
   NoisyModel truth;
@@ -33,8 +43,16 @@ struct Scenario {
   ObservationPlan observations;
   std::size_t truth_steps = 0;  ///< Per cycle.
 
+  Settings climatology;
+  std::vector<SpinUpStage> spin_up;
+  Settings propagation;
+  /// All the settings on which the climatology and the spun-up ensembles depend.
+  std::string climatology_key;
+  std::string spin_up_key;
+  std::shared_ptr<SampleStore> store;
+
   std::uint64_t seed = 0;
-  std::size_t cycles = 0;
+  std::size_t cycles = 0;  ///< In the kind moments, the number of forecast lengths.
   std::size_t burn_in = 0;
   std::size_t repeats = 0;
   bool detect_lost_track = true;

@@ -35,7 +35,7 @@ void Scorekeeper::add_forecast(const Arrival& arrival, const Estimate& estimate)
 void Scorekeeper::add_correlations(const Method& method) {
   if (!request_.correlations_with || current_.number <= scenario_->burn_in) return;
   const std::size_t variable = *request_.correlations_with;
-  arma::vec correlations = method.covariance_with(variable);
+  arma::vec correlations = method.covariance_with(arma::uvec{variable});
   if (correlations.is_empty()) return;
   const arma::vec& variance = method.estimate().variance;
   correlations /= arma::sqrt(variance * variance(variable));
@@ -59,8 +59,9 @@ void Scorekeeper::add_innovation(const Innovation& innovation, const Covariance&
 void Scorekeeper::add_analysis(const Arrival& arrival, const Estimate& estimate) {
   for (std::size_t f = 0; f < tallies_.size(); ++f) {
     score_analysis(estimate, arrival.truth, tallies_[f].field, request_, current_.scores[f]);
-    if (!arrival.truth.is_empty())
+    if (!arrival.truth.is_empty()) {
       tallies_[f].monitor.add(current_.number, current_.scores[f], arrival.truth);
+    }
   }
   if (request_.states) current_.analysis = {estimate.mean, estimate.variance};
   if (request_.states || awaits_smoothed_) current_.truth = arrival.truth;

@@ -12,18 +12,26 @@ Option name_option(const std::string& help) {
 }
 
 Options top_options() {
-  return {{.key = "format",
-           .type = Type::integer,
-           .help = "version of the recipe format",
-           .fallback = format_version,
-           .range = at_least(1),
-           .sweepable = false},
-          {.key = "title", .type = Type::text, .help = "heads the results", .sweepable = false},
-          {.key = "seed",
-           .type = Type::integer,
-           .help = "determines every random number",
-           .fallback = 1,
-           .range = at_least(0)}};
+  return {
+      {.key = "format",
+       .type = Type::integer,
+       .help = "version of the recipe format",
+       .fallback = format_version,
+       .range = at_least(1),
+       .sweepable = false},
+      {.key = "kind",
+       .type = Type::text,
+       .help =
+           "cycles of forecast and analysis, or the errors of one forecast's mean and covariance",
+       .fallback = "cycling",
+       .choices = {"cycling", "moments"},
+       .sweepable = false},
+      {.key = "title", .type = Type::text, .help = "heads the results", .sweepable = false},
+      {.key = "seed",
+       .type = Type::integer,
+       .help = "determines every random number",
+       .fallback = 1,
+       .range = at_least(0)}};
 }
 
 Options initial_options() {
@@ -61,6 +69,19 @@ Options observation_options() {
        .type = Type::matrix,
        .help = "observe H x, with one row of H per observation",
        .group = "network"},
+      {.key = "fields",
+       .type = Type::texts,
+       .help = "observe each of these fields, such as wind and temperature, at the nodes that x "
+               "and z pick",
+       .group = "network"},
+      {.key = "x",
+       .type = Type::reals,
+       .help = "coordinates of nodes along the first axis; without it, all",
+       .needs = "fields"},
+      {.key = "z",
+       .type = Type::reals,
+       .help = "likewise along the second axis",
+       .needs = "fields"},
       response_option()};
   const Options file = {
       {.key = "file",
@@ -151,6 +172,56 @@ Options output_options() {
            .sweepable = false}};
 }
 
+Options climatology_options() {
+  return {
+      {.key = "samples",
+       .type = Type::integer,
+       .help = "states of the truth's model, which then form the prior; one of them is the truth",
+       .range = between(3, 1e8)},
+      {.key = "every",
+       .type = Type::integer,
+       .help = "model steps between them",
+       .range = between(1, 1e9),
+       .required = true,
+       .needs = "samples"},
+      {.key = "runs",
+       .type = Type::integer,
+       .help = "independent runs that share the work",
+       .fallback = 16,
+       .range = at_least(1),
+       .needs = "samples"},
+      {.key = "recentre",
+       .type = Type::flag,
+       .help = "shift each ensemble so that it has the prior's mean",
+       .fallback = false,
+       .needs = "samples"},
+      {.key = "mean_of",
+       .type = Type::integer,
+       .help = "make the prior's mean that of an ensemble of this size, not of all states",
+       .range = at_least(1),
+       .needs = "samples"}};
+}
+
+Options propagation_options() {
+  return {{.key = "steps",
+           .type = Type::integers,
+           .help = "lengths of the forecasts in model steps, ascending",
+           .range = between(1, most_steps),
+           .sweepable = false},
+          {.key = "draws",
+           .type = Type::integer,
+           .help = "ensembles per repeat, for methods that sample",
+           .fallback = 8,
+           .range = between(1, 1e7),
+           .needs = "steps"},
+          {.key = "reference_members",
+           .type = Type::integer,
+           .help = "size of the reference ensemble, where the prior is normal and not a scalar",
+           .fallback = 20000,
+           .range = between(2, 1e8),
+           .needs = "steps"}};
+}
+
 Options tuning_options() {
   return {{.key = "goal",
            .type = Type::text,
@@ -189,8 +260,11 @@ const std::vector<SectionEntry>& plain_sections() {
   static const std::vector<SectionEntry> entries = {
       {"", "The keys before any section", top_options()},
       {"initial", "The prior, from which the truth and the members are drawn", initial_options()},
+      {"climatology", "A prior made of model states, in place of a normal one",
+       climatology_options()},
       {"observations", "What is observed, when and how well", observation_options()},
       {"run", "How long and how often", run_options()},
+      {"propagation", "The forecasts of a recipe of the kind moments", propagation_options()},
       {"tuning", "How keys written as { tune = [low, high] } get their values", tuning_options()},
       {"output", "What to compute and write beyond the summary", output_options()}};
   return entries;
@@ -229,6 +303,30 @@ Options method_options(const MethodEntry& method) {
          Options{{.key = "noise_variance",
                   .help = "the model noise that this method assumes, in place of the model's",
                   .range = at_least(0)}};
+}
+
+Options spin_up_options(const MethodEntry& method) {
+  Options options =
+      method_options(method) +
+      Options{
+          {.key = "cycles",
+           .type = Type::integer,
+           .help = "each an analysis and then a forecast",
+           .range = between(1, most_steps),
+           .required = true},
+          {.key = "every",
+           .type = Type::integer,
+           .help = "model steps of each forecast",
+           .range = between(1, 1e6),
+           .required = true},
+          {.key = "stride",
+           .type = Type::integer,
+           .help =
+               "observe every so many variables in this stage, in place of the recipe's network",
+           .range = at_least(1)}};
+  std::erase_if(options, [](const Option& option) { return option.key == "noise_variance"; });
+  for (Option& option : options) option.sweepable = false;
+  return options;
 }
 
 Options spread_options(const std::string& of_what, Range range, std::optional<double> variance) {

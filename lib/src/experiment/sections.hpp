@@ -29,6 +29,9 @@ Options truth_options(const ModelEntry& model);
 /// The keys of [[method]] for this method, with `name` and `label`.
 Options method_options(const MethodEntry& method);
 
+/// The keys of [[spin_up]] for this method.
+Options spin_up_options(const MethodEntry& method);
+
 /// The alternatives `variance`, `std` and `covariance`, with a default variance if one is given.
 Options spread_options(const std::string& of_what, Range range,
                        std::optional<double> variance = {});

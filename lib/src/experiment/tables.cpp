@@ -32,6 +32,8 @@ const char* status_of(const Failure* failure) { return failure == nullptr ? "ok"
 
 }  // namespace
 
+std::string time_text(double time) { return fmt::format("{:.15g}", time); }
+
 CsvWriter start_header(const Experiment& experiment,
                        std::initializer_list<std::string_view> columns) {
   CsvWriter csv;
@@ -169,11 +171,11 @@ std::string correlations_table(const Experiment& experiment,
       const Statistic correlation = combine_runs(runs);
       double weight = no_value;
       if (taper) {
-        const Geometry& geometry = *model.geometry();
-        weight = taper->weight(distance_between(
-            geometry.coordinates.colptr(i),
-            geometry.coordinates.colptr(experiment.output.correlations_with.value_or(0)),
-            geometry.periods));
+        const arma::uvec pair = {i, experiment.output.correlations_with.value_or(0)};
+        const Geometry ends =
+            taper_space(*model.geometry(), *taper, model.geometry()->coordinates.cols(pair));
+        weight = taper->weight(
+            distance_between(ends.coordinates.colptr(0), ends.coordinates.colptr(1), ends.periods));
       }
       start_row(csv, experiment, one)
           .count(i)

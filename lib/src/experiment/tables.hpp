@@ -19,6 +19,9 @@ std::string correlations_table(const Experiment& experiment,
                                const std::vector<CaseResult>& results);
 std::string timing_table(const Experiment& experiment, const std::vector<CaseResult>& results);
 
+/// Three steps of 0.05 end at 0.15, not at 0.15000000000000002.
+std::string time_text(double time);
+
 /// Opens a header with the columns that name a case, followed by the given ones.
 CsvWriter start_header(const Experiment& experiment,
                        std::initializer_list<std::string_view> columns);

@@ -2,13 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "experiment/tables.hpp"
 
 namespace dasim {
 namespace {
-
-// Three steps of 0.05 end at 0.15, not at 0.15000000000000002.
-std::string time_text(double time) { return fmt::format("{:.15g}", time); }
 
 double entry(const arma::vec& values, std::size_t i) {
   return values.is_empty() ? no_value : values[i];
@@ -26,11 +25,21 @@ void write_cycle_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& 
 
 void write_state_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& record) {
   const std::string time = time_text(record.time);
+  const std::vector<Field> fields = run.one->scenario->forecast.model->fields();
+  const Geometry* geometry = run.one->scenario->forecast.model->geometry();
   const arma::uvec& chosen = run.experiment->output.state_indices;
   for (const arma::uword i : chosen.is_empty()
                                  ? arma::regspace<arma::uvec>(0, record.analysis.mean.n_elem - 1)
                                  : chosen) {
     start_row(csv, *run.experiment, *run.one).count(run.repeat).verbatim(time).count(i);
+    csv.text(std::ranges::find_if(fields, [&](const Field& field) {
+               return i < field.first + field.size;
+             })->name);
+    for (const arma::uword axis : {0U, 1U}) {
+      csv.number(geometry != nullptr && axis < geometry->periods.n_elem
+                     ? geometry->coordinates(axis, i)
+                     : no_value);
+    }
     csv.number(entry(record.truth, i));
     for (const Estimate* estimate : {&record.forecast, &record.analysis, &record.smoothed}) {
       csv.number(entry(estimate->mean, i)).number(entry(estimate->variance, i));
@@ -50,9 +59,10 @@ std::vector<Trace> requested_traces(const Experiment& experiment) {
     traces.push_back({"cycles.csv", header.take(), write_cycle_rows});
   }
   if (experiment.output.states) {
-    CsvWriter header = start_header(
-        experiment, {"repeat", "time", "index", "truth", "forecast_mean", "forecast_variance",
-                     "analysis_mean", "analysis_variance", "smoothed_mean", "smoothed_variance"});
+    CsvWriter header =
+        start_header(experiment, {"repeat", "time", "index", "field", "x", "z", "truth",
+                                  "forecast_mean", "forecast_variance", "analysis_mean",
+                                  "analysis_variance", "smoothed_mean", "smoothed_variance"});
     header.end_row();
     traces.push_back({"states.csv", header.take(), write_state_rows});
   }

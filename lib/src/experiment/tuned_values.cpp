@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/digest.hpp"
 #include "core/validation.hpp"
 #include "core/values.hpp"
 #include "experiment/sections.hpp"
@@ -25,8 +26,9 @@ TunedKey read_range(const Table& method, const Option& option, const Value& rang
   }
   Option alone = option;
   alone.needs.clear();
-  for (const Value& bound : *bounds)
+  for (const Value& bound : *bounds) {
     validate({method.name, range.origin, {{option.key, bound}}}, {alone});
+  }
   TunedKey key{option.key, as_number(bounds->front()).value_or(0),
                as_number(bounds->back()).value_or(0), option.type == Type::integer};
   if (key.low >= key.high) {
@@ -49,13 +51,6 @@ std::string deliberate_settings(const Table& table, const Options& options) {
   }
   std::ranges::sort(lines);
   return fmt::format("{}", fmt::join(lines, ""));
-}
-
-// FNV-1a, because the standard library's hash may change between versions.
-std::string digest(std::string_view text) {
-  std::uint64_t hash = 0xCBF29CE484222325U;
-  for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001B3U;
-  return fmt::format("{:016x}", hash);
 }
 
 }  // namespace
@@ -106,8 +101,11 @@ std::string tuned_text(const std::vector<Table>& tuned) {
 
 std::string problem_fingerprint(const Recipe& recipe) {
   std::string text;
-  for (const char* name : {"model", "truth", "initial", "observations", "tuning"}) {
+  for (const char* name : {"model", "truth", "initial", "observations", "climatology", "tuning"}) {
     text += deliberate_settings(recipe.section(name).table, recipe.section(name).options);
+  }
+  for (const Section& stage : recipe.spin_up) {
+    text += deliberate_settings(stage.table, stage.options);
   }
   return digest(text);
 }
@@ -137,8 +135,9 @@ const Table* find_stored_values(const Recipe& recipe, const Case& one) {
 Table stored_values_of(const Case& tuned) {
   Table table = table_of({{"case", {tuned.description()}}, {"settings", {tuned.fingerprint}}});
   table.name = "tuned";
-  for (const TunedKey& key : tuned.tuned_keys)
+  for (const TunedKey& key : tuned.tuned_keys) {
     table.set("values." + key.key, *tuned.settings.table().find(key.key));
+  }
   return table;
 }
 

@@ -48,11 +48,13 @@ struct Trial {
 
   // Any divergence is worse than any score. Among trials with no score, later divergence is better.
   [[nodiscard]] std::pair<std::size_t, double> badness() const {
-    if (!std::isnan(error))
+    if (!std::isnan(error)) {
       return {result.diverged_count(), std::log(error) + (spread_penalty * spread_misfit())};
+    }
     double survived = 0;
-    for (const RunResult& run : result.runs)
+    for (const RunResult& run : result.runs) {
       survived += static_cast<double>(run.failure.value_or(Failure{}).cycle);
+    }
     return {result.diverged_count(), -survived};
   }
 };
@@ -84,8 +86,9 @@ class Tuner {
     const std::size_t before = trials_.size();
     for (const BoxSearch::Point& point : search_.next_batch(best())) {
       Table values;
-      for (std::size_t i = 0; i < point.size(); ++i)
+      for (std::size_t i = 0; i < point.size(); ++i) {
         values.set(prototype_.tuned_keys[i].key, {point[i]});
+      }
       trials_.push_back({with_values(prototype_, values),
                          {std::vector<RunResult>(prototype_.tuning.count("repeats"))}});
     }
@@ -129,8 +132,9 @@ void run_round(std::vector<Tuner>& tuners, const RunControl& control) {
   std::vector<std::pair<Trial*, std::size_t>> runs;
   for (Tuner& tuner : tuners) {
     for (Trial& trial : tuner.propose()) {
-      for (std::size_t repeat = 0; repeat < trial.result.runs.size(); ++repeat)
+      for (std::size_t repeat = 0; repeat < trial.result.runs.size(); ++repeat) {
         runs.emplace_back(&trial, repeat);
+      }
     }
   }
   parallel_for(runs.size(), control.threads, [&](std::size_t i) {
@@ -171,8 +175,9 @@ void require_tunable(const Case& one) {
     one.settings.refuse(
         key, fmt::format("is one tuned key too many; a method may have {}", most_tuned_keys));
   }
-  if (cycles_per_run(one) <= one.scenario->burn_in)
+  if (cycles_per_run(one) <= one.scenario->burn_in) {
     one.tuning.refuse("cycles", "must exceed 'run.burn_in'");
+  }
 }
 
 std::size_t tuning_cycles(const Experiment& experiment, bool retune) {

@@ -46,8 +46,9 @@ CsvWriter& CsvWriter::number(double number) {
 CsvWriter& CsvWriter::real(double value) {
   const std::size_t start = text_.size();
   number(value);
-  if (text_.find_first_not_of("-0123456789", start + 1) == std::string::npos)
+  if (text_.find_first_not_of("-0123456789", start + 1) == std::string::npos) {
     text_ += dialect_.decimal_comma ? ",0" : ".0";
+  }
   return *this;
 }
 

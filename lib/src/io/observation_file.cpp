@@ -21,8 +21,9 @@ class NamedColumns {
         rows, [&](const CsvRow& row) { return find_column(file_, row, key_column).has_value(); });
     rows_ = {header == rows.end() ? rows.begin() : header, rows.end()};
     static_cast<void>(require(key_column));
-    if (data().empty())
+    if (data().empty()) {
       throw InputError(file_.origin(rows_[0]), "no observations follow the header");
+    }
     for (const CsvRow& row : data()) file_.require_width(row, rows_[0].cells.size());
   }
 

@@ -59,8 +59,9 @@ std::string with_plain_line_ends(std::string_view text) {
 std::string read_text_file(const std::filesystem::path& path) {
   const Origin origin{path.string()};
   std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored))
+  if (std::filesystem::is_directory(path, ignored)) {
     throw InputError(origin, "is a folder, not a file");
+  }
   std::ifstream stream(path, std::ios::binary);
   if (!stream) throw InputError(origin, "cannot be read: " + last_system_error());
   const auto decoded = decode({std::istreambuf_iterator<char>(stream), {}});
@@ -94,8 +95,9 @@ void AtomicFile::write(std::string_view text) {
 
 void AtomicFile::append_file(const std::filesystem::path& other) {
   std::ifstream source(other, std::ios::binary);
-  if (!source)
+  if (!source) {
     throw RunError(fmt::format("cannot read {}: {}", other.string(), last_system_error()));
+  }
   std::string chunk(1U << 16U, '\0');
   while (source.read(chunk.data(), std::ssize(chunk)).gcount() > 0) {
     write({chunk.data(), static_cast<std::size_t>(source.gcount())});
@@ -111,8 +113,9 @@ void AtomicFile::commit() {
 }
 
 void AtomicFile::require_good() const {
-  if (!stream_)
+  if (!stream_) {
     throw RunError(fmt::format("cannot write {}: {}", path_.string(), last_system_error()));
+  }
 }
 
 void write_text_file(const std::filesystem::path& path, std::string_view text) {

@@ -57,8 +57,9 @@ class Converter {
 
   void flatten(const std::string& name, const toml::node& node, Table& table) const {
     if (const auto* nested = node.as_table()) {
-      for (const auto& [key, inner] : *nested)
+      for (const auto& [key, inner] : *nested) {
         flatten(fmt::format("{}.{}", name, key.str()), inner, table);
+      }
     } else {
       table.entries.push_back({name, value(node)});
     }
@@ -80,12 +81,14 @@ Table::Entry parse_argument(const std::string& key, std::string_view text, const
     const toml::table parsed = toml::parse(fmt::format("value = {}", text));
     Table flat;
     Converter(origin.source, false).flatten(key, *parsed.get("value"), flat);
-    if (parsed.size() != 1 || flat.entries.size() != 1)
+    if (parsed.size() != 1 || flat.entries.size() != 1) {
       throw InputError(origin, "sets one key at a time");
+    }
     return flat.entries.front();
   } catch (const toml::parse_error& error) {
-    if (text.starts_with('[') || text.starts_with('{'))
+    if (text.starts_with('[') || text.starts_with('{')) {
       throw InputError(origin, std::string(error.description()));
+    }
   }
   // TOML has no ".5" or "5.", but a command line does.
   double number = 0;
@@ -132,8 +135,9 @@ Table::Entry parse_assignment(std::string_view assignment) {
 
 std::string to_toml_lines(const Table& table) {
   std::string lines;
-  for (const auto& [key, value] : table.entries)
+  for (const auto& [key, value] : table.entries) {
     lines += fmt::format("{} = {}\n", key, to_toml(value));
+  }
   return lines;
 }
 

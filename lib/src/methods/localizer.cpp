@@ -8,6 +8,9 @@ Localizer::Localizer(const Settings& settings, const Problem& problem)
   if (geometry_ == nullptr) {
     settings.refuse("localization", "needs distances, and this model has no geometry; remove it");
   }
+  if (settings.has("vertical_localization") && geometry_->periods.n_elem < 2) {
+    settings.refuse("vertical_localization", "needs a model with a vertical axis; remove it");
+  }
   if (!problem.networks.located) {
     settings.refuse("localization", "needs observations that have an index or a position");
   }
@@ -29,7 +32,10 @@ bool Localizer::turn_to(const std::shared_ptr<const Network>& network) {
 
 BlockWeights Localizer::weights_for(const arma::mat& points) const {
   // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only an active localizer is asked.
-  return taper_weights(points, network_->positions, geometry_->periods, taper_.value());
+  const Taper& taper = taper_.value();
+  const Geometry sites = taper_space(*geometry_, taper, network_->positions);
+  return taper_weights(taper_space(*geometry_, taper, points).coordinates, sites.coordinates,
+                       sites.periods, taper);
 }
 
 }  // namespace dasim

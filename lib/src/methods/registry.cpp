@@ -19,6 +19,9 @@ const std::vector<MethodEntry>& methods() {
       ukf_method(),
       spkf_method(),
       lutkf_method(),
+      cdf_method(),
+      agr2_method(),
+      agr1_method(),
   };
   // clang-format on
   return entries;

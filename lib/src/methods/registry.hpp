@@ -42,5 +42,8 @@ MethodEntry letkf_method();
 MethodEntry ukf_method();
 MethodEntry spkf_method();
 MethodEntry lutkf_method();
+MethodEntry cdf_method();
+MethodEntry agr1_method();
+MethodEntry agr2_method();
 
 }  // namespace dasim

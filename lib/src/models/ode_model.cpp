@@ -1,7 +1,5 @@
 #include "models/ode_model.hpp"
 
-#include <cmath>
-
 namespace dasim {
 namespace {
 
@@ -31,11 +29,6 @@ void OdeModel::step_with_tangent(arma::vec& state, arma::mat& directions, double
   });
   state = joint.col(0);
   directions = joint.tail_cols(count);
-}
-
-arma::vec OdeModel::spun_up(arma::vec state, double duration) const {
-  advance(state, 0.0, static_cast<std::size_t>(std::ceil(duration / dt_)));
-  return state;
 }
 
 }  // namespace dasim

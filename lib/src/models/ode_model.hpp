@@ -21,10 +21,6 @@ class OdeModel : public Model {
   [[nodiscard]] bool has_tangent() const final { return true; }
   void step_with_tangent(arma::vec& state, arma::mat& directions, double time) const final;
 
- protected:
-  /// The state after the given time, by when it should lie on the attractor.
-  [[nodiscard]] arma::vec spun_up(arma::vec state, double duration) const;
-
  private:
   double dt_;
 };

@@ -3,16 +3,29 @@
 namespace dasim {
 
 const std::vector<ModelEntry>& models() {
+  // clang-format off
   static const std::vector<ModelEntry> entries = {
       linear_model(),
+      polynomial_model(),
       lorenz63_model(),
       lorenz96_model(),
+      kuramoto_sivashinsky_model(),
+      kdv_model(),
+      boussinesq_model(),
   };
+  // clang-format on
   return entries;
 }
 
 Option time_step_option(double fallback) {
   return {.key = "dt", .help = "length of a model step", .fallback = fallback, .range = above(0)};
+}
+
+Option spin_up_option(double fallback) {
+  return {.key = "spin_up",
+          .help = "time for which a start is run to give a typical state",
+          .fallback = fallback,
+          .range = between(0, 1e9)};
 }
 
 }  // namespace dasim

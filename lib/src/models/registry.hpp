@@ -29,9 +29,14 @@ std::unique_ptr<Model> construct_model(const Settings& settings) {
 
 /// The key `dt`, which every model has.
 Option time_step_option(double fallback);
+Option spin_up_option(double fallback);
 
 ModelEntry linear_model();
+ModelEntry polynomial_model();
 ModelEntry lorenz63_model();
 ModelEntry lorenz96_model();
+ModelEntry kuramoto_sivashinsky_model();
+ModelEntry kdv_model();
+ModelEntry boussinesq_model();
 
 }  // namespace dasim

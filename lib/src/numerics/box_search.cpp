@@ -21,8 +21,9 @@ std::vector<BoxSearch::Point> BoxSearch::next_batch(std::size_t best) {
   if (round_ == rounds()) return {};
   const long step = 1L << (refinements_ - round_);
   Steps corner(axes_.size(), 0);
-  if (round_ > 0)
+  if (round_ > 0) {
     std::ranges::transform(proposed_.at(best), corner.begin(), [&](long at) { return at - step; });
+  }
   std::vector<Point> batch;
   for (const Steps& steps : lattice(corner, step, round_ == 0 ? grid_ : 3)) {
     if (!seen_.insert(point_at(steps)).second) continue;

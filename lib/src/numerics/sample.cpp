@@ -13,15 +13,6 @@ arma::vec row_means(const arma::mat& members) {
   return first + sum / static_cast<double>(members.n_cols);
 }
 
-// With these signs Q is uniform (Mezzadri 2007), and the same whichever LAPACK computes it.
-arma::mat random_orthonormal(std::size_t rows, std::size_t columns, Random& random) {
-  arma::mat q;
-  arma::mat r;
-  arma::qr_econ(q, r, random.normal(rows, columns));
-  q.each_row() %= arma::sign(r.diag()).t();
-  return q;
-}
-
 // Applies the reflection that swaps the first axis with the direction of the ones.
 arma::mat reflect_first_axis_to_ones(const arma::mat& columns) {
   arma::vec normal(columns.n_rows);
@@ -54,6 +45,15 @@ void row_moments(const arma::mat& members, arma::vec& mean, arma::vec& variance)
     variance += arma::square(members.unsafe_col(j) - mean);
   }
   variance /= static_cast<double>(members.n_cols) - 1;
+}
+
+// With these signs Q is uniform (Mezzadri 2007), and the same whichever LAPACK computes it.
+arma::mat random_orthonormal(std::size_t rows, std::size_t columns, Random& random) {
+  arma::mat q;
+  arma::mat r;
+  arma::qr_econ(q, r, random.normal(rows, columns));
+  q.each_row() %= arma::sign(r.diag()).t();
+  return q;
 }
 
 arma::mat random_centred_frame(std::size_t members, std::size_t columns, Random& random) {

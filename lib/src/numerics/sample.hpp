@@ -26,6 +26,9 @@ struct Sample {
 /// The mean and variance of each row, as Sample has them, without a copy of the members.
 void row_moments(const arma::mat& members, arma::vec& mean, arma::vec& variance);
 
+/// Uniformly distributed orthonormal columns.
+arma::mat random_orthonormal(std::size_t rows, std::size_t columns, Random& random);
+
 /// Orthonormal columns that are orthogonal to the vector of ones, and otherwise uniformly
 /// distributed. There can be at most members - 1.
 arma::mat random_centred_frame(std::size_t members, std::size_t columns, Random& random);

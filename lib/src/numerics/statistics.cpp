@@ -77,8 +77,9 @@ Statistic combine_runs(std::span<const BlockedScore> runs) {
   if (values.empty()) return {};
   const double within = mean_of(variances) / static_cast<double>(values.size());
   const double between = variance_of_mean(values);
-  if (std::isnan(within))
+  if (std::isnan(within)) {
     return {mean_of(values), std::sqrt(between), static_cast<double>(values.size() - 1)};
+  }
   // Satterthwaite (1946), for the blocks' part and what the runs add to it.
   const double excess = between > within ? 1 - (within / between) : 0;
   const double freedom =
@@ -91,8 +92,9 @@ Statistic combine_runs(std::span<const BlockedScore> runs) {
 double Statistic::margin() const {
   constexpr std::array quantiles = {12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365};
   if (degrees_of_freedom < 1) return no_value;
-  if (degrees_of_freedom <= quantiles.size())
+  if (degrees_of_freedom <= quantiles.size()) {
     return quantiles[static_cast<std::size_t>(degrees_of_freedom) - 1] * standard_error;
+  }
   const double x = 1 / degrees_of_freedom;
   return (1.95996 + x * (2.37227 + x * (2.8225 + x * 2.5558))) * standard_error;
 }
@@ -102,11 +104,17 @@ std::vector<BlockedScore> paired_runs(std::span<const BlockedScore> a,
   std::vector<BlockedScore> pairs;
   for (std::size_t run = 0; run < a.size() && a.size() == b.size(); ++run) {
     if (std::isnan(a[run].value) || std::isnan(b[run].value)) continue;
-    if (a[run].blocks.size() != b[run].blocks.size()) return {};
-    BlockedScore& pair = pairs.emplace_back(a[run]);
-    pair.value -= factor * b[run].value;
-    for (std::size_t i = 0; i < pair.blocks.size(); ++i)
-      pair.blocks[i] -= factor * b[run].blocks[i];
+    // A score without blocks is the same in all of them.
+    const std::size_t count = std::max(a[run].blocks.size(), b[run].blocks.size());
+    const auto block = [](const BlockedScore& score, std::size_t i) {
+      return score.blocks.empty() ? score.value : score.blocks[i];
+    };
+    const std::size_t fewer = std::min(a[run].blocks.size(), b[run].blocks.size());
+    if (fewer != 0 && fewer != count) return {};
+    BlockedScore& pair = pairs.emplace_back(BlockedScore{a[run].value - (factor * b[run].value)});
+    for (std::size_t i = 0; i < count; ++i) {
+      pair.blocks.push_back(block(a[run], i) - (factor * block(b[run], i)));
+    }
   }
   return pairs;
 }

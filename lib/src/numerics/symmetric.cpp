@@ -50,6 +50,30 @@ arma::mat symmetric_root(const arma::mat& p) {
   return system.with_values(arma::sqrt(arma::clamp(system.values, 0, arma::datum::inf)));
 }
 
+arma::mat leading_root(const arma::mat& p, std::size_t rank) {
+  const Eigensystem system(p);
+  arma::mat root = system.vectors.tail_cols(rank);
+  root.each_row() %= arma::sqrt(arma::clamp(system.values.tail(rank), 0, arma::datum::inf)).t();
+  fix_signs(root);
+  return arma::fliplr(root);
+}
+
+// Multiplying by the Gram matrix's eigenvectors divides by nothing, so small values do no harm.
+arma::mat leading_columns(const arma::mat& root, std::size_t rank) {
+  arma::mat columns = root * arma::fliplr(Eigensystem(root.t() * root).vectors.tail_cols(rank));
+  fix_signs(columns);
+  return columns;
+}
+
+// The weights have no symmetry that a mode could be orthogonal to by design.
+void fix_signs(arma::mat& columns) {
+  const arma::rowvec sums =
+      arma::sqrt(arma::regspace<arma::rowvec>(1, static_cast<double>(columns.n_rows))) * columns;
+  for (arma::uword j = 0; j < columns.n_cols; ++j) {
+    if (sums(j) < 0) columns.col(j) *= -1;
+  }
+}
+
 double gaussian_log_density(std::size_t dimension, double log_determinant, double quadratic_form) {
   const double normalization = static_cast<double>(dimension) * std::log(2 * std::numbers::pi);
   return -(normalization + log_determinant + quadratic_form) / 2;

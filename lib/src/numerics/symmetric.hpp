@@ -26,6 +26,15 @@ arma::mat semidefinite_cholesky(const arma::mat& p);
 /// The symmetric root, with the same tolerance.
 arma::mat symmetric_root(const arma::mat& p);
 
+/// The leading eigenvectors of P times the roots of their eigenvalues, in order.
+arma::mat leading_root(const arma::mat& p, std::size_t rank);
+
+/// The same from a root of P: its leading left singular vectors times their singular values.
+arma::mat leading_columns(const arma::mat& root, std::size_t rank);
+
+/// Makes the sign of each column independent of the LAPACK that found it.
+void fix_signs(arma::mat& columns);
+
 /// log N(x; 0, C) from the dimension, log det C and x' C^-1 x.
 double gaussian_log_density(std::size_t dimension, double log_determinant, double quadratic_form);
 

@@ -14,7 +14,9 @@ std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting)
     std::vector<Site> chosen;
     chosen.reserve(reporting.n_elem);
     for (const arma::uword k : reporting) chosen.push_back(sites[k]);
-    network->observe = site_operator(std::move(chosen), response);
+    network->observe = deriving_model != nullptr
+                           ? derived_site_operator(*deriving_model, std::move(chosen), response)
+                           : site_operator(std::move(chosen), response);
   } else {
     network->observe = matrix_operator(matrix.rows(reporting), response);
   }

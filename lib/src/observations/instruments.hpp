@@ -16,6 +16,7 @@ struct Instruments {
   arma::mat positions{};
   Response response = Response::identity;
   Covariance error{};
+  const Model* deriving_model = nullptr;  ///< Set if sites reach into its derived fields.
 
   [[nodiscard]] std::size_t size() const {
     return matrix.is_empty() ? sites.size() : matrix.n_rows;

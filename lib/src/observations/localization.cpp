@@ -76,6 +76,15 @@ double distance_between(const double* a, const double* b, const arma::vec& perio
   return std::sqrt(sum);
 }
 
+Geometry taper_space(const Geometry& geometry, const Taper& taper, arma::mat points) {
+  arma::vec periods = geometry.periods;
+  points.tail_rows(1) *= taper.vertical_stretch;
+  periods.tail(1) *= taper.vertical_stretch;
+  if (!geometry.chords) return {std::move(points), periods};
+  points = embedded(points, periods);
+  return {points, arma::zeros(points.n_rows)};
+}
+
 BlockWeights taper_weights(const arma::mat& points, const arma::mat& sites,
                            const arma::vec& periods, const Taper& taper) {
   const PointCloud cloud{embedded(sites, periods)};

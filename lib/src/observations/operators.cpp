@@ -78,6 +78,44 @@ class MatrixOperator final : public RespondingOperator {
   arma::mat matrix_;
 };
 
+// Such sites lie on nodes.
+class DerivedSiteOperator final : public ObservationOperator {
+ public:
+  DerivedSiteOperator(const Model& model, std::vector<Site> sites, Response response)
+      : model_(&model), sites_(std::move(sites)) {
+    std::vector<Site> gathered;
+    gathered.reserve(sites_.size());
+    for (arma::uword k = 0; k < sites_.size(); ++k) gathered.push_back({k, k, 0});
+    response_ = site_operator(std::move(gathered), response);
+  }
+
+  [[nodiscard]] arma::mat apply(const arma::mat& states) const override {
+    return response_->apply(gather(states));
+  }
+
+  [[nodiscard]] arma::mat tangent(const arma::vec& state,
+                                  const arma::mat& directions) const override {
+    arma::mat changes = gather(directions);
+    changes.each_col() -= gather(arma::zeros(state.n_elem));
+    return response_->tangent(gather(state), changes);
+  }
+
+ private:
+  [[nodiscard]] arma::mat gather(const arma::mat& states) const {
+    const arma::mat derived = model_->derive(states);
+    arma::mat values(sites_.size(), states.n_cols, arma::fill::none);
+    for (arma::uword k = 0; k < sites_.size(); ++k) {
+      const arma::uword i = sites_[k].left;
+      values.row(k) = i < states.n_rows ? states.row(i) : derived.row(i - states.n_rows);
+    }
+    return values;
+  }
+
+  const Model* model_;
+  std::vector<Site> sites_;
+  std::shared_ptr<const ObservationOperator> response_;
+};
+
 }  // namespace
 
 Option response_option() {
@@ -97,6 +135,12 @@ Response read_response(const Settings& settings) {
 std::shared_ptr<const ObservationOperator> site_operator(std::vector<Site> sites,
                                                          Response response) {
   return std::make_shared<SiteOperator>(std::move(sites), response);
+}
+
+std::shared_ptr<const ObservationOperator> derived_site_operator(const Model& model,
+                                                                 std::vector<Site> sites,
+                                                                 Response response) {
+  return std::make_shared<DerivedSiteOperator>(model, std::move(sites), response);
 }
 
 std::shared_ptr<const ObservationOperator> matrix_operator(arma::mat matrix, Response response) {

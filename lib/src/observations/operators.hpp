@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "dasim/model.hpp"
 #include "dasim/observations.hpp"
 #include "dasim/options.hpp"
 #include "observations/sites.hpp"
@@ -19,6 +20,11 @@ Response read_response(const Settings& settings);
 /// Interpolates to the sites, then applies the response.
 std::shared_ptr<const ObservationOperator> site_operator(std::vector<Site> sites,
                                                          Response response);
+/// The same for sites in the state followed by the model's derived fields. The model must outlive
+/// it.
+std::shared_ptr<const ObservationOperator> derived_site_operator(const Model& model,
+                                                                 std::vector<Site> sites,
+                                                                 Response response);
 /// Multiplies by the matrix, then applies the response.
 std::shared_ptr<const ObservationOperator> matrix_operator(arma::mat matrix, Response response);
 

@@ -43,6 +43,10 @@ Options taper_options() {
            .help = "taper length in the model's coordinates: the half-width of Gaspari-Cohn (zero "
                    "from twice that), the standard deviation of a Gaussian, the reach of a step",
            .range = above(0)},
+          {.key = "vertical_localization",
+           .help = "another length along the last of several axes",
+           .range = above(0),
+           .needs = "localization"},
           {.key = "taper",
            .type = Type::text,
            .help = "shape of the taper",
@@ -61,6 +65,9 @@ std::optional<Taper> read_taper(const Settings& settings) {
   Taper taper{.length = settings.real("localization"), .cutoff = settings.real("taper_cutoff")};
   if (settings.text("taper") == "gaussian") taper.shape = Taper::Shape::gaussian;
   if (settings.text("taper") == "step") taper.shape = Taper::Shape::step;
+  if (settings.has("vertical_localization")) {
+    taper.vertical_stretch = taper.length / settings.real("vertical_localization");
+  }
   return taper;
 }
 

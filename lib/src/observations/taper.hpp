@@ -13,7 +13,8 @@ struct Taper {
 
   Shape shape = Shape::gaspari_cohn;
   double length = 1;
-  double cutoff = 0;  ///< Weights up to this become 0.
+  double cutoff = 0;            ///< Weights up to this become 0.
+  double vertical_stretch = 1;  ///< Multiplies distances along the last axis.
 
   [[nodiscard]] double weight(double distance) const;
   /// Beyond this distance the weight is 0.

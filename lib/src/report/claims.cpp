@@ -31,7 +31,9 @@ Rule rule_of(const Settings& claim) {
   Rule rule{published - claim.real("tolerance"), published + claim.real("tolerance"), published};
   if (claim.text("rule") == "below") rule.low = -arma::datum::inf;
   if (claim.text("rule") == "above") rule.high = arma::datum::inf;
-  if (compares(claim)) rule.neutral = claim.text("measure") == "ratio" ? 1 : 0;
+  if (compares(claim) && !claim.has("crossing")) {
+    rule.neutral = claim.text("measure") == "ratio" ? 1 : 0;
+  }
   if (claim.has("neutral")) rule.neutral = claim.real("neutral");
   return rule;
 }
@@ -41,10 +43,14 @@ std::string rule_text(const Settings& claim) {
   std::vector<std::string> parts;
   if (claim.has("reduce")) parts.push_back(claim.text("reduce"));
   parts.push_back(claim.text("column"));
-  if (compares(claim)) parts.push_back(claim.text("measure"));
+  if (compares(claim)) {
+    parts.push_back(claim.has("crossing") ? "crossing in " + claim.text("crossing")
+                                          : claim.text("measure"));
+  }
   parts.push_back(fmt::format("{} {}", claim.text("rule"), claim.real("published")));
-  if (claim.real("tolerance") > 0)
+  if (claim.real("tolerance") > 0) {
     parts.push_back(fmt::format("within {}", claim.real("tolerance")));
+  }
   return join(parts, " ");
 }
 
@@ -60,8 +66,9 @@ class ClaimTest {
       claim.refuse("versus", fmt::format("picks {} rows and 'of' picks {}; they must pair off",
                                          rival_.size(), subject_.size()));
     }
-    if (claim.has("reduce") && claim.text("reduce") != "mean")
+    if (claim.has("reduce") && claim.text("reduce") != "mean") {
       keep_extreme(claim.text("reduce") == "min" ? 1 : -1);
+    }
   }
 
   void write(CsvWriter& csv, const std::string& statement) const {
@@ -84,7 +91,8 @@ class ClaimTest {
   [[nodiscard]] Rows rows_for(const char* key, const Table& instance) const {
     Rows rows = table_->select(
         narrowed(narrowed(claim_->mapping("where"), instance), claim_->mapping(key)));
-    if (table_->size() > 0 && (rows.empty() || (rows.size() > 1 && !claim_->has("reduce")))) {
+    if (table_->size() > 0 &&
+        (rows.empty() || (rows.size() > 1 && !claim_->has("reduce") && !claim_->has("crossing")))) {
       claim_->refuse(
           key, fmt::format("and 'where' pick {}; narrow them to one, or give 'each' or 'reduce'",
                            counted(rows.size(), "row")));
@@ -106,9 +114,10 @@ class ClaimTest {
     const bool ratio = claim_->text("measure") == "ratio";
     const double factor = ratio ? a.value / b.value : 1;
     Statistic result;
-    if (*runs_)
+    if (*runs_) {
       result =
           combine_runs(paired_runs((*runs_)(row, column_), (*runs_)(rival_row, column_), factor));
+    }
     if (std::isnan(result.value) &&
         !(std::isnan(a.standard_error) && std::isnan(b.standard_error))) {
       result.standard_error =
@@ -129,11 +138,30 @@ class ClaimTest {
   void keep_extreme(double sign) {
     if (subject_.empty()) return;
     std::vector<double> values(subject_.size());
-    for (std::size_t i = 0; i < values.size(); ++i)
+    for (std::size_t i = 0; i < values.size(); ++i) {
       values[i] = std::fmin(sign * value_of(i).value, arma::datum::inf);
+    }
     const auto pair = static_cast<std::size_t>(std::ranges::min_element(values) - values.begin());
     subject_ = {subject_[pair]};
     if (!rival_.empty()) rival_ = {rival_[pair % rival_.size()]};
+  }
+
+  // By linear interpolation between rows. No value if there is no crossing.
+  [[nodiscard]] Statistic crossing(const std::vector<Statistic>& values) const {
+    const double even = claim_->text("measure") == "ratio" ? 1 : 0;
+    const auto place = [&](std::size_t i) {
+      return table_->number(subject_[i], claim_->text("crossing"));
+    };
+    for (std::size_t i = 1; i < values.size(); ++i) {
+      const Statistic& before = values[i - 1];
+      if (before.value >= even || values[i].value < even) continue;
+      const double share = (even - before.value) / (values[i].value - before.value);
+      const double slope = (values[i].value - before.value) / (place(i) - place(i - 1));
+      return {std::lerp(place(i - 1), place(i), share),
+              std::lerp(before.standard_error, values[i].standard_error, share) / std::abs(slope),
+              std::min(before.degrees_of_freedom, values[i].degrees_of_freedom)};
+    }
+    return {};
   }
 
   // The rows of a mean share their truths, so their errors are taken to add in full.
@@ -144,6 +172,7 @@ class ClaimTest {
       if (!std::isfinite(values.back().value)) return {};
     }
     if (values.empty()) return {};
+    if (claim_->has("crossing")) return crossing(values);
     Statistic mean{0, 0};
     for (const Statistic& one : values) {
       mean.value += one.value / static_cast<double>(values.size());
@@ -174,10 +203,15 @@ class ClaimTest {
 
 void write_claim(CsvWriter& csv, const Settings& claim, ResultTables& tables,
                  const SummaryRuns& summary_runs) {
-  if (claim.text("table") == "timing")
+  if (claim.text("table") == "timing") {
     claim.refuse("table", "cannot be timing: a verdict must not depend on the machine's load");
+  }
   const DataTable& table = tables.get(claim.text("table"), origin_of(claim, "table"));
   table.require(claim.text("column"), origin_of(claim, "column"));
+  if (claim.has("crossing")) {
+    table.require(claim.text("crossing"), origin_of(claim, "crossing"));
+    if (!compares(claim)) claim.refuse("crossing", "needs 'versus'");
+  }
   const SummaryRuns runs = claim.text("table") == "summary" ? summary_runs : SummaryRuns{};
   const std::vector<std::string> each = texts_or_none(claim, "each");
   for (const std::string& column : each) table.require(column, origin_of(claim, "each"));
@@ -204,8 +238,9 @@ std::string claims_table(const std::vector<Settings>& claims, ResultTables& tabl
                          const SummaryRuns& runs) {
   CsvWriter csv;
   for (const char* column :
-       {"claim", "source", "published", "measured", "standard_error", "verdict", "rule", "note"})
+       {"claim", "source", "published", "measured", "standard_error", "verdict", "rule", "note"}) {
     csv.text(column);
+  }
   csv.end_row();
   for (const Settings& claim : claims) write_claim(csv, claim, tables, runs);
   return csv.take();
@@ -217,8 +252,9 @@ double published_value(const std::vector<Settings>& claims, ResultTables& tables
     const bool states_cell = claim.text("table") == table && claim.text("column") == column &&
                              claim.text("rule") == "equals" && !compares(claim) &&
                              !claim.has("reduce");
-    if (states_cell && std::ranges::count(tables.get(table).select(subject_of(claim)), row) > 0)
+    if (states_cell && std::ranges::count(tables.get(table).select(subject_of(claim)), row) > 0) {
       return claim.real("published");
+    }
   }
   return no_value;
 }

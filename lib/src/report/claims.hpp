@@ -1,18 +1,13 @@
 #pragma once
 
-#include <functional>
 #include <string>
 #include <vector>
 
-#include "numerics/statistics.hpp"
+#include "experiment/run_control.hpp"
 #include "report/data_table.hpp"
 #include "report/presentation.hpp"
 
 namespace dasim {
-
-/// The runs behind a cell of the summary, for paired standard errors. Empty if there are none.
-using SummaryRuns =
-    std::function<std::vector<BlockedScore>(std::size_t row, const std::string& column)>;
 
 /// The text of claims.csv. Throws InputError for a claim that does not pick out its rows.
 std::string claims_table(const std::vector<Settings>& claims, ResultTables& tables,

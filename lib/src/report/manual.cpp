@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "core/registry.hpp"
@@ -31,8 +32,15 @@ std::vector<Topic> topics() {
     all.push_back({section.name.empty() ? "recipe" : section.name, "section", section.summary,
                    section.options});
   }
-  for (const SectionEntry& section : presentation_sections())
+  for (const SectionEntry& section : presentation_sections()) {
     all.push_back({section.name, "section", section.summary, section.options});
+  }
+  Options stage = spin_up_options(etkf_method());
+  stage.erase(stage.begin() + 1, stage.end() - 3);
+  all.push_back({"spin_up", "section",
+                 "A stage of assimilation that turns the climatology into the prior, with the keys "
+                 "of its ensemble method too",
+                 stage});
   for (const ModelEntry& model : models()) {
     all.push_back({model.name, "model", model.summary, model_options(model)});
   }
@@ -41,9 +49,10 @@ std::vector<Topic> topics() {
   }
   all.push_back(
       {"analyze", "command", "What --set takes besides the method's keys", analysis_options()});
-  for (Topic& topic : all)
-    if (topic.kind != "section")
-      std::erase_if(topic.options, [](const Option& o) { return o.key == "name"; });
+  for (Topic& topic : all) {
+    if (topic.kind == "section") continue;
+    std::erase_if(topic.options, [](const Option& o) { return o.key == "name"; });
+  }
   return all;
 }
 
@@ -153,8 +162,12 @@ std::string starter_recipe(const std::string& model_name, const std::string& met
 
   for (const auto& [key, value] : model.starter) chosen["model"].set(key, value);
   for (const auto& [key, value] : method.starter) chosen["method"].set(key, value);
-  if (model.make(Settings(chosen["model"], model_options(model)))->geometry() == nullptr)
-    chosen["method"].erase("localization");
+  const auto made = model.make(Settings(chosen["model"], model_options(model)));
+  // Variances that suit the Lorenz models would blow up one with much smaller variables.
+  const double unit = std::pow(variable_scales(*made).min(), 2);
+  if (unit != 1) chosen["initial"].set("variance", {0.1 * unit});
+  if (unit != 1) chosen["method"].erase("noise_variance");
+  if (made->geometry() == nullptr) chosen["method"].erase("localization");
 
   std::string text =
       "## Run this with `dasim run FILE`. A list in place of one value, such as members = [10, "
@@ -165,8 +178,9 @@ std::string starter_recipe(const std::string& model_name, const std::string& met
     if (!chosen.contains(section.name)) continue;
     if (!section.name.empty()) text += fmt::format("\n[{}]\n", section.name);
     text += commented_keys(section.options, chosen.at(section.name));
-    if (section.name.empty())
+    if (section.name.empty()) {
       text += "\n[model]\n" + commented_keys(model_options(model), chosen.at("model"));
+    }
   }
   text +=
       "\n## Repeat this section to compare methods on the same truth and "

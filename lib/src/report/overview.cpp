@@ -8,7 +8,7 @@
 #include "core/text.hpp"
 #include "core/values.hpp"
 #include "experiment/differences.hpp"
-#include "report/text_table.hpp"
+#include "report/printed_tables.hpp"
 
 namespace dasim {
 namespace {
@@ -112,9 +112,19 @@ std::string results_overview(const Experiment& experiment, const std::vector<Cas
                        "");
     }
   }
-  if (!notes.empty())
+  if (!notes.empty()) {
     notes = "\n" + notes + "Diverged runs are left out of these scores; runs.csv lists each.\n";
+  }
   return aligned(table) + notes;
+}
+
+std::string summary_overview(const std::filesystem::path& folder) {
+  constexpr std::size_t most_rows = 60;
+  TextTable table = readable(ResultTables(folder).get("summary"));
+  const std::size_t rows = table.size() - 1;
+  if (rows <= most_rows) return aligned(table);
+  table.resize(1 + (most_rows / 4));
+  return aligned(table) + fmt::format("... and {} more in summary.csv\n", rows + 1 - table.size());
 }
 
 std::string plan_overview(const Experiment& experiment) {

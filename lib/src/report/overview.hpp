@@ -10,6 +10,9 @@ namespace dasim {
 /// The main scores of each case, rounded for reading, and why any case diverged.
 std::string results_overview(const Experiment& experiment, const std::vector<CaseResult>& results);
 
+/// The same for a kind of recipe whose summary is short enough to show as it is.
+std::string summary_overview(const std::filesystem::path& folder);
+
 /// The cases that would run.
 std::string plan_overview(const Experiment& experiment);
 

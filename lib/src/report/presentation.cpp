@@ -58,7 +58,13 @@ Options claim_options() {
                  {.key = "reduce",
                   .type = Type::text,
                   .help = "makes one number of several rows",
-                  .choices = {"mean", "min", "max"}},
+                  .choices = {"mean", "min", "max"},
+                  .group = "rows"},
+                 {.key = "crossing",
+                  .type = Type::text,
+                  .help = "measures the value of this column at which the subject first falls "
+                          "behind what it is compared with",
+                  .group = "rows"},
                  choice("rule", "how the measured value must relate to the published one",
                         {"equals", "below", "above"}),
                  {.key = "published",
@@ -136,10 +142,12 @@ Options table_options() {
 void require_drawable(const Settings& panel) {
   const std::string& kind = panel.text("kind");
   const bool is_map = kind == "heatmap" || kind == "contour";
-  if (kind != "histogram" && texts_or_none(panel, "y").empty())
+  if (kind != "histogram" && texts_or_none(panel, "y").empty()) {
     panel.refuse("y", "is missing; name a column");
-  if (is_map != panel.has("z"))
+  }
+  if (is_map != panel.has("z")) {
     panel.refuse("z", "belongs to every heat map and contour, and to nothing else");
+  }
   for (const std::string axis : {"x", "y", "z"}) {
     const std::string key = axis + "_range";
     if (!panel.has(key)) continue;
@@ -179,8 +187,9 @@ void require_file_name(const Settings& settings, std::set<std::string>& taken) {
   if (name.empty() || name[0] == '-' || !std::ranges::all_of(name, is_plain)) {
     settings.refuse("name", "may hold only letters, digits, - and _; other text goes in 'title'");
   }
-  if (!taken.insert(name).second)
+  if (!taken.insert(name).second) {
     settings.refuse("name", "is taken; each figure and table needs its own");
+  }
 }
 
 }  // namespace

@@ -32,8 +32,9 @@ std::vector<double> published_column(const Settings& spec, const std::vector<Set
   std::vector<double> values;
   const std::string key = "published." + column;
   if (!spec.has(key)) {
-    for (const std::size_t row : rows)
+    for (const std::size_t row : rows) {
       values.push_back(published_value(claims, tables, "summary", row, column));
+    }
     return values;
   }
   const auto* listed = std::get_if<Value::List>(&spec.table().find(key)->data);
@@ -66,8 +67,9 @@ TextTable readable(const DataTable& table) {
     if (column.ends_with("_se") || !table.has_values(column)) continue;
     text[0].push_back(column);
     std::ranges::replace(text[0].back(), '_', ' ');
-    for (std::size_t row = 0; row < table.size(); ++row)
+    for (std::size_t row = 0; row < table.size(); ++row) {
       text[row + 1].push_back(readable_cell(table, row, column));
+    }
   }
   return text;
 }
@@ -102,24 +104,29 @@ std::string declared_table(const Settings& spec, const std::vector<Settings>& cl
   const DataTable::Rows rows = summary.select(spec.mapping("where"));
   const std::vector<std::string> columns = spec.texts("columns");
   for (const auto& [column, value] : spec.mapping("published").entries) {
-    if (std::ranges::count(columns, column) == 0)
+    if (std::ranges::count(columns, column) == 0) {
       throw InputError(value.origin, fmt::format("'{}' is not among the table's columns", column));
+    }
   }
   TextTable cells(rows.size() + 1);
   for (const std::string& column : columns) {
-    if (!tables.get("timing").has(column)) summary.require(column, origin_of(spec, "columns"));
+    if (tables.find("timing") == nullptr || !tables.get("timing").has(column)) {
+      summary.require(column, origin_of(spec, "columns"));
+    }
     append_column(cells, rows, tables, column);
     if (summary.has(column + "_se")) append_column(cells, rows, tables, column + "_se");
     const std::vector<double> published = published_column(spec, claims, tables, rows, column);
     if (std::ranges::all_of(published, [](double value) { return std::isnan(value); })) continue;
     cells[0].push_back(column + "_published");
-    for (std::size_t i = 0; i < rows.size(); ++i)
+    for (std::size_t i = 0; i < rows.size(); ++i) {
       cells[i + 1].push_back(std::isnan(published[i]) ? "" : fmt::format("{}", published[i]));
+    }
   }
   CsvWriter csv;
   for (const auto& row : cells) {
-    for (const std::string& cell : row)
+    for (const std::string& cell : row) {
       std::isnan(number_in(cell)) ? csv.text(cell) : csv.verbatim(cell);
+    }
     csv.end_row();
   }
   return csv.take();

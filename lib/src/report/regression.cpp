@@ -111,8 +111,9 @@ class Comparison {
     const bool survivors = mostly_survived(actual_, actual) && mostly_survived(expected_, expected);
     for (const std::string& column : expected_.columns) {
       const bool is_status = column == "status";
-      if (column.find("diverged") != std::string::npos || (diverged && is_status == survivors))
+      if (column.find("diverged") != std::string::npos || (diverged && is_status == survivors)) {
         continue;
+      }
       compare(report, key, column, actual, expected);
     }
   }
@@ -124,8 +125,9 @@ class Comparison {
     if (wanted.empty() && found.empty()) return;
     ++report.values_compared;
     if (column == "status") {
-      if (found != wanted)
+      if (found != wanted) {
         note(report, key, fmt::format("status is {}, expected {}", found, wanted));
+      }
       return;
     }
     const double difference = actual_.number(actual, column) - expected_.number(expected, column);

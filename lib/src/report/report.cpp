@@ -6,6 +6,7 @@
 #include <fstream>
 #include <iterator>
 
+#include "core/registry.hpp"
 #include "core/values.hpp"
 #include "experiment/recipe.hpp"
 #include "experiment/results_folder.hpp"
@@ -29,10 +30,10 @@ struct StoredRecipe {
     if (const Value* value = file.top.find("title")) title = to_plain(*value);
     for (const Table& section : file.sections) {
       if (is_presentation(section)) presentation.push_back(section);
-      const Value* figures = section.name == "output" ? section.find("figures") : nullptr;
-      if (figures == nullptr || list_depth(*figures) != 1) continue;
-      for (const Value& format : std::get<Value::List>(figures->data))
-        formats.push_back(to_plain(format));
+      if (section.name == "output") {
+        formats = Settings(section, find_named(plain_sections(), "output", "section").options)
+                      .texts("figures");
+      }
     }
   }
 
@@ -62,16 +63,18 @@ class ReportWriter {
   std::vector<std::string> write() {
     ResultsFolder out(folder_, planned_files());
     fs::create_directories(out.staged("figures"));
-    if (manifest_.recipe.quick)
+    if (manifest_.recipe.quick) {
       page_.paragraph("This is a quick run, smaller than the recipe's full size.");
+    }
     if (const DataTable* claims = tables_.find("claims")) {
       page_.heading("Claims");
       page_.paragraph(verdict_counts(verdicts(*claims)) + ".");
       page_.table(verdicts(*claims));
     }
     for (const Settings& table : presentation_.tables) add_declared_table(table, out);
-    for (const FigureSpec& figure : presentation_.figures)
+    for (const FigureSpec& figure : presentation_.figures) {
       add_figure(figure, out.staged("figures"));
+    }
     add_stored_table("summary", "Scores", "Each score is followed by its standard error.");
     add_stored_table("differences", "Paired differences",
                      "The case minus its rival on the same truths, with the 95% confidence "
@@ -91,17 +94,20 @@ class ReportWriter {
     for (const char* format : {"svg", "pdf"}) {
       const auto is_image = [&](const std::string& file) { return file.ends_with(format); };
       if (std::ranges::any_of(manifest_.files, is_image) &&
-          std::ranges::count(formats_, format) == 0)
+          std::ranges::count(formats_, format) == 0) {
         formats_.emplace_back(format);
+      }
     }
     std::vector<std::string> files = {"index.html"};
-    for (const Settings& table : presentation_.tables)
+    for (const Settings& table : presentation_.tables) {
       files.push_back(fmt::format("figures/{}.csv", table.text("name")));
+    }
     for (const FigureSpec& figure : presentation_.figures) {
       const std::string stem = "figures/" + figure.settings.text("name");
       files.insert(files.end(), {stem + ".gp", stem + ".dat"});
-      for (const std::string& format : formats_)
+      for (const std::string& format : formats_) {
         files.push_back(fmt::format("{}.{}", stem, format));
+      }
     }
     return files;
   }

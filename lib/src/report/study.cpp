@@ -69,14 +69,7 @@ Experiment prepare_study(Recipe recipe) {
 std::vector<CaseResult> run_study(Experiment& experiment, const RecipeIdentity& identity,
                                   const std::filesystem::path& folder, const RunControl& control) {
   const Presentation presentation(experiment.recipe.presentation);
-  const auto judge_claims = [&](const std::vector<CaseResult>& results,
-                                const std::filesystem::path& staged) {
-    const std::size_t fields = results[0].runs[0].fields.size();
-    const auto runs = [&](std::size_t row, const std::string& column) {
-      const auto score = std::ranges::find(score_names, column) - score_names.begin();
-      if (score == score_count) return std::vector<BlockedScore>{};
-      return results[row / fields].run_scores(row % fields, static_cast<Score>(score));
-    };
+  const auto judge_claims = [&](const SummaryRuns& runs, const std::filesystem::path& staged) {
     ResultTables tables(staged);
     return claims_table(presentation.claims, tables, runs);
   };

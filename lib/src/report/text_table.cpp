@@ -35,8 +35,9 @@ std::string aligned(const TextTable& table) {
     }
   }
   std::string text;
-  for (const std::string& line : lines)
+  for (const std::string& line : lines) {
     text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  }
   return text;
 }
 
@@ -45,8 +46,9 @@ std::string markdown(const TextTable& table) {
   for (const auto& row : table) {
     for (const std::string& cell : row) {
       text += "| ";
-      for (const char c : printable(cell))
+      for (const char c : printable(cell)) {
         text += c == '|' ? std::string("\\|") : std::string(1, c);
+      }
       text += ' ';
     }
     text += "|\n";

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "methods/ensemble/ensemble_space.hpp"
+#include "numerics/symmetric.hpp"
 
 namespace dasim {
 namespace {
@@ -63,17 +64,15 @@ EnsembleFilter::EnsembleFilter(const Settings& settings, const Problem& problem)
 }
 
 void EnsembleFilter::start(const Prior& prior) {
-  members_ = prior.members;
-  if (members_.is_empty()) {
-    const std::size_t n = prior.mean.n_elem;
-    if (exact_sampling_) {
-      Random stream = random().stream(Purpose::initial_ensemble);
-      members_ = std::sqrt(size_ - 1) * random_centred_frame(size_, n, stream).t();
-    } else {
-      members_ = random().normal_members(Purpose::initial_ensemble, 0, n, size_);
-    }
-    members_ = prior.covariance.colour(std::move(members_));
+  if (!prior.members.is_empty()) {
+    members_ = prior.members;
+  } else if (exact_sampling_) {
+    Random stream = random().stream(Purpose::initial_ensemble);
+    const arma::mat frame = random_centred_frame(size_, prior.mean.n_elem, stream);
+    members_ = std::sqrt(size_ - 1) * symmetric_root(prior.covariance_matrix()) * frame.t();
     members_.each_col() += prior.mean;
+  } else {
+    members_ = prior.draw(size_, random());
   }
   refresh_estimate();
 }
@@ -118,9 +117,9 @@ void EnsembleFilter::update_and_relax(Sample& state, const Sample& predicted,
   if (rtps_ > 0) relax_to_prior_spread(state, prior_variance, rtps_);
 }
 
-arma::vec EnsembleFilter::covariance_with(std::size_t variable) const {
+arma::mat EnsembleFilter::covariance_with(const arma::uvec& variables) const {
   const Sample sample(members_);
-  return sample.deviations * sample.deviations.row(variable).t() / sample.degrees_of_freedom();
+  return sample.deviations * sample.deviations.rows(variables).t() / sample.degrees_of_freedom();
 }
 
 void EnsembleFilter::refresh_estimate() {

@@ -18,7 +18,7 @@ class EnsembleFilter : public Method {
   void forecast(const Cycle& cycle) override;
   Innovation analyze(const Cycle& cycle, const Observations& observations) override;
   [[nodiscard]] const Estimate& estimate() const final { return estimate_; }
-  [[nodiscard]] arma::vec covariance_with(std::size_t variable) const final;
+  [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const final;
 
  protected:
   [[nodiscard]] const RandomSource& random() const { return problem_.random; }

@@ -25,8 +25,10 @@ Options ClimateSampler::options() {
 Climate ClimateSampler::sample(const Prior& prior, bool with_covariance) const {
   const std::size_t n = prior.mean.n_elem;
   Dynamics free_run(problem_.dynamics->model(), problem_.dynamics->noise());
-  arma::vec state =
-      prior.mean + prior.covariance.colour(problem_.random.stream(Purpose::climate).normal(n));
+  arma::vec state = prior.population
+                        ? prior.draw(2, problem_.random).col(0).eval()
+                        : prior.mean + prior.covariance.colour(
+                                           problem_.random.stream(Purpose::climate).normal(n));
   Cycle leg{.number = 1, .start_time = prior.time, .steps = samples_ / 10 * spacing_};
   Climate climate{arma::zeros(n), arma::zeros(n), {}};
   if (with_covariance) climate.covariance.zeros(n, n);

@@ -20,7 +20,7 @@ class KalmanFilter final : public Method {
 
   void start(const Prior& prior) override {
     estimate_.mean = prior.mean;
-    set_covariance(prior.covariance.dense());
+    set_covariance(prior.covariance_matrix());
   }
 
   // P <- M P M' + Q in every step.
@@ -48,8 +48,8 @@ class KalmanFilter final : public Method {
   }
 
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
-  [[nodiscard]] arma::vec covariance_with(std::size_t variable) const override {
-    return covariance_.col(variable);
+  [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const override {
+    return covariance_.cols(variables);
   }
   [[nodiscard]] bool smooths() const override { return smooths_; }
   std::vector<Estimate> take_smoothed(bool last_cycle) override {

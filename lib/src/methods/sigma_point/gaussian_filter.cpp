@@ -24,7 +24,7 @@ Options GaussianFilter::options() {
 }
 
 void GaussianFilter::start(const Prior& prior) {
-  covariance_ = prior.covariance.dense();
+  covariance_ = prior.covariance_matrix();
   estimate_ = {prior.mean, covariance_.diag(), nullptr, false};
 }
 

@@ -18,8 +18,8 @@ class GaussianFilter : public Method {
   void forecast(const Cycle& cycle) final;
   Innovation analyze(const Cycle& cycle, const Observations& observations) final;
   [[nodiscard]] const Estimate& estimate() const final { return estimate_; }
-  [[nodiscard]] arma::vec covariance_with(std::size_t variable) const final {
-    return covariance_.col(variable);
+  [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const final {
+    return covariance_.cols(variables);
   }
 
  protected:

@@ -80,10 +80,12 @@ class Lutkf final : public Method {
 
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
 
-  [[nodiscard]] arma::vec covariance_with(std::size_t variable) const override {
-    arma::vec column = state_.deviations * state_.deviations.row(variable).t();
-    column(variable) = estimate_.variance(variable);
-    return column;
+  [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const override {
+    arma::mat columns = state_.deviations * state_.deviations.rows(variables).t();
+    for (arma::uword k = 0; k < variables.n_elem; ++k) {
+      columns(variables(k), k) = estimate_.variance(variables(k));
+    }
+    return columns;
   }
 
  private:

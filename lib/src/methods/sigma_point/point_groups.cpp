@@ -59,8 +59,9 @@ arma::mat PointGroups::band_of_root(const arma::mat& d) const {
 
 arma::vec PointGroups::diagonal_of(const arma::mat& band) const {
   arma::vec diagonal(band.n_rows);
-  for (arma::uword i = 0; i < variables_.n_elem; ++i)
+  for (arma::uword i = 0; i < variables_.n_elem; ++i) {
     diagonal(variables_(i)) = band(variables_(i), i % size_);
+  }
   return diagonal;
 }
 

@@ -78,8 +78,9 @@ void spread_within_categories(Panel& panel) {
   for (Series& series : panel.series) {
     if (series.mark != Mark::points) continue;
     for (arma::uword i = 0; i < series.points.n_cols; ++i) {
-      if (!std::isnan(series.points(0, i)))
+      if (!std::isnan(series.points(0, i))) {
         crowds[series.points(0, i)].push_back(&series.points(0, i));
+      }
     }
   }
   for (const auto& [place, crowd] : crowds) {
@@ -97,11 +98,12 @@ void CurveMaker::fill(const PanelData& data, Panel& panel) {
   const Places places = counts ? Places{} : data.place(spec.text("x"), false, panel.x);
   const std::vector<std::string> columns = series_columns(data);
   const std::vector<DataTable::Rows> groups = data.table->group(data.rows, columns);
-  if (spec.has("level"))
+  if (spec.has("level")) {
     panel.series.push_back({.mark = Mark::level,
                             .colour = "#888888",
                             .dashes = 2,
                             .points = arma::vec{no_value, spec.real("level"), 0}});
+  }
   if (spec.has("reference") && !groups.empty()) {
     const std::string& column = spec.text("reference");
     panel.series.push_back(
@@ -195,8 +197,9 @@ void CurveMaker::add_published(const PanelData& data, const Places& places, Pane
       const double value =
           published_value(*claims_, *tables_, data.spec->text("table"), row, column);
       const auto place = places.find(data.table->text(row, data.spec->text("x")));
-      if (!std::isnan(value) && place != places.end())
+      if (!std::isnan(value) && place != places.end()) {
         marks.points = arma::join_rows(marks.points, arma::vec{place->second, value, 0});
+      }
     }
   }
   if (!marks.points.is_empty()) panel.series.push_back(std::move(marks));

@@ -53,8 +53,9 @@ Table scores_figure(ResultTables& tables) {
   });
   if (summary.group(summary.select(), facets).size() > most_panels) facets.clear();
   const bool twin = summary.has_values("rmse_analysis");
+  const char* other = summary.has("mean_error") ? "mean_error" : "innovation_rms";
   Table figure = figure_section("scores", "Scores of each case", "summary",
-                                {{"x", {x}}, {"y", {twin ? "rmse_analysis" : "innovation_rms"}}});
+                                {{"x", {x}}, {"y", {twin ? "rmse_analysis" : other}}});
   if (x == "label" && twin) {
     figure.set("y", names_value({"rmse_analysis", "spread_analysis"}));
     figure.set("y_label", {"RMSE and spread (state units)"});

@@ -31,9 +31,10 @@ std::string run_gnuplot(const std::filesystem::path& folder, const std::string& 
   pid_t child = 0;
   const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
-  if (error != 0)
+  if (error != 0) {
     return "figures need gnuplot: install it (gnuplot-nox on Debian), then run `dasim report` on "
            "the results";
+  }
 
   int status = 0;
   if (waitpid(child, &status, 0) == child && status == 0) return {};

@@ -115,8 +115,9 @@ class ScriptWriter {
          axis.tics.empty() && axis.log ? logarithmic_tics(axis) : axis.tics) {
       // A tic's label is a format.
       std::string format;
-      for (const char c : shortened(text, PageGrid::tic_letters))
+      for (const char c : shortened(text, PageGrid::tic_letters)) {
         format.append(c == '%' ? 2 : 1, c);
+      }
       tics.push_back(fmt::format("{} {:.9g}", gnuplot_text(format), at));
     }
     const std::string spacing = tics.empty()
@@ -161,8 +162,10 @@ class ScriptWriter {
       elements.push_back(fmt::format("{} using {} with {}", block,
                                      series.mark == Mark::band ? "1:($2-$3):($2+$3)" : columns,
                                      style));
-      if (series.mark == Mark::bars || series.mark == Mark::band || series.points.row(2).max() == 0)
+      if (series.mark == Mark::bars || series.mark == Mark::band ||
+          series.points.row(2).max() == 0) {
         continue;
+      }
       elements.insert(
           elements.end() - 1,
           series.mark == Mark::line
@@ -181,6 +184,7 @@ class ScriptWriter {
     Axis z = panel.z;
     if (std::isnan(z.low)) z = {z.label, false, 0, 1};
     write_axis("cb", z, 6, "");
+    line("set cblabel offset 1, 0");
     line(fmt::format("set palette defined {}; set palette maxcolors {}",
                      raster.two_sided ? two_sided_palette : one_sided_palette, raster.bands));
     line(fmt::format(

@@ -27,8 +27,9 @@ void require_columns(const Settings& spec, const DataTable& table) {
     if (spec.has(key)) table.require(spec.text(key), origin_of(spec, key));
   }
   for (const char* key : {"y", "facet", "series"}) {
-    for (const std::string& column : texts_or_none(spec, key))
+    for (const std::string& column : texts_or_none(spec, key)) {
       table.require(column, origin_of(spec, key));
+    }
   }
 }
 
@@ -39,8 +40,9 @@ void require_cases(const Settings& spec, ResultTables& tables) {
   std::erase_if(where.entries, [&](const Table::Entry& entry) {
     return std::ranges::count(keys, entry.key) == 0;
   });
-  if (tables.get("summary").select(where).empty())
+  if (tables.get("summary").select(where).empty()) {
     spec.refuse("where", "picks no case; check its labels and values");
+  }
 }
 
 Panel make_panel(const PanelData& data, CurveMaker& curves) {
@@ -50,8 +52,9 @@ Panel make_panel(const PanelData& data, CurveMaker& curves) {
               .y = read_axis(spec, "y", y.empty() ? "frequency" : y[0])};
   std::vector<std::string> parts;
   if (spec.has("title")) parts.push_back(spec.text("title"));
-  if (spec.has("facet") && !data.rows.empty())
+  if (spec.has("facet") && !data.rows.empty()) {
     parts.push_back(data.describe(data.rows[0], spec.texts("facet")));
+  }
   panel.title = join(parts);
   if (spec.has("z")) {
     panel.z = read_axis(spec, "z", spec.text("z"));
@@ -98,8 +101,9 @@ Plot lay_out(const FigureSpec& figure, const std::vector<Settings>& claims, Resu
     require_cases(spec, tables);
     auto facets = table.group(table.select(spec.mapping("where")), texts_or_none(spec, "facet"));
     if (facets.empty()) facets.emplace_back();
-    for (const DataTable::Rows& rows : facets)
+    for (const DataTable::Rows& rows : facets) {
       plot.panels.push_back(make_panel({&spec, &table, rows}, curves));
+    }
     share_colour_scale(std::span(plot.panels).last(facets.size()), spec);
   }
   plot.columns = std::min(figure.settings.count("columns"), plot.panels.size());

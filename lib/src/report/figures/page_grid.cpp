@@ -7,7 +7,7 @@ namespace dasim {
 namespace {
 
 constexpr double letter_width = 0.066;
-constexpr double left_margin = 0.68;
+constexpr double left_margin = 0.8;
 constexpr double top_margin = 0.28;
 constexpr double entry_height = 0.19;
 
@@ -17,8 +17,9 @@ double text_width(const std::string& text) {
 
 double widest_tic(const Panel& panel) {
   double widest = 0;
-  for (const auto& [at, text] : panel.x.tics)
+  for (const auto& [at, text] : panel.x.tics) {
     widest = std::max(widest, text_width(text.substr(0, PageGrid::tic_letters)));
+  }
   return widest;
 }
 

@@ -61,8 +61,9 @@ struct RasterAxis {
 std::map<std::string, double> PanelData::place(const std::string& column, bool evenly,
                                                Axis& axis) const {
   std::vector<std::string> values;
-  for (const DataTable::Rows& same : table->group(rows, {column}))
+  for (const DataTable::Rows& same : table->group(rows, {column})) {
     values.push_back(table->text(same[0], column));
+  }
   std::erase(values, "");
   const bool numeric = column != "label" && std::ranges::none_of(values, [](const std::string& v) {
                          return std::isnan(number_in(v));
@@ -74,15 +75,21 @@ std::map<std::string, double> PanelData::place(const std::string& column, bool e
   }
   const bool categories = !numeric || (evenly && !evenly_spaced(numbers));
   const std::size_t tic_stride = numeric ? (values.size() / (most_named_tics + 1)) + 1 : 1;
+  // A few numbers get a tic each, unless two would crowd each other.
+  const arma::vec spots = axis.log ? arma::vec(arma::log(numbers)) : numbers;
+  const bool named =
+      categories || (tic_stride == 1 && (spots.n_elem < 2 ||
+                                         arma::diff(spots).eval().min() > arma::range(spots) / 10));
   std::map<std::string, double> places;
   for (std::size_t i = 0; i < values.size(); ++i) {
     places[values[i]] = categories ? static_cast<double>(i) : numbers(i);
-    if ((categories || tic_stride == 1) && i % tic_stride == 0) {
+    if (named && i % tic_stride == 0) {
       axis.tics.emplace_back(places[values[i]], numeric ? brief(values[i]) : values[i]);
     }
   }
-  if (categories)
+  if (categories) {
     axis = {axis.label, false, -0.5, static_cast<double>(values.size()) - 0.5, axis.tics, true};
+  }
   return places;
 }
 
@@ -117,8 +124,9 @@ void fill_raster(PanelData data, Panel& panel) {
   for (const std::size_t row : data.rows) {
     const std::string& x_text = data.table->text(row, x.column);
     const std::string& y_text = data.table->text(row, y.column);
-    if (filled(y.cell(y_text), x.cell(x_text))++ > 0)
+    if (filled(y.cell(y_text), x.cell(x_text))++ > 0) {
       spec.refuse("z", "has several rows for one cell; narrow them with 'where' or 'facet'");
+    }
     const double z = data.table->number(row, spec.text("z"));
     const bool shown = data.table->text(row, "status") != "diverged" && (z > 0 || !panel.z.log);
     if (shown) raster.z(y.cell(y_text), x.cell(x_text)) = z;

@@ -44,10 +44,12 @@ void settle_ranges(Panel& panel) {
   Extent x{panel.x.log};
   Extent y{panel.y.log};
   if (const Raster& raster = panel.raster; !raster.z.is_empty()) {
-    for (const double end : {raster.x_first, raster.x_last})
+    for (const double end : {raster.x_first, raster.x_last}) {
       x.take(end, half_cell(raster.x_first, raster.x_last, raster.z.n_cols));
-    for (const double end : {raster.y_first, raster.y_last})
+    }
+    for (const double end : {raster.y_first, raster.y_last}) {
       y.take(end, half_cell(raster.y_first, raster.y_last, raster.z.n_rows));
+    }
     x.settle(panel.x, 0, 0);
     y.settle(panel.y, 0, 0);
     return;

@@ -35,10 +35,11 @@ constexpr std::array palette = {blue, vermilion, green, pink,   orange, sky,  in
 // Methods that are often compared get the most distinct colours; the others one by their name.
 Colour base_colour(const std::string& method) {
   static const std::map<std::string, Colour> chosen = {
-      {"letkf", blue},  {"lutkf", vermilion}, {"spkf", green}, {"ukf", olive},
-      {"etkf", orange}, {"enkf", sky},        {"denkf", pink}, {"eakf", forest},
-      {"ensrf", teal},  {"enkf-n", purple},   {"kf", indigo},  {"ekf", indigo},
-      {"oi", wine},     {"climatology", grey}};
+      {"letkf", blue},      {"lutkf", vermilion}, {"spkf", green},  {"ukf", olive},
+      {"etkf", orange},     {"enkf", sky},        {"denkf", pink},  {"eakf", forest},
+      {"ensrf", teal},      {"enkf-n", purple},   {"kf", indigo},   {"ekf", indigo},
+      {"oi", wine},         {"agr2", vermilion},  {"agr1", indigo}, {"cdf", rose},
+      {"climatology", grey}};
   if (const auto found = chosen.find(method); found != chosen.end()) return found->second;
   const auto add = [](std::size_t sum, char c) {
     return (sum * 31) + static_cast<unsigned char>(c);
@@ -61,7 +62,7 @@ std::string shaded(Colour colour, double share) {
 }  // namespace
 
 std::string method_colour(const std::string& method, std::size_t variant) {
-  constexpr std::array shades = {0.0, 0.45, -0.45, 0.7, -0.75, 0.22};
+  constexpr std::array shades = {0.0, 0.4, -0.45, -0.75, 0.6, -0.22};
   return shaded(base_colour(method), shades[variant % shades.size()]);
 }
 
@@ -74,8 +75,9 @@ std::string column_words(const std::string& column) {
   if (column == "observations.every") return "observation interval";
   std::string words = column;
   for (const std::string stage : {"analysis", "forecast", "smoothed"}) {
-    if (words.ends_with("_" + stage))
+    if (words.ends_with("_" + stage)) {
       words = fmt::format("{} {}", stage, words.substr(0, words.rfind('_')));
+    }
   }
   std::ranges::replace(words, '_', ' ');
   std::ranges::replace(words, '.', ' ');

@@ -1,0 +1,44 @@
+#include "methods/ensemble/square_root_analysis.hpp"
+
+#include <cmath>
+
+#include "methods/ensemble/ensemble_space.hpp"
+#include "methods/ensemble/schur.hpp"
+#include "numerics/symmetric.hpp"
+
+namespace dasim {
+
+// With C = rho o P H' and Z = R^(-1/2) (rho o H P H') R^(-1/2) + I,
+//   mean       += C R^(-1/2) Z^-1 R^(-1/2) (y - mean prediction),
+//   deviations -= C R^(-1/2) (Z + Z^(1/2))^-1 R^(-1/2) Y.
+void SquareRootAnalysis::apply(Sample& state, const arma::mat& y, double divisor,
+                               const arma::vec& innovation, const Covariance& error,
+                               const std::shared_ptr<const Network>& network) {
+  if (!localizer_.active()) {  // The same update, at less cost.
+    const double scale = 1 / std::sqrt(divisor);
+    EnsembleSpace({error.whiten(scale * y), error.whiten(scale * innovation)})
+        .apply_square_root(state);
+    return;
+  }
+  if (localizer_.turn_to(network)) {
+    state_weights_ = localizer_.state_weights();
+    observation_weights_ = localizer_.observation_weights();
+  }
+  const arma::mat hph = tapered_gram(observation_weights_, y) / divisor;
+  const Eigensystem system(error.whiten(error.whiten(hph).t()));
+  const arma::vec z = system.values + 1;
+  if (z.min() <= 0) {
+    throw Divergence(
+        "the tapered innovation covariance is not positive definite; use a smooth taper that "
+        "reaches less than halfway round a ring");
+  }
+  arma::mat terms = system.vectors.t() * error.whiten(arma::join_rows(y, innovation));
+  terms.head_cols(y.n_cols).each_col() /= -(z + arma::sqrt(z));
+  terms.col(y.n_cols) /= z;
+  const arma::mat increments = tapered_product(state_weights_, state.deviations, y,
+                                               error.whiten(system.vectors * terms) / divisor);
+  state.deviations += increments.head_cols(y.n_cols);
+  state.mean += increments.col(y.n_cols);
+}
+
+}  // namespace dasim

@@ -1,0 +1,248 @@
+#include <cmath>
+#include <numbers>
+
+#include "methods/ensemble/square_root_analysis.hpp"
+#include "methods/inflation.hpp"
+#include "methods/kalman/gain.hpp"
+#include "methods/quadrature/square_roots.hpp"
+#include "methods/registry.hpp"
+#include "numerics/large_sample.hpp"
+#include "numerics/symmetric.hpp"
+
+namespace dasim {
+namespace {
+
+// The differences of a function along the columns of a root (King et al. 2020, eqs. 4.2, 4.3, 4.7).
+struct Quadrature {
+  arma::vec mean;  // Eq. 3.30.
+  arma::mat a;
+  arma::mat b;  // Empty in the first-order filter.
+};
+
+// The assumed Gaussian reduced filter, which keeps a mean and a root S of m columns, P = S S'.
+// Singular vectors are taken with each field in units of its scale.
+class Agr final : public Method {
+ public:
+  Agr(const Settings& settings, const Problem& problem)
+      : problem_(problem),
+        second_order_(!settings.has("differences")),
+        centred_(second_order_ || settings.text("differences") == "centred"),
+        rank_(problem.dynamics->model().size()),
+        initial_members_(settings.has("initial_members") ? settings.count("initial_members") : 0),
+        step_(settings.real("step")),
+        epsilon_(settings.real("epsilon")),
+        root_form_(settings.has("square_root") ? settings.text("square_root") : "svd"),
+        inflation_(settings),
+        analysis_(settings, problem),
+        scales_(variable_scales(problem.dynamics->model())) {
+    if (settings.has("rank")) {
+      rank_ = std::min(rank_, settings.count("rank"));
+    } else {
+      require_full_covariance_size(settings, problem.dynamics->model());
+    }
+  }
+
+  void start(const Prior& prior) override {
+    Random random = problem_.random.stream(Purpose::initial_ensemble);
+    state_.mean = prior.mean;
+    if (initial_members_ == 0) {
+      state_.deviations = prior.leading_modes(rank_, random);
+    } else {
+      const arma::mat sample = prior.draw(initial_members_, problem_.random);
+      state_.deviations = sample_modes(sample, arma::mean(sample, 1), scales_, rank_, 1);
+    }
+    refresh_estimate();
+  }
+
+  // Noise enters after every step, so a noisy model needs new differences for each.
+  void forecast(const Cycle& cycle) override {
+    const Dynamics& dynamics = *problem_.dynamics;
+    if (dynamics.is_noisy()) {
+      for (std::size_t step = 0; step < cycle.steps; ++step) {
+        propagate(dynamics.single_step(cycle, step));
+        add_noise();
+      }
+    } else if (cycle.steps > 0) {
+      propagate(cycle);
+    }
+    refresh_estimate();
+  }
+
+  // Eqs. 4.5 and 4.6. The curvature of a nonlinear operator acts as further observation error.
+  Innovation analyze(const Cycle& /*cycle*/, const Observations& observations) override {
+    const Network& network = *observations.network;
+    state_.deviations *= inflation_.prior;
+    const Quadrature predicted =
+        differences([&](const arma::mat& points) { return network.observe->apply(points); });
+    Innovation innovation{observations.values - predicted.mean,
+                          arma::sum(arma::square(predicted.a), 1)};
+    Covariance error = network.error;
+    if (second_order_ && !problem_.networks.linear) {
+      const arma::mat curvature = predicted.b * predicted.b.t() / 2;
+      if (!curvature.is_finite()) throw Divergence("the predicted observations overflowed");
+      innovation.variance += curvature.diag();
+      error = Covariance::full(error.dense() + curvature);
+      if (!error.is_definite()) {
+        throw Divergence("the operator's curvature swamps the observation errors");
+      }
+    }
+    if (problem_.wants_likelihood) {
+      innovation.log_likelihood = InnovationCovariance(predicted.a * predicted.a.t(), error)
+                                      .log_likelihood(innovation.mean);
+    }
+    const arma::mat prior_root = epsilon_ > 0 ? state_.deviations : arma::mat();
+    analysis_.apply(state_, predicted.a, 1, innovation.mean, error, observations.network);
+    if (epsilon_ > 0) state_.deviations += epsilon_ * prior_root;
+    state_.deviations *= inflation_.posterior;
+    refresh_estimate();
+    return innovation;
+  }
+
+  [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
+  [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const override {
+    return state_.deviations * state_.deviations.rows(variables).t();
+  }
+
+ private:
+  template <typename Function>
+  [[nodiscard]] Quadrature differences(const Function& f) const {
+    const arma::mat& s = state_.deviations;
+    const arma::uword m = s.n_cols;
+    arma::mat points(s.n_rows, 1 + (centred_ ? 2 * m : m), arma::fill::none);
+    points.col(0) = state_.mean;
+    for (arma::uword j = 0; j < m; ++j) {
+      points.col(1 + j) = state_.mean + step_ * s.col(j);
+      if (centred_) points.col(1 + m + j) = state_.mean - step_ * s.col(j);
+    }
+    arma::mat images = f(std::move(points));
+    Quadrature result{images.col(0), {}, {}};
+    images.each_col() -= result.mean;
+    if (!centred_) return {result.mean, images.tail_cols(m) / step_, {}};
+    result.a = (images.cols(1, m) - images.tail_cols(m)) / (2 * step_);
+    if (!second_order_) return result;
+    result.b = (images.cols(1, m) + images.tail_cols(m)) / (step_ * step_);
+    result.mean += arma::sum(result.b, 1) / 2;
+    return result;
+  }
+
+  // The differences depend on which root of P they follow; its singular vectors are the paper's.
+  void propagate(const Cycle& leg) {
+    state_.deviations.each_col() /= scales_;
+    state_.deviations = leading_columns(state_.deviations, rank_);
+    state_.deviations.each_col() %= scales_;
+    Quadrature q = differences([&](arma::mat points) {
+      problem_.dynamics->advance(points, leg);
+      return points;
+    });
+    state_.mean = q.mean;
+    state_.deviations = second_order_ ? merged(std::move(q.a), std::move(q.b)) : std::move(q.a);
+  }
+
+  [[nodiscard]] arma::mat merged(arma::mat a, arma::mat b) const {
+    if (root_form_ == "untruncated") return arma::join_rows(a, b / std::numbers::sqrt2);
+    a.each_col() /= scales_;
+    b.each_col() /= scales_;
+    if (root_form_ == "svd") {
+      a = leading_columns(arma::join_rows(a, b / std::numbers::sqrt2), rank_);
+    }
+    if (root_form_ == "projection") a = projected_root(a, b);
+    if (root_form_ == "literal") a = literal_root(a, b);
+    a.each_col() %= scales_;
+    return a;
+  }
+
+  // Adds the part of Q that lies in the span of the root, which at full rank is all of it.
+  void add_noise() {
+    arma::mat basis;
+    arma::mat triangle;
+    if (!state_.deviations.is_finite() ||
+        !arma::qr_econ(basis, triangle, arma::mat(state_.deviations.each_col() / scales_))) {
+      throw Divergence("the forecast overflowed");
+    }
+    const arma::mat noise = problem_.dynamics->noise().colour(basis.each_col() / scales_);
+    state_.deviations = basis * symmetric_root(triangle * triangle.t() + noise.t() * noise);
+    state_.deviations.each_col() %= scales_;
+  }
+
+  void refresh_estimate() {
+    estimate_ = {state_.mean, arma::sum(arma::square(state_.deviations), 1)};
+  }
+
+  Problem problem_;
+  bool second_order_;
+  bool centred_;
+  std::size_t rank_;
+  std::size_t initial_members_;
+  double step_;
+  double epsilon_;
+  std::string root_form_;
+  Inflation inflation_;
+  SquareRootAnalysis analysis_;
+  arma::vec scales_;
+  Sample state_;  // Its deviations are the root.
+  Estimate estimate_;
+};
+
+Options quadrature_options() {
+  const Options own = {
+      {.key = "step",
+       .help = "the step d of the differences, in standard deviations; sqrt(3) "
+               "makes the mean of a quartic exact",
+       .fallback = 1.0,
+       .range = above(0)},
+      {.key = "epsilon",
+       .help = "adds this much of the prior root to the analysis root",
+       .fallback = 0.0,
+       .range = at_least(0)},
+      {.key = "initial_members",
+       .type = Type::integer,
+       .help = "take the first root from a sample of this size, not from the prior itself",
+       .range = between(2, 1e7)}};
+  return own + Inflation::options() + taper_options();
+}
+
+Option rank_option() {
+  return {.key = "rank",
+          .type = Type::integer,
+          .help = "columns m of the root, at most the state's size",
+          .fallback = 20,
+          .range = between(1, 1e5)};
+}
+
+}  // namespace
+
+MethodEntry agr2_method() {
+  const Option form = {.key = "square_root",
+                       .type = Type::text,
+                       .help =
+                           "how first and second differences are fitted into m columns; "
+                           "untruncated keeps all 2 m until the next forecast",
+                       .fallback = "svd",
+                       .choices = {"svd", "projection", "literal", "untruncated"}};
+  return {
+      "agr2",
+      "Assumed Gaussian reduced filter of second order, with 2 m + 1 model runs (King et al. 2020)",
+      Options{rank_option(), form} + quadrature_options(),
+      construct_method<Agr>,
+      {{"rank", {40}}}};
+}
+
+MethodEntry agr1_method() {
+  const Option scheme = {.key = "differences",
+                         .type = Type::text,
+                         .help = "centred ones take 2 m + 1 model runs, one-sided ones m + 1",
+                         .fallback = "centred",
+                         .choices = {"centred", "one-sided"}};
+  return {"agr1",
+          "The same of first order: a reduced-rank extended Kalman filter without a tangent",
+          Options{rank_option(), scheme} + quadrature_options(),
+          construct_method<Agr>,
+          {{"rank", {40}}}};
+}
+
+MethodEntry cdf_method() {
+  return {"cdf", "Central difference filter: agr2 at full rank (Ito and Xiong 2000)",
+          quadrature_options(), construct_method<Agr>};
+}
+
+}  // namespace dasim

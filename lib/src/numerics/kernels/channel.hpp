@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+// The Boussinesq equations in a periodic channel. Like the Lorenz kernels these fuse no multiply
+// with an add, so every instruction set gives the same bits.
+namespace dasim {
+
+/// A field has nx columns of nz nodes, z fastest, and is zero on the walls. A state is the
+/// vorticity and then the temperature, both as departures from the base state.
+struct ChannelFlow {
+  std::size_t nx = 0;
+  std::size_t nz = 0;
+  double dx = 0;
+  double dz = 0;
+  double buoyancy = 0;                   ///< g / theta0.
+  double stratification = 0;             ///< The base temperature's gradient.
+  double hyperviscosity = 0;             ///< The rate on undivided fourth differences.
+  std::vector<double> base_stream{};     ///< Per level.
+  std::vector<double> base_vorticity{};  ///< Per level.
+  std::vector<double> sponge{};          ///< The damping rate, per column.
+};
+
+/// A flow with the tables that its kernels need. Threads may share it.
+struct ChannelKernel {
+  explicit ChannelKernel(ChannelFlow channel);
+
+  /// Classical Runge-Kutta steps on states that lie one after another.
+  void advance(std::span<double> states, double dt, std::size_t steps) const;
+  /// The total stream function of vorticity fields that lie one after another.
+  void stream_function(std::span<const double> vorticity, std::span<double> stream) const;
+
+  ChannelFlow flow;
+  std::size_t levels;      ///< Between the walls.
+  std::size_t width;       ///< Those, filled up to whole vectors.
+  std::size_t half;        ///< Levels up to the middle, and sine modes of either parity.
+  std::size_t half_width;  ///< Those, filled up likewise.
+  /// The sine transform and its inverse, each as a half x half_width matrix per parity.
+  std::vector<double> to_modes;
+  std::vector<double> to_levels;
+  /// Per mode, the root r of its cyclic system in x, and 1 / (1 - r^nx).
+  std::vector<double> decay;
+  std::vector<double> wrap;
+};
+
+}  // namespace dasim
