@@ -27,5 +27,17 @@ TEST_CASE("The KdV model gives the specification's values at t = 10") {
   CHECK_THAT(arma::dot(wave, wave) * 200 / 512, WithinAbs(22.573395, 1e-6));
 }
 
+TEST_CASE("A spectral model gives the same bits with every set of vector instructions") {
+  const auto model = make_model(GENERATE("kdv", "kuramoto-sivashinsky"),
+                                {GENERATE("size=8", "size=45", "size=128"), "dt=0.01"});
+  arma::mat first;
+  for_each_instruction_set([&] {
+    arma::mat states = normal(model->size(), 2, 1);
+    model->advance(states, 0, 10);
+    if (first.is_empty()) first = states;
+    CHECK(distance(states, first) == 0);
+  });
+}
+
 }  // namespace
 }  // namespace dasim::test

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <armadillo>
+#include <array>
 #include <memory>
 
 namespace dasim {
@@ -28,15 +29,17 @@ class SpectralStepper {
   struct Plans;
   struct Workspace;
 
-  void explicit_terms(const arma::cx_vec& v, arma::cx_vec& result, Workspace& work) const;
-  void to_grid(const arma::cx_vec& v, Workspace& work) const;
+  void from_grid(const double* u, arma::vec& v, Workspace& work) const;
+  void to_grid(const arma::vec& v, Workspace& work) const;
+  void explicit_terms(const arma::vec& v, arma::vec& result, Workspace& work) const;
   void step(Workspace& work) const;
 
   SpectralEquation equation_;
   std::unique_ptr<Plans> plans_;
-  arma::cx_vec whole_;    // exp(dt L).
-  arma::cx_vec half_;     // exp(dt L / 2).
-  arma::cx_mat weights_;  // Columns Q, f1, 2 f2 and f3 of Kassam and Trefethen (2005).
+  // Split spectra, as the kernels take them.
+  arma::vec whole_;  // exp(dt L).
+  arma::vec half_;   // exp(dt L / 2).
+  std::array<arma::vec, 4> weights_;
 };
 
 }  // namespace dasim
