@@ -32,8 +32,16 @@ TEST_CASE("The search finds a minimum beside a cliff, on linear, geometric and w
 }
 
 TEST_CASE("The search reaches a bound exactly") {
-  CHECK(minimize(BoxSearch({{0.123456, 0.987654, false}}, 3, 3),
+  CHECK(minimize(BoxSearch({{0.123456, 0.987654, false}}, GENERATE(1U, 3U), 3),
                  [](const auto& x) { return -x[0]; })[0] == 0.987654);
+}
+
+TEST_CASE("Moving one key at a time reaches every step of a bowl, in two trials per round") {
+  const BoxSearch search({{0, 14, true}, {0, 14, true}}, 1, 3);
+  CHECK(search.most_points() == 13);
+  const double bottom = GENERATE(range(0, 15));
+  CHECK(minimize(search, [&](const auto& x) { return std::hypot(x[0] - bottom, x[1] - 3); }) ==
+        BoxSearch::Point{bottom, 3});
 }
 
 }  // namespace

@@ -244,9 +244,10 @@ Options tuning_options() {
            .range = between(1, most_steps)},
           {.key = "grid",
            .type = Type::integer,
-           .help = "values per key in the first, coarse search",
+           .help = "values per key in the first, coarse search; 1 starts in the middle and moves "
+                   "one key at a time",
            .fallback = 5,
-           .range = between(2, 50)},
+           .range = between(1, 50)},
           {.key = "refinements",
            .type = Type::integer,
            .help = "rounds that each halve the step around the best trial",

@@ -21,7 +21,7 @@ class BoxSearch {
 
   /// How many points the batches hold at most, and in how many rounds.
   [[nodiscard]] std::size_t most_points() const;
-  [[nodiscard]] std::size_t rounds() const { return refinements_ + 1; }
+  [[nodiscard]] std::size_t rounds() const;
 
   /// The next batch, without points that were proposed before. `best` is the number, in order of
   /// proposal, of the best point so far. Empty after the last round.
@@ -30,6 +30,8 @@ class BoxSearch {
  private:
   using Steps = std::vector<long>;  // Per axis, in units of the finest step.
 
+  [[nodiscard]] std::vector<Steps> all_round(std::size_t best) const;
+  [[nodiscard]] std::vector<Steps> along_one_axis(std::size_t best) const;
   [[nodiscard]] Point point_at(const Steps& steps) const;
   [[nodiscard]] std::vector<Steps> lattice(const Steps& corner, long step, long count) const;
 
