@@ -2,12 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "core/text.hpp"
-#include "dasim/error.hpp"
+#include "dasim/options.hpp"
 
 namespace dasim {
 
@@ -28,6 +29,13 @@ const Entry& find_named(const std::vector<Entry>& entries, std::string_view name
   }
   throw InputError(
       origin, fmt::format("unknown {} '{}'; {}", kind, name, suggest(name, names_of(entries))));
+}
+
+/// The enumerator at the place that the setting has among its option's choices.
+template <typename Enum>
+Enum chosen(const Settings& settings, const Option& option) {
+  return static_cast<Enum>(std::ranges::find(option.choices, settings.text(option.key)) -
+                           option.choices.begin());
 }
 
 }  // namespace dasim

@@ -182,11 +182,11 @@ class Draft {
       override_key(table, options, tunes ? tuned_key : key, value);
     }
     if (keys.empty()) {
-      throw InputError(value.origin, fmt::format("no method has the label '{}'; {}", label,
+      throw InputError(value.origin, fmt::format("no {} has the label '{}'; {}", name, label,
                                                  suggest(label, labels)));
     }
     if (!keys.contains(key)) {
-      throw InputError(value.origin, fmt::format("no method here has the key '{}'; {}", key,
+      throw InputError(value.origin, fmt::format("no {} here has the key '{}'; {}", name, key,
                                                  suggest(key, {keys.begin(), keys.end()})));
     }
   }

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/registry.hpp"
 #include "methods/ensemble/square_root_analysis.hpp"
 #include "methods/inflation.hpp"
 #include "methods/kalman/gain.hpp"
@@ -19,28 +20,31 @@ struct Quadrature {
   arma::mat b;  // Empty in the first-order filter.
 };
 
+enum class Scheme : std::uint8_t { one_sided, centred, second_order };
+enum class RootForm : std::uint8_t { svd, projection, literal, untruncated };
+
+struct Variant {
+  Scheme scheme;
+  RootForm root;
+  std::size_t rank;
+};
+
 // The assumed Gaussian reduced filter, which keeps a mean and a root S of m columns, P = S S'.
 // Singular vectors are taken with each field in units of its scale.
 class Agr final : public Method {
  public:
-  Agr(const Settings& settings, const Problem& problem)
+  Agr(const Settings& settings, const Problem& problem, const Variant& variant)
       : problem_(problem),
-        second_order_(!settings.has("differences")),
-        centred_(second_order_ || settings.text("differences") == "centred"),
-        rank_(problem.dynamics->model().size()),
+        second_order_(variant.scheme == Scheme::second_order),
+        centred_(variant.scheme != Scheme::one_sided),
+        rank_(std::min(variant.rank, problem.dynamics->model().size())),
         initial_members_(settings.has("initial_members") ? settings.count("initial_members") : 0),
         step_(settings.real("step")),
         epsilon_(settings.real("epsilon")),
-        root_form_(settings.has("square_root") ? settings.text("square_root") : "svd"),
+        root_form_(variant.root),
         inflation_(settings),
         analysis_(settings, problem),
-        scales_(variable_scales(problem.dynamics->model())) {
-    if (settings.has("rank")) {
-      rank_ = std::min(rank_, settings.count("rank"));
-    } else {
-      require_full_covariance_size(settings, problem.dynamics->model());
-    }
-  }
+        scales_(variable_scales(problem.dynamics->model())) {}
 
   void start(const Prior& prior) override {
     Random random = problem_.random.stream(Purpose::initial_ensemble);
@@ -139,14 +143,14 @@ class Agr final : public Method {
   }
 
   [[nodiscard]] arma::mat merged(arma::mat a, arma::mat b) const {
-    if (root_form_ == "untruncated") return arma::join_rows(a, b / std::numbers::sqrt2);
+    if (root_form_ == RootForm::untruncated) return arma::join_rows(a, b / std::numbers::sqrt2);
     a.each_col() /= scales_;
     b.each_col() /= scales_;
-    if (root_form_ == "svd") {
+    if (root_form_ == RootForm::svd) {
       a = leading_columns(arma::join_rows(a, b / std::numbers::sqrt2), rank_);
     }
-    if (root_form_ == "projection") a = projected_root(a, b);
-    if (root_form_ == "literal") a = literal_root(a, b);
+    if (root_form_ == RootForm::projection) a = projected_root(a, b);
+    if (root_form_ == RootForm::literal) a = literal_root(a, b);
     a.each_col() %= scales_;
     return a;
   }
@@ -175,7 +179,7 @@ class Agr final : public Method {
   std::size_t initial_members_;
   double step_;
   double epsilon_;
-  std::string root_form_;
+  RootForm root_form_;
   Inflation inflation_;
   SquareRootAnalysis analysis_;
   arma::vec scales_;
@@ -209,21 +213,45 @@ Option rank_option() {
           .range = between(1, 1e5)};
 }
 
+Option root_option() {
+  return {.key = "square_root",
+          .type = Type::text,
+          .help =
+              "how first and second differences are fitted into m columns; "
+              "untruncated keeps all 2 m until the next forecast",
+          .fallback = "svd",
+          .choices = {"svd", "projection", "literal", "untruncated"}};
+}
+
+std::unique_ptr<Method> make_agr2(const Settings& settings, const Problem& problem) {
+  return std::make_unique<Agr>(
+      settings, problem,
+      Variant{Scheme::second_order, chosen<RootForm>(settings, root_option()),
+              settings.count("rank")});
+}
+
+std::unique_ptr<Method> make_agr1(const Settings& settings, const Problem& problem) {
+  const Scheme scheme =
+      settings.text("differences") == "centred" ? Scheme::centred : Scheme::one_sided;
+  return std::make_unique<Agr>(settings, problem,
+                               Variant{scheme, RootForm::svd, settings.count("rank")});
+}
+
+std::unique_ptr<Method> make_cdf(const Settings& settings, const Problem& problem) {
+  const Model& model = problem.dynamics->model();
+  require_full_covariance_size(settings, model);
+  return std::make_unique<Agr>(settings, problem,
+                               Variant{Scheme::second_order, RootForm::svd, model.size()});
+}
+
 }  // namespace
 
 MethodEntry agr2_method() {
-  const Option form = {.key = "square_root",
-                       .type = Type::text,
-                       .help =
-                           "how first and second differences are fitted into m columns; "
-                           "untruncated keeps all 2 m until the next forecast",
-                       .fallback = "svd",
-                       .choices = {"svd", "projection", "literal", "untruncated"}};
   return {
       "agr2",
       "Assumed Gaussian reduced filter of second order, with 2 m + 1 model runs (King et al. 2020)",
-      Options{rank_option(), form} + quadrature_options(),
-      construct_method<Agr>,
+      Options{rank_option(), root_option()} + quadrature_options(),
+      make_agr2,
       {{"rank", {40}}}};
 }
 
@@ -236,13 +264,13 @@ MethodEntry agr1_method() {
   return {"agr1",
           "The same of first order: a reduced-rank extended Kalman filter without a tangent",
           Options{rank_option(), scheme} + quadrature_options(),
-          construct_method<Agr>,
+          make_agr1,
           {{"rank", {40}}}};
 }
 
 MethodEntry cdf_method() {
   return {"cdf", "Central difference filter: agr2 at full rank (Ito and Xiong 2000)",
-          quadrature_options(), construct_method<Agr>};
+          quadrature_options(), make_cdf};
 }
 
 }  // namespace dasim

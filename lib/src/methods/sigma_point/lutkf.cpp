@@ -1,3 +1,4 @@
+#include "core/registry.hpp"
 #include "methods/ensemble/local_analysis.hpp"
 #include "methods/inflation.hpp"
 #include "methods/localizer.hpp"
@@ -7,6 +8,18 @@
 
 namespace dasim {
 namespace {
+
+enum class Signs : std::uint8_t { same, alternating, random, inherited };
+
+Option signs_option() {
+  return {.key = "signs",
+          .type = Type::text,
+          .help =
+              "which side of each point's mean a global state takes: the same at all points, "
+              "alternating, random, or the side that it was on before",
+          .fallback = "same",
+          .choices = {"same", "alternating", "random", "inherited"}};
+}
 
 // Sung (2020). Each point keeps the mean and covariance of its own L variables. The sigma points of
 // all points are assembled into 2 L + 1 global states, which the model advances.
@@ -19,7 +32,7 @@ class Lutkf final : public Method {
         localizer_(settings, problem),
         inflation_(settings),
         redraw_(settings.flag("redraw")),
-        signs_(settings.text("signs")) {
+        signs_(chosen<Signs>(settings, signs_option())) {
     localizer_.require_uncorrelated_errors(settings, problem);
     if (groups_.size() == 0) {
       settings.refuse("name", "is lutkf, which needs equally many variables at every point");
@@ -99,12 +112,12 @@ class Lutkf final : public Method {
   void draw_points(const Cycle& cycle) {
     arma::mat root = groups_.cholesky_of(band_);
     const arma::uword l = groups_.size();
-    if (signs_ == "alternating") {
+    if (signs_ == Signs::alternating) {
       groups_.flip(root, [](auto, auto, auto point) { return point % 2 == 0 ? 1 : -1; });
-    } else if (signs_ == "random") {
+    } else if (signs_ == Signs::random) {
       Random random = problem_.random.stream(Purpose::sigma_signs, cycle.number);
       groups_.flip(root, [&](auto, auto, auto) { return random.uniform() - 0.5; });
-    } else if (signs_ == "inherited" && !state_.deviations.is_empty()) {
+    } else if (signs_ == Signs::inherited && !state_.deviations.is_empty()) {
       const arma::mat& d = state_.deviations;
       groups_.flip(root, [&](auto i, auto k, auto) { return d(i, k) - d(i, l + k); });
     }
@@ -117,7 +130,7 @@ class Lutkf final : public Method {
   Localizer localizer_;
   Inflation inflation_;
   bool redraw_;
-  std::string signs_;
+  Signs signs_;
 
   arma::mat step_noise_;     // As a band.
   double unseen_noise_ = 0;  // How many steps' noise the band has and the points lack.
@@ -136,12 +149,7 @@ MethodEntry lutkf_method() {
        .type = Type::flag,
        .help = "draw new points from the prior, so that the model noise counts in the gain",
        .fallback = false},
-      {.key = "signs",
-       .type = Type::text,
-       .help = "which side of each point's mean a global state takes: the same at all points, "
-               "alternating, random, or the side that it was on before",
-       .fallback = "same",
-       .choices = {"same", "alternating", "random", "inherited"}}};
+      signs_option()};
   return {"lutkf",
           "Local unscented transform filter: 2 L + 1 states for L variables per point (Sung 2020)",
           UnscentedTransform::options() + readings + Inflation::options() + taper_options(),
