@@ -103,5 +103,16 @@ TEST_CASE("Paired intervals cancel shared noise, and cover the true difference 9
   CHECK(margins < 1);  // Unpaired, it would be 25 or more.
 }
 
+TEST_CASE("A paired ratio leaves out runs that either side lacks, and what the two share") {
+  const std::vector<BlockedScore> a = {{1}, {2}, {100}, {no_value}, {6}};
+  const std::vector<BlockedScore> b = {{2}, {4}, {no_value}, {1}, {12}};
+  CHECK(paired_ratio(a, b).value == 0.5);
+  CHECK(paired_ratio(a, b).standard_error == 0);
+  // The residuals a - b / 2 are -1 and 1, whose mean has the error 1; b has the mean 4.
+  const std::vector<BlockedScore> c = {{1}, {3}};
+  const std::vector<BlockedScore> d = {{4}, {4}};
+  CHECK_THAT(paired_ratio(c, d).standard_error, WithinRel(0.25, 1e-12));
+}
+
 }  // namespace
 }  // namespace dasim::test

@@ -25,10 +25,14 @@ void write_pair(CsvWriter& csv, const Experiment& experiment,
     const Statistic difference = paired_difference(results[a], results[b], f, which);
     if (std::isnan(difference.value) && which == Score::crps) continue;
     start_row(csv, experiment, one).text(one.scenario->forecast.model->fields()[f].name);
-    csv.text(experiment.cases[b].description()).text(score_names[static_cast<std::size_t>(which)]);
+    csv.text(experiment.cases[b].description()).text(experiment.cases[b].label);
+    csv.text(score_names[static_cast<std::size_t>(which)]);
     csv.number(difference.value).number(difference.standard_error);
     csv.number(difference.value - difference.margin())
         .number(difference.value + difference.margin());
+    const Statistic ratio =
+        paired_ratio(results[a].run_scores(f, which), results[b].run_scores(f, which));
+    csv.number(ratio.value).number(ratio.standard_error);
     csv.text(diverged ? "diverged" : outcome_of(difference)).end_row();
   }
 }
@@ -66,8 +70,9 @@ std::vector<std::optional<std::size_t>> leaders(const Experiment& experiment,
 
 std::string differences_table(const Experiment& experiment,
                               const std::vector<CaseResult>& results) {
-  CsvWriter csv = start_header(experiment, {"field", "versus", "score", "difference",
-                                            "difference_se", "low", "high", "outcome"});
+  CsvWriter csv =
+      start_header(experiment, {"field", "versus", "versus_label", "score", "difference",
+                                "difference_se", "low", "high", "ratio", "ratio_se", "outcome"});
   csv.end_row();
   if (results.empty()) return csv.take();
   const auto groups = experiment.cases_by_scenario();

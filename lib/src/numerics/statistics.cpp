@@ -119,6 +119,15 @@ std::vector<BlockedScore> paired_runs(std::span<const BlockedScore> a,
   return pairs;
 }
 
+// To first order, the ratio r = a / b has the error of (a - r b) / b.
+Statistic paired_ratio(std::span<const BlockedScore> a, std::span<const BlockedScore> b) {
+  const double divisor = combine_runs(paired_runs(b, a, 0)).value;
+  const double ratio = combine_runs(paired_runs(a, b, 0)).value / divisor;
+  if (!std::isfinite(ratio)) return {};
+  const Statistic residual = combine_runs(paired_runs(a, b, ratio));
+  return {ratio, residual.standard_error / std::abs(divisor), residual.degrees_of_freedom};
+}
+
 // E|X - truth| - E|X - X'| / 2; in a sorted sample the second term is one weighted sum.
 double ensemble_crps(std::span<double> members, double truth) {
   std::ranges::sort(members);

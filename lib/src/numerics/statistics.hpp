@@ -48,6 +48,9 @@ Statistic combine_runs(std::span<const BlockedScore> runs);
 std::vector<BlockedScore> paired_runs(std::span<const BlockedScore> a,
                                       std::span<const BlockedScore> b, double factor = 1);
 
+/// The ratio of the two means over the runs that both have.
+Statistic paired_ratio(std::span<const BlockedScore> a, std::span<const BlockedScore> b);
+
 /// The continuous ranked probability score of an ensemble, which is sorted in place.
 double ensemble_crps(std::span<double> members, double truth);
 /// That of a normal distribution (Gneiting et al. 2005, eq. 5).

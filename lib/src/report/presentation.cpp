@@ -96,6 +96,7 @@ Options panel_options() {
              words("reference", "a column drawn once, in black, such as the truth"),
              words("variance",
                    "a column of variances, shaded as two standard deviations about the first y"),
+             selection("marks", "marks the cells of a heat map whose rows have these values"),
              {.key = "level", .help = "the height of a horizontal guide line"},
              {.key = "centre", .help = "the middle of a two-sided colour scale"},
              {.key = "bins",

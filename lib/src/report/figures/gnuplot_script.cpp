@@ -198,10 +198,32 @@ class ScriptWriter {
     // gnuplot needs two rows and columns; the copies fall outside the axes.
     const arma::mat cells =
         arma::repmat(raster.z, raster.z.n_rows == 1 ? 2 : 1, raster.z.n_cols == 1 ? 2 : 1);
-    line(
-        fmt::format("plot {} matrix using ({:.9g} + {:.9g}*$1):({:.9g} + {:.9g}*$2):3 with image{}",
+    const std::string image =
+        fmt::format("{} matrix using ({:.9g} + {:.9g}*$1):({:.9g} + {:.9g}*$2):3 with image{}",
                     add_block(cells, "one row per y"), raster.x_first, dx, raster.y_first, dy,
-                    cells.n_elem < 2000 ? " pixels" : ""));
+                    cells.n_elem < 2000 ? " pixels" : "");
+    line(fmt::format("plot {}{}", image, annotations(raster, dx, dy)));
+  }
+
+  // A few cells show their values, starred where marked. Among many, a marked one gets a ring.
+  std::string annotations(const Raster& raster, double dx, double dy) {
+    const bool few = raster.z.n_rows <= 8 && raster.z.n_cols <= 6;
+    const arma::uvec chosen =
+        few ? arma::uvec(arma::find_finite(raster.z)) : arma::uvec(arma::find(raster.marked));
+    if (chosen.is_empty()) return {};
+    const auto cells = arma::conv_to<arma::mat>::from(arma::ind2sub(arma::size(raster.z), chosen));
+    const std::string block =
+        add_block(arma::join_rows(raster.x_first + dx * cells.row(1).t(),
+                                  raster.y_first + dy * cells.row(0).t(), raster.z(chosen),
+                                  arma::conv_to<arma::vec>::from(raster.marked(chosen))),
+                  "x, y, z and mark of single cells");
+    if (!few) {
+      return fmt::format(R"(, {} with points pointtype 6 pointsize 0.25 linecolor "#d55e00")",
+                         block);
+    }
+    line("set style textbox opaque noborder");
+    return fmt::format(R"(, {} using 1:2:(sprintf("%.3g%s", $3, $4 ? "*" : "")) with labels boxed)",
+                       block);
   }
 
   // The legend has a strip of its own below the panels, so it can cover no data.

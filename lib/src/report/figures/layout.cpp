@@ -26,6 +26,9 @@ void require_columns(const Settings& spec, const DataTable& table) {
   for (const char* key : {"x", "z", "reference", "variance"}) {
     if (spec.has(key)) table.require(spec.text(key), origin_of(spec, key));
   }
+  for (const auto& [column, value] : spec.mapping("marks").entries) {
+    table.require(column, value.origin);
+  }
   for (const char* key : {"y", "facet", "series"}) {
     for (const std::string& column : texts_or_none(spec, key)) {
       table.require(column, origin_of(spec, key));

@@ -132,6 +132,7 @@ void fill_raster(PanelData data, Panel& panel) {
     if (shown) raster.z(y.cell(y_text), x.cell(x_text)) = z;
   }
   raster.two_sided = spec.has("centre");
+  raster.marked.zeros(arma::size(raster.z));
   if (spec.text("kind") == "contour" && raster.z.n_rows > 1 && raster.z.n_cols > 1) {
     raster.bands = spec.count("bins");
     raster.z = refinement(raster.z.n_rows) * raster.z * refinement(raster.z.n_cols).t();
@@ -139,6 +140,13 @@ void fill_raster(PanelData data, Panel& panel) {
     panel.x.high = x.last;
     panel.y.low = y.first;
     panel.y.high = y.last;
+  } else if (!spec.mapping("marks").entries.empty()) {
+    const DataTable::Rows marked = data.table->select(spec.mapping("marks"));
+    for (const std::size_t row : data.rows) {
+      raster.marked(y.cell(data.table->text(row, y.column)),
+                    x.cell(data.table->text(row, x.column))) =
+          std::ranges::binary_search(marked, row) ? 1 : 0;
+    }
   }
 }
 

@@ -40,6 +40,7 @@ struct Raster {
   double y_last = 0;
   std::size_t bands = 0;  ///< 0 for a smooth scale.
   bool two_sided = false;
+  arma::umat marked{};  ///< Nonzero for a marked cell.
 };
 
 struct Panel {
