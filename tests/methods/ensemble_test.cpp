@@ -1,6 +1,5 @@
 #include <rapidcheck.h>
 
-#include "observations/taper.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
 
@@ -34,7 +33,7 @@ Words local_keys(const std::string& method) {
 }
 
 TEST_CASE("Inflation scales the deviations, after or before the analysis") {
-  const std::string method = GENERATE(from_range(methods_with("members")));
+  const std::string method = GENERATE(from_range(methods_with("rtps")));
   INFO(method);
   SmallProblem problem;
   const arma::mat plain = problem.analysis(method);
@@ -59,7 +58,8 @@ TEST_CASE("RTPS blends the spreads and RTPP the deviations") {
 }
 
 TEST_CASE("Rotation moves the members but neither their mean nor their covariance") {
-  const SmallProblem problem;
+  SmallProblem problem;
+  problem.prior = normal(40, GENERATE(9U, 400U), 1);
   const arma::mat plain = problem.analysis("etkf");
   const arma::mat rotated = problem.analysis("etkf", {"rotate=true"});
   CHECK(distance(rotated, plain) > 0.5);
@@ -68,7 +68,7 @@ TEST_CASE("Rotation moves the members but neither their mean nor their covarianc
 }
 
 TEST_CASE("A variable that is equal in all members stays put, observed or not") {
-  const std::string method = GENERATE(from_range(methods_with("members")));
+  const std::string method = GENERATE(from_range(methods_with("rtps")));
   const Words adjustments = GENERATE(Words{"inflation=1.1"}, Words{"rtps=0.5"},
                                      Words{"inflation=1.1", "rtps=0.5", "rtpp=0.2", "rotate=true"});
   INFO(method);
@@ -104,10 +104,7 @@ TEST_CASE("The localized EnSRF equals its dense formula, also with correlated er
   const Observations observations =
       observe_ring(40, problem.positions, problem.values, Covariance::full(r));
   const auto taper = [&](const arma::vec& points) {
-    arma::mat gaps =
-        arma::repmat(points, 1, 5) - arma::repmat(problem.positions.t(), points.n_elem, 1);
-    return gaps.transform(
-        [](double gap) { return Taper{.length = 4}.weight(std::abs(std::remainder(gap, 40))); });
+    return ring_taper(40, 4, points, problem.positions);
   };
   const arma::mat a = deviations_of(problem.prior);
   const arma::mat y = observations.network->observe->apply(a);
@@ -121,6 +118,11 @@ TEST_CASE("The localized EnSRF equals its dense formula, also with correlated er
       mean + c * arma::solve(z, problem.values - observations.network->observe->apply(mean));
   CHECK(distance(analyze(ensrf_method(), {"localization=4"}, problem.prior, observations),
                  expected) < 1e-12);
+  const std::string solver = GENERATE("solver=cholesky", "solver=conjugate-gradient");
+  CHECK(distance(
+            arma::mean(
+                analyze(enkf_method(), {"localization=4", solver}, problem.prior, observations), 1),
+            arma::mean(expected, 1)) < 1e-12);
 }
 
 TEST_CASE("For one observation the serial and the all-at-once filter are the same") {

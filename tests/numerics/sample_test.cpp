@@ -28,5 +28,10 @@ TEST_CASE("Random rotations are orthogonal, keep the mean, and favour no directi
   CHECK(distance(sum / draws, arma::ones(members, members) / static_cast<double>(members)) < 0.05);
 }
 
+TEST_CASE("Skewness is the standardized third moment") {
+  const arma::mat members = {{-1, -1, 0, 0, 2}, {3, 3, 3, 3, 3}};
+  CHECK(distance(row_skewness(members, {0, 3}), arma::vec{1.2 / std::pow(1.2, 1.5), 0}) < 1e-14);
+}
+
 }  // namespace
 }  // namespace dasim::test

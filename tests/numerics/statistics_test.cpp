@@ -24,13 +24,6 @@ TEST_CASE("The Gaussian CRPS has its closed form, and is the limit of an ensembl
   CHECK_THAT(gaussian_crps(1, 4, -2), WithinAbs(ensemble_crps(span_of(members), -2), 0.02));
 }
 
-TEST_CASE("Skewness is the standardized third moment") {
-  const arma::vec members = {-1, -1, 0, 0, 2};
-  CHECK_THAT(skewness(span_of(members), 0), WithinAbs(1.2 / std::pow(1.2, 1.5), 1e-14));
-  const arma::vec equal = {3, 3};
-  CHECK(skewness(span_of(equal), 3) == 0);
-}
-
 TEST_CASE("Merged comoments give the pooled correlation, also far from the origin") {
   const arma::vec x = normal(30, 1, 3);
   const arma::vec y = x + normal(30, 1, 4);

@@ -6,6 +6,7 @@
 #include "io/toml_file.hpp"
 #include "models/registry.hpp"
 #include "numerics/kernels/instructions.hpp"
+#include "observations/taper.hpp"
 #include "support/catch.hpp"
 
 namespace dasim::test {
@@ -66,6 +67,14 @@ Observations observe_ring(std::size_t size, const arma::vec& positions, const ar
 
 Observations observe_matrix(const arma::mat& h, const arma::vec& values, const Covariance& error) {
   return {Instruments{.matrix = h, .error = error}.whole_network(), values};
+}
+
+arma::mat ring_taper(double size, double length, const arma::vec& rows, const arma::vec& columns) {
+  arma::mat gaps =
+      arma::repmat(rows, 1, columns.n_elem) - arma::repmat(columns.t(), rows.n_elem, 1);
+  return gaps.transform([&](double gap) {
+    return Taper{.length = length}.weight(std::abs(std::remainder(gap, size)));
+  });
 }
 
 Covariance uniform_error(std::size_t count, double variance) {

@@ -29,6 +29,8 @@ Observations observe_ring(std::size_t size, const arma::vec& positions, const ar
                           const Covariance& error);
 /// Observations of H x.
 Observations observe_matrix(const arma::mat& h, const arma::vec& values, const Covariance& error);
+/// Gaspari-Cohn weights between points of such a ring.
+arma::mat ring_taper(double size, double length, const arma::vec& rows, const arma::vec& columns);
 Covariance uniform_error(std::size_t count, double variance);
 
 /// One analysis of members (columns) on such a ring, through the Method interface.

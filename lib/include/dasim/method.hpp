@@ -19,6 +19,7 @@ struct Problem {
   NetworkTraits networks{};
   RandomSource random{};
   bool wants_likelihood = false;  ///< Otherwise a method reports it only where it is free.
+  bool wants_sample = false;      ///< Whether each analysis must end with members of equal weight.
 };
 
 /// A large sample of states, such as a climatology.
@@ -42,6 +43,7 @@ struct Prior {
   /// If given, the prior has its shape, and `covariance` holds only its variances.
   std::shared_ptr<const Population> population{};
   bool recentre = false;  ///< Whether members of the population are to be moved to have the mean.
+  arma::mat inflation{};  ///< If given, where adaptive inflation starts; see Estimate::inflation.
 
   /// Independent members. A smaller draw is part of a larger one.
   [[nodiscard]] arma::mat draw(std::size_t count, const RandomSource& random) const;
@@ -56,6 +58,8 @@ struct Estimate {
   arma::vec variance{};
   const arma::mat* members = nullptr;  ///< Valid until the method's next step.
   bool equal_weights = true;  ///< False if the members, such as sigma points, are no sample.
+  /// Under adaptive inflation, a row per variable: its variance factor and that factor's deviation.
+  const arma::mat* inflation = nullptr;
 };
 
 /// How the forecast compared with the observations.
@@ -63,6 +67,7 @@ struct Innovation {
   arma::vec mean{};      ///< Observed minus predicted.
   arma::vec variance{};  ///< Of the prediction, without the observation error.
   std::optional<double> log_likelihood{};
+  std::optional<double> effective_size{};  ///< 1 / sum of squared weights, before any resampling.
 };
 
 /// One run of an assimilation method. The cycling loop calls start, then forecast and analyze in

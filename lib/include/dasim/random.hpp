@@ -19,6 +19,7 @@ enum class Purpose : std::uint8_t {
   climate = 9,
   rank_ties = 10,
   sigma_signs = 11,
+  resampling = 12,
 };
 
 /// A counter-based stream (Philox 4x64-10; Salmon et al. 2011), bit for bit the same everywhere.

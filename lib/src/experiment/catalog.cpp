@@ -21,6 +21,9 @@ const std::vector<Family>& families() {
       {"lorenz96",
        "Filters on the Lorenz models, with those of Sung (2020)",
        {"sung-ensemble-size"}},
+      {"skewness-regression",
+       "Hodyss (2012) and Hodyss et al. (2017): polynomial filters",
+       {"gamma", "ensemble-size"}},
   };
   return entries;
 }

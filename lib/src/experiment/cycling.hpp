@@ -40,6 +40,7 @@ struct RunResult {
   /// Of the forecast, with the requested variable: a column for each block of scored cycles.
   arma::mat correlations{};
   arma::vec mean_squared_correlations{};
+  arma::mat variables{};   ///< As VariableScores gives them, if they were asked for.
   std::size_t cycles = 0;  ///< Completed.
   std::size_t observations_used = 0;
   std::size_t observations_missing = 0;

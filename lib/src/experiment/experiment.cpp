@@ -7,6 +7,7 @@
 #include "core/registry.hpp"
 #include "core/values.hpp"
 #include "experiment/covariance_settings.hpp"
+#include "experiment/scalar_problem.hpp"
 #include "experiment/start.hpp"
 #include "experiment/sweep.hpp"
 #include "experiment/tuned_values.hpp"
@@ -27,6 +28,7 @@ OutputRequest read_output(const Section& section) {
                         .log_likelihood = wants("log_likelihood"),
                         .cycles = settings.flag("cycles"),
                         .states = settings.text("states") == "csv",
+                        .variables = settings.flag("variables"),
                         .trace_every = settings.count("trace_every")};
   if (settings.has("rank_indices")) request.rank_indices = settings.counts("rank_indices");
   if (settings.has("state_indices")) request.state_indices = settings.counts("state_indices");
@@ -158,6 +160,7 @@ Experiment::Experiment(Recipe source)
         one.label = one.settings.text("label");
         one.method = &find_named(methods(), one.settings.text("name"), "method");
         copy_coordinates(method.table, false, swept_columns, one.coordinates);
+        if (recipe.kind() == RecipeKind::regression) require_scalar_problem(one);
         require_workable(one);
         if (!one.tuned_keys.empty()) require_tunable(one);
       });

@@ -185,7 +185,10 @@ AnalysisReport analyze_file(const AnalysisRequest& request) {
   const FrozenModel model(geometry);
   const Covariance no_noise;
   Dynamics dynamics(model, no_noise);
-  const auto method = entry.make(settings, {&dynamics, instruments.traits(), {request.seed}});
+  const auto method = entry.make(settings, {.dynamics = &dynamics,
+                                            .networks = instruments.traits(),
+                                            .random = {request.seed},
+                                            .wants_sample = true});
   const arma::uvec present = rows.present();
   AnalysisReport report{prior.members.n_cols, n, present.n_elem, rows.rows() - present.n_elem,
                         no_value};

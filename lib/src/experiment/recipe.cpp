@@ -10,7 +10,6 @@
 #include "core/validation.hpp"
 #include "core/values.hpp"
 #include "experiment/file_values.hpp"
-#include "experiment/recipe_shape.hpp"
 #include "experiment/sections.hpp"
 #include "experiment/sweep.hpp"
 #include "experiment/tuned_values.hpp"
@@ -21,9 +20,9 @@ namespace {
 
 const std::vector<std::string>& section_names() {
   static const std::vector<std::string> names = {
-      "model",       "truth", "initial", "observations", "climatology", "spin_up",
-      "propagation", "run",   "tuning",  "output",       "method",      "quick",
-      "tuned",       "claim", "figure",  "figure.panel", "table"};
+      "model",       "truth",      "initial", "observations", "climatology",  "spin_up",
+      "propagation", "regression", "run",     "tuning",       "output",       "method",
+      "quick",       "tuned",      "claim",   "figure",       "figure.panel", "table"};
   return names;
 }
 
@@ -107,8 +106,8 @@ class Draft {
     Recipe recipe;
     recipe.path = path_;
     for (const char* name : {"", "model", "truth", "initial", "climatology", "observations",
-                             "propagation", "run", "tuning", "output"}) {
-      recipe.shared.push_back(checked(section(name)));
+                             "propagation", "regression", "run", "tuning", "output"}) {
+      recipe.shared.push_back(checked(name == std::string_view("model") ? model() : section(name)));
     }
     for (const Table& table : tables_) {
       if (table.name == "method") recipe.methods.push_back(checked(table));
@@ -205,7 +204,7 @@ class Draft {
     if (table.name == "method") return method_options(named_by(table, methods()));
     if (table.name == "spin_up") return spin_up_options(named_by(table, methods()));
     if (table.name == "model") return model_options(named_by(table, models()));
-    if (table.name == "truth") return truth_options(named_by(section("model"), models()));
+    if (table.name == "truth") return truth_options(named_by(model(), models()));
     return find_named(plain_sections(), table.name, "section").options;
   }
 
@@ -215,6 +214,14 @@ class Draft {
     std::vector<TunedKey> tuned;
     if (table.name == "method") tuned = extract_tuned_keys(table, options);
     return {validate(std::move(table), options), std::move(options), std::move(tuned)};
+  }
+
+  // In the kind regression nothing is ever advanced, and a scalar model is a formality.
+  Table model() {
+    Table table = section("model");
+    if (kind_of(section("")) != RecipeKind::regression) return table;
+    table.set("name", {"polynomial"});
+    return table;
   }
 
   Table* find(std::string_view name) {
@@ -246,10 +253,6 @@ Section& Recipe::section(std::string_view name) {
 
 bool is_presentation(const Table& section) {
   return section.name == "claim" || section.name == "table" || section.name.starts_with("figure");
-}
-
-bool Recipe::propagates_moments() const {
-  return to_plain(*section("").table.find("kind")) == "moments";
 }
 
 std::string Recipe::title() const {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "dasim/options.hpp"
+#include "experiment/recipe_shape.hpp"
 
 namespace dasim {
 
@@ -43,7 +44,7 @@ struct Recipe {
 
   [[nodiscard]] const Section& section(std::string_view name) const;
   [[nodiscard]] Section& section(std::string_view name);
-  [[nodiscard]] bool propagates_moments() const;
+  [[nodiscard]] RecipeKind kind() const { return kind_of(section("").table); }
   /// The title, or else the file's name.
   [[nodiscard]] std::string title() const;
 };

@@ -5,18 +5,38 @@
 #include "core/values.hpp"
 
 namespace dasim {
+namespace {
+
+const char* why_idle_in_regression(std::string_view section, std::string_view key) {
+  const bool spread = key == "variance" || key == "std";
+  const bool idle = section == "model" || section == "truth" || section == "climatology" ||
+                    section == "spin_up" || section == "run" || section == "tuning" ||
+                    ((section == "initial" || section == "observations") && !spread) ||
+                    (section == "output" && key != "figures") ||
+                    (section == "method" && (key.ends_with(".tune") || key == "noise_variance"));
+  return idle ? "to the kind regression" : nullptr;
+}
+
+}  // namespace
+
+RecipeKind kind_of(const Table& top) {
+  const std::string kind = top.find("kind") != nullptr ? to_plain(*top.find("kind")) : "";
+  if (kind == "moments") return RecipeKind::moments;
+  return kind == "regression" ? RecipeKind::regression : RecipeKind::cycling;
+}
 
 RecipeShape::RecipeShape(const Table& top, const Table& climatology, bool spins_up)
-    : moments_(top.find("kind") != nullptr && to_plain(*top.find("kind")) == "moments"),
-      sampled_(climatology.find("samples") != nullptr),
-      spins_up_(spins_up) {}
+    : kind_(kind_of(top)), sampled_(climatology.find("samples") != nullptr), spins_up_(spins_up) {}
 
 const char* RecipeShape::why_idle(std::string_view section, std::string_view key) const {
+  if (section == "propagation" && kind_ != RecipeKind::moments) {
+    return "unless the recipe's 'kind' is moments";
+  }
+  if (kind_ == RecipeKind::regression) return why_idle_in_regression(section, key);
+  if (section == "regression") return "unless the recipe's 'kind' is regression";
   if (section == "initial" && key != "time" && sampled_) return "to a prior from [climatology]";
   if (section == "spin_up" && !sampled_) return "without 'climatology.samples'";
-  if (!moments_) {
-    return section == "propagation" ? "unless the recipe's 'kind' is moments" : nullptr;
-  }
+  if (kind_ == RecipeKind::cycling) return nullptr;
   if ((section == "run" && key != "repeats") || (section == "output" && key != "figures") ||
       section == "tuning" || key.ends_with(".tune") ||
       (section == "observations" && key == "every")) {

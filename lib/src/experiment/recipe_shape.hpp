@@ -1,10 +1,16 @@
 #pragma once
 
+#include <cstdint>
 #include <string_view>
 
 #include "dasim/options.hpp"
 
 namespace dasim {
+
+enum class RecipeKind : std::uint8_t { cycling, moments, regression };
+
+/// From the keys before any section.
+RecipeKind kind_of(const Table& top);
 
 /// The choices of a recipe that leave keys of other sections without effect.
 class RecipeShape {
@@ -17,7 +23,7 @@ class RecipeShape {
   void refuse_idle_keys(const Table& section) const;
 
  private:
-  bool moments_;
+  RecipeKind kind_;
   bool sampled_;
   bool spins_up_;
 };

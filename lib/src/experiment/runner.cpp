@@ -10,6 +10,7 @@
 #include "experiment/differences.hpp"
 #include "experiment/moments.hpp"
 #include "experiment/results_folder.hpp"
+#include "experiment/scalar_regression.hpp"
 #include "experiment/start.hpp"
 #include "experiment/tables.hpp"
 #include "experiment/traces.hpp"
@@ -34,6 +35,7 @@ std::vector<ResultTable> requested_tables(const Experiment& experiment) {
   if (experiment.output.correlations_with) {
     tables.push_back({"correlations.csv", correlations_table});
   }
+  if (experiment.output.variables) tables.push_back({"variables.csv", variables_table});
   if (has_rivals(experiment)) tables.push_back({"differences.csv", differences_table});
   return tables;
 }
@@ -134,7 +136,11 @@ std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdent
 
   std::vector<CaseResult> results;
   SummaryRuns runs = cycling_runs(results);
-  if (experiment.recipe.propagates_moments()) {
+  if (experiment.recipe.kind() == RecipeKind::regression) {
+    RegressionResults regression = run_regression(experiment, control);
+    for (const auto& [name, text] : regression.tables) write_text_file(out.staged(name), text);
+    runs = std::move(regression.runs);
+  } else if (experiment.recipe.kind() == RecipeKind::moments) {
     MomentResults moments = run_moments(experiment, control);
     for (const auto& [name, text] : moment_tables(experiment, moments)) {
       write_text_file(out.staged(name), text);
@@ -151,7 +157,8 @@ std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdent
 }
 
 std::map<std::string, std::string> blank_tables(const Experiment& experiment) {
-  if (experiment.recipe.propagates_moments()) {
+  if (experiment.recipe.kind() == RecipeKind::regression) return blank_regression(experiment);
+  if (experiment.recipe.kind() == RecipeKind::moments) {
     return moment_tables(experiment, blank_moments(experiment));
   }
   std::vector<CaseResult> blank;

@@ -75,7 +75,9 @@ std::size_t read_cycles(const Settings& run, const ObservationPlan& observations
 // Without a spin-up, the kind moments observes nothing, and its network is a formality.
 Settings observation_settings(const Recipe& recipe) {
   Section section = recipe.section("observations");
-  if (recipe.propagates_moments() && recipe.spin_up.empty()) section.table.set("variance", {1.0});
+  if (recipe.kind() == RecipeKind::moments && recipe.spin_up.empty()) {
+    section.table.set("variance", {1.0});
+  }
   return section.settings();
 }
 
@@ -153,11 +155,14 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
       truth_steps(truth_steps_per_cycle(*this, recipe)),
       climatology(recipe.section("climatology").settings()),
       propagation(recipe.section("propagation").settings()),
+      regression(recipe.section("regression").settings()),
       store(std::move(samples)),
       seed(recipe.section("").settings().count("seed")) {
   const Settings run = recipe.section("run").settings();
-  cycles = recipe.propagates_moments() ? read_forecast_count(propagation, *forecast.model)
-                                       : read_cycles(run, observations);
+  if (recipe.kind() == RecipeKind::cycling) cycles = read_cycles(run, observations);
+  if (recipe.kind() == RecipeKind::moments) {
+    cycles = read_forecast_count(propagation, *forecast.model);
+  }
   if (climatology.has("samples")) read_sampled_prior(recipe, *this);
   burn_in = run.count("burn_in");
   repeats = run.count("repeats");

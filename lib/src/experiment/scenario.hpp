@@ -46,13 +46,14 @@ struct Scenario {
   Settings climatology;
   std::vector<SpinUpStage> spin_up;
   Settings propagation;
+  Settings regression;
   /// All the settings on which the climatology and the spun-up ensembles depend.
   std::string climatology_key;
   std::string spin_up_key;
   std::shared_ptr<SampleStore> store;
 
   std::uint64_t seed = 0;
-  std::size_t cycles = 0;  ///< In the kind moments, the number of forecast lengths.
+  std::size_t cycles = 1;  ///< In the kind moments, the number of forecast lengths.
   std::size_t burn_in = 0;
   std::size_t repeats = 0;
   bool detect_lost_track = true;

@@ -29,11 +29,12 @@ void Scorekeeper::add_forecast(const Arrival& arrival, const Estimate& estimate)
   if (request_.rank_histogram && estimate.members != nullptr && !arrival.truth.is_empty()) {
     count_ranks(arrival, *estimate.members);
   }
+  if (request_.variables && is_scored()) variables_.add_forecast(estimate);
   if (request_.states) current_.forecast = {estimate.mean, estimate.variance};
 }
 
 void Scorekeeper::add_correlations(const Method& method) {
-  if (!request_.correlations_with || current_.number <= scenario_->burn_in) return;
+  if (!request_.correlations_with || !is_scored()) return;
   const std::size_t variable = *request_.correlations_with;
   arma::vec correlations = method.covariance_with(arma::uvec{variable});
   if (correlations.is_empty()) return;
@@ -63,6 +64,7 @@ void Scorekeeper::add_analysis(const Arrival& arrival, const Estimate& estimate)
       tallies_[f].monitor.add(current_.number, current_.scores[f], arrival.truth);
     }
   }
+  if (request_.variables && is_scored()) variables_.add_analysis(estimate, arrival.truth);
   if (request_.states) current_.analysis = {estimate.mean, estimate.variance};
   if (request_.states || awaits_smoothed_) current_.truth = arrival.truth;
   if (awaits_smoothed_) {
@@ -89,6 +91,7 @@ void Scorekeeper::finish(RunResult& result) {
     result.correlations = correlation_sums_.each_row() / correlation_counts_;
     result.mean_squared_correlations = correlation_squares_ / arma::accu(correlation_counts_);
   }
+  if (completed) result.variables = variables_.result();
   for (Tally& tally : tallies_) {
     if (completed) tally.result.scores = tally.averages.result();
     if (!result.failure) result.failure = tally.monitor.failure();
@@ -103,7 +106,7 @@ void Scorekeeper::count_ranks(const Arrival& arrival, const arma::mat& members) 
     const auto outside = arma::accu(ranks == 0) + arma::accu(ranks == members.n_cols);
     current_.scores[f][Score::outlier_rate] =
         static_cast<double>(outside) / static_cast<double>(ranks.n_elem);
-    if (current_.number <= scenario_->burn_in) continue;
+    if (!is_scored()) continue;
     arma::umat& counts = tallies_[f].result.rank_counts;
     if (counts.is_empty()) counts.zeros(members.n_cols + 1, request_.rank_indices.n_elem + 1);
     for (const arma::uword rank : ranks) ++counts(rank, 0);

@@ -6,6 +6,7 @@
 #include "experiment/cycling.hpp"
 #include "experiment/feed.hpp"
 #include "experiment/time_averages.hpp"
+#include "experiment/variable_scores.hpp"
 
 namespace dasim {
 
@@ -34,6 +35,7 @@ class Scorekeeper {
     FieldResult result{};
   };
 
+  [[nodiscard]] bool is_scored() const { return current_.number > scenario_->burn_in; }
   void count_ranks(const Arrival& arrival, const arma::mat& members);
   void close(const CycleRecord& record);
 
@@ -46,6 +48,7 @@ class Scorekeeper {
   arma::mat correlation_sums_;
   arma::rowvec correlation_counts_;
   arma::vec correlation_squares_;
+  VariableScores variables_;
   CycleRecord current_;
   std::deque<CycleRecord> open_;
 };

@@ -25,6 +25,7 @@ enum class Score : std::uint8_t {
   innovation_rms,
   innovation_ratio,
   log_likelihood,
+  effective_size,
 };
 
 /// The columns of the tables, in the order of Score.
@@ -45,10 +46,11 @@ inline constexpr auto score_names = std::to_array<std::string_view>({
     "innovation_rms",
     "innovation_ratio",
     "log_likelihood",
+    "effective_size",
 });
 
 inline constexpr std::size_t score_count = score_names.size();
-static_assert(static_cast<std::size_t>(Score::log_likelihood) + 1 == score_count);
+static_assert(static_cast<std::size_t>(Score::effective_size) + 1 == score_count);
 
 /// One entry for each score.
 template <typename Entry>

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "numerics/sample.hpp"
 #include "numerics/spans.hpp"
 
 namespace dasim {
@@ -25,27 +26,13 @@ double rmse_of(const Estimate& estimate, const arma::vec& truth, const Field& fi
                    static_cast<double>(field.size));
 }
 
-// The field's mean of score(variable, its members).
-template <typename Function>
-double mean_over_variables(const arma::mat& members, const Field& field, const Function& score) {
+double crps_of(const Estimate& estimate, const arma::vec& truth, const Field& field) {
   arma::rowvec row;
   double sum = 0;
   for (std::size_t i = field.first; i < field.first + field.size; ++i) {
-    row = members.row(i);
-    sum += score(i, span_of(row));
-  }
-  return sum / static_cast<double>(field.size);
-}
-
-double crps_of(const Estimate& estimate, const arma::vec& truth, const Field& field) {
-  if (is_sample(estimate)) {
-    return mean_over_variables(*estimate.members, field, [&](std::size_t i, std::span<double> row) {
-      return ensemble_crps(row, truth[i]);
-    });
-  }
-  double sum = 0;
-  for (std::size_t i = field.first; i < field.first + field.size; ++i) {
-    sum += gaussian_crps(estimate.mean[i], estimate.variance[i], truth[i]);
+    if (is_sample(estimate)) row = estimate.members->row(i);
+    sum += is_sample(estimate) ? ensemble_crps(span_of(row), truth[i])
+                               : gaussian_crps(estimate.mean[i], estimate.variance[i], truth[i]);
   }
   return sum / static_cast<double>(field.size);
 }
@@ -56,10 +43,9 @@ void score_forecast(const Estimate& estimate, const arma::vec& truth, const Fiel
                     const OutputRequest& request, CycleScores& scores) {
   scores[Score::spread_forecast] = spread_of(estimate, field);
   if (request.skewness && is_sample(estimate)) {
+    const arma::span rows(field.first, field.first + field.size - 1);
     scores[Score::skewness] =
-        mean_over_variables(*estimate.members, field, [&](std::size_t i, std::span<double> row) {
-          return std::abs(skewness(row, estimate.mean[i]));
-        });
+        arma::mean(arma::abs(row_skewness(estimate.members->rows(rows), estimate.mean(rows))));
   }
   if (truth.is_empty()) return;
   scores[Score::rmse_forecast] = rmse_of(estimate, truth, field);
@@ -92,6 +78,7 @@ void score_innovation(const Innovation& innovation, const Covariance& error, Cyc
     scores[Score::innovation_ratio] =
         arma::mean(squares / (innovation.variance + error.variances()));
   }
+  scores[Score::effective_size] = innovation.effective_size.value_or(no_value);
   scores[Score::log_likelihood] = innovation.log_likelihood.value_or(no_value);
 }
 

@@ -12,26 +12,25 @@ Option name_option(const std::string& help) {
 }
 
 Options top_options() {
-  return {
-      {.key = "format",
-       .type = Type::integer,
-       .help = "version of the recipe format",
-       .fallback = format_version,
-       .range = at_least(1),
-       .sweepable = false},
-      {.key = "kind",
-       .type = Type::text,
-       .help =
-           "cycles of forecast and analysis, or the errors of one forecast's mean and covariance",
-       .fallback = "cycling",
-       .choices = {"cycling", "moments"},
-       .sweepable = false},
-      {.key = "title", .type = Type::text, .help = "heads the results", .sweepable = false},
-      {.key = "seed",
-       .type = Type::integer,
-       .help = "determines every random number",
-       .fallback = 1,
-       .range = at_least(0)}};
+  return {{.key = "format",
+           .type = Type::integer,
+           .help = "version of the recipe format",
+           .fallback = format_version,
+           .range = at_least(1),
+           .sweepable = false},
+          {.key = "kind",
+           .type = Type::text,
+           .help = "cycles of forecast and analysis, the errors of one forecast's mean and "
+                   "covariance, or those of one analysis of a skewed variable",
+           .fallback = "cycling",
+           .choices = {"cycling", "moments", "regression"},
+           .sweepable = false},
+          {.key = "title", .type = Type::text, .help = "heads the results", .sweepable = false},
+          {.key = "seed",
+           .type = Type::integer,
+           .help = "determines every random number",
+           .fallback = 1,
+           .range = at_least(0)}};
 }
 
 Options initial_options() {
@@ -138,6 +137,11 @@ Options output_options() {
            .fallback = "none",
            .choices = {"none", "csv"},
            .sweepable = false},
+          {.key = "variables",
+           .type = Type::flag,
+           .help = "write each variable's error, spread and skewness over time to variables.csv",
+           .fallback = false,
+           .sweepable = false},
           {.key = "state_indices",
            .type = Type::integers,
            .help = "write only these variables to states.csv",
@@ -222,6 +226,24 @@ Options propagation_options() {
            .needs = "steps"}};
 }
 
+Options regression_options() {
+  return {
+      {.key = "skewness",
+       .help =
+           "of the prior, a gamma distribution; 0 makes it normal, and sqrt(8 / k) a chi-square",
+       .fallback = 0.0,
+       .range = between(0, 5)},
+      {.key = "trials",
+       .type = Type::integer,
+       .help = "truths, each observed once",
+       .fallback = 100000,
+       .range = between(100, 1e8)},
+      {.key = "draws",
+       .type = Type::integer,
+       .help = "ensembles that share the trials; without it, each trial has its own",
+       .range = at_least(1)}};
+}
+
 Options tuning_options() {
   return {{.key = "goal",
            .type = Type::text,
@@ -266,6 +288,7 @@ const std::vector<SectionEntry>& plain_sections() {
       {"observations", "What is observed, when and how well", observation_options()},
       {"run", "How long and how often", run_options()},
       {"propagation", "The forecasts of a recipe of the kind moments", propagation_options()},
+      {"regression", "The trials of a recipe of the kind regression", regression_options()},
       {"tuning", "How keys written as { tune = [low, high] } get their values", tuning_options()},
       {"output", "What to compute and write beyond the summary", output_options()}};
   return entries;

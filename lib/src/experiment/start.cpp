@@ -88,7 +88,10 @@ arma::mat run_stage(const Scenario& scenario, const SpinUpStage& plan, Start& st
   Dynamics nature(*scenario.truth.model, scenario.truth.noise);
   const auto& [stage, instruments] = plan;
   const auto method = find_named(methods(), stage.text("name"), "method")
-                          .make(stage, {&dynamics, instruments.traits(), random});
+                          .make(stage, {.dynamics = &dynamics,
+                                        .networks = instruments.traits(),
+                                        .random = random,
+                                        .wants_sample = true});
   Observations observations{instruments.whole_network(), {}};
   method->start(start.prior);
   for (std::size_t number = 1; number <= stage.count("cycles"); ++number) {

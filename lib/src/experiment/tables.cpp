@@ -52,6 +52,19 @@ CsvWriter& start_row(CsvWriter& csv, const Experiment& experiment, const Case& o
   return csv;
 }
 
+void write_variable(CsvWriter& csv, const Model& model, std::size_t index) {
+  const std::vector<Field> fields = model.fields();
+  csv.count(index).text(std::ranges::find_if(fields, [&](const Field& field) {
+                          return index < field.first + field.size;
+                        })->name);
+  const Geometry* geometry = model.geometry();
+  for (const arma::uword axis : {0U, 1U}) {
+    csv.number(geometry != nullptr && axis < geometry->periods.n_elem
+                   ? geometry->coordinates(axis, index)
+                   : no_value);
+  }
+}
+
 void write_tuned_values(CsvWriter& csv, const Experiment& experiment, const Case& one) {
   for (const std::string& key : experiment.tuned_columns) {
     const bool tuned = std::ranges::count(one.tuned_keys, key, &TunedKey::key) > 0;

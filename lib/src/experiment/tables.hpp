@@ -17,6 +17,7 @@ std::string first_cycles_table(const Experiment& experiment,
 std::string ranks_table(const Experiment& experiment, const std::vector<CaseResult>& results);
 std::string correlations_table(const Experiment& experiment,
                                const std::vector<CaseResult>& results);
+std::string variables_table(const Experiment& experiment, const std::vector<CaseResult>& results);
 std::string timing_table(const Experiment& experiment, const std::vector<CaseResult>& results);
 
 /// Three steps of 0.05 end at 0.15, not at 0.15000000000000002.
@@ -27,6 +28,8 @@ CsvWriter start_header(const Experiment& experiment,
                        std::initializer_list<std::string_view> columns);
 /// Opens a row with the cells that name a case.
 CsvWriter& start_row(CsvWriter& csv, const Experiment& experiment, const Case& one);
+/// The cells index, field, x and z.
+void write_variable(CsvWriter& csv, const Model& model, std::size_t index);
 /// One cell for each tuned column.
 void write_tuned_values(CsvWriter& csv, const Experiment& experiment, const Case& one);
 

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "experiment/tables.hpp"
 
 namespace dasim {
@@ -25,21 +23,12 @@ void write_cycle_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& 
 
 void write_state_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& record) {
   const std::string time = time_text(record.time);
-  const std::vector<Field> fields = run.one->scenario->forecast.model->fields();
-  const Geometry* geometry = run.one->scenario->forecast.model->geometry();
   const arma::uvec& chosen = run.experiment->output.state_indices;
   for (const arma::uword i : chosen.is_empty()
                                  ? arma::regspace<arma::uvec>(0, record.analysis.mean.n_elem - 1)
                                  : chosen) {
-    start_row(csv, *run.experiment, *run.one).count(run.repeat).verbatim(time).count(i);
-    csv.text(std::ranges::find_if(fields, [&](const Field& field) {
-               return i < field.first + field.size;
-             })->name);
-    for (const arma::uword axis : {0U, 1U}) {
-      csv.number(geometry != nullptr && axis < geometry->periods.n_elem
-                     ? geometry->coordinates(axis, i)
-                     : no_value);
-    }
+    start_row(csv, *run.experiment, *run.one).count(run.repeat).verbatim(time);
+    write_variable(csv, *run.one->scenario->forecast.model, i);
     csv.number(entry(record.truth, i));
     for (const Estimate* estimate : {&record.forecast, &record.analysis, &record.smoothed}) {
       csv.number(entry(estimate->mean, i)).number(entry(estimate->variance, i));

@@ -2,8 +2,11 @@
 
 namespace dasim {
 
-Localizer::Localizer(const Settings& settings, const Problem& problem)
-    : taper_(read_taper(settings)), geometry_(problem.dynamics->model().geometry()) {
+Localizer::Localizer(const Settings& settings, const Problem& problem,
+                     std::size_t rows_per_observation)
+    : taper_(read_taper(settings)),
+      geometry_(problem.dynamics->model().geometry()),
+      rows_per_observation_(rows_per_observation) {
   if (!active()) return;
   if (geometry_ == nullptr) {
     settings.refuse("localization", "needs distances, and this model has no geometry; remove it");
@@ -33,7 +36,7 @@ bool Localizer::turn_to(const std::shared_ptr<const Network>& network) {
 BlockWeights Localizer::weights_for(const arma::mat& points) const {
   // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only an active localizer is asked.
   const Taper& taper = taper_.value();
-  const Geometry sites = taper_space(*geometry_, taper, network_->positions);
+  const Geometry sites = taper_space(*geometry_, taper, row_positions());
   return taper_weights(taper_space(*geometry_, taper, points).coordinates, sites.coordinates,
                        sites.periods, taper);
 }

@@ -12,8 +12,9 @@ namespace dasim {
 /// A method's localization: its taper, and the weights for the network that it saw last.
 class Localizer {
  public:
-  /// Refuses localization where the state or the observations have no positions.
-  Localizer(const Settings& settings, const Problem& problem);
+  /// Refuses localization where the state or the observations have no positions. Each observation
+  /// may stand for several consecutive rows at its place.
+  Localizer(const Settings& settings, const Problem& problem, std::size_t rows_per_observation = 1);
 
   /// For methods that weigh observations one by one.
   void require_uncorrelated_errors(const Settings& settings, const Problem& problem) const;
@@ -25,15 +26,17 @@ class Localizer {
   /// One row per block of state variables.
   [[nodiscard]] BlockWeights state_weights() const { return weights_for(geometry_->coordinates); }
   /// One row per block of observations.
-  [[nodiscard]] BlockWeights observation_weights() const {
-    return weights_for(network_->positions);
-  }
+  [[nodiscard]] BlockWeights observation_weights() const { return weights_for(row_positions()); }
 
  private:
+  [[nodiscard]] arma::mat row_positions() const {
+    return arma::repelem(network_->positions, 1, rows_per_observation_);
+  }
   [[nodiscard]] BlockWeights weights_for(const arma::mat& points) const;
 
   std::optional<Taper> taper_;
   const Geometry* geometry_;
+  std::size_t rows_per_observation_;
   std::shared_ptr<const Network> network_;
 };
 

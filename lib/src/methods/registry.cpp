@@ -22,6 +22,10 @@ const std::vector<MethodEntry>& methods() {
       cdf_method(),
       agr2_method(),
       agr1_method(),
+      enqf_method(),
+      eaqf_method(),
+      qef_method(),
+      pf_method(),
   };
   // clang-format on
   return entries;

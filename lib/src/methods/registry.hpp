@@ -45,5 +45,9 @@ MethodEntry lutkf_method();
 MethodEntry cdf_method();
 MethodEntry agr1_method();
 MethodEntry agr2_method();
+MethodEntry enqf_method();
+MethodEntry eaqf_method();
+MethodEntry qef_method();
+MethodEntry pf_method();
 
 }  // namespace dasim

@@ -47,6 +47,20 @@ void row_moments(const arma::mat& members, arma::vec& mean, arma::vec& variance)
   variance /= static_cast<double>(members.n_cols) - 1;
 }
 
+arma::vec row_skewness(const arma::mat& members, const arma::vec& mean) {
+  arma::vec squares(members.n_rows, arma::fill::zeros);
+  arma::vec cubes(members.n_rows, arma::fill::zeros);
+  for (arma::uword j = 0; j < members.n_cols; ++j) {
+    for (arma::uword i = 0; i < members.n_rows; ++i) {
+      const double deviation = members.at(i, j) - mean[i];
+      squares[i] += deviation * deviation;
+      cubes[i] += deviation * deviation * deviation;
+    }
+  }
+  squares.replace(0, 1);
+  return std::sqrt(members.n_cols) * cubes / (squares % arma::sqrt(squares));
+}
+
 // With these signs Q is uniform (Mezzadri 2007), and the same whichever LAPACK computes it.
 arma::mat random_orthonormal(std::size_t rows, std::size_t columns, Random& random) {
   arma::mat q;
@@ -67,6 +81,18 @@ arma::mat random_mean_preserving_rotation(std::size_t members, Random& random) {
   inner.submat(1, 1, members - 1, members - 1) =
       random_orthonormal(members - 1, members - 1, random);
   return reflect_first_axis_to_ones(reflect_first_axis_to_ones(inner).t());
+}
+
+// The deviations are R' Q', and a uniform rotation turns the frame Q into a uniform one.
+void rotate_at_random(arma::mat& deviations, Random& random) {
+  arma::mat q;
+  arma::mat r;
+  if (deviations.n_cols < 8 * deviations.n_rows || !arma::qr_econ(q, r, deviations.t())) {
+    deviations *= random_mean_preserving_rotation(deviations.n_cols, random);
+    return;
+  }
+  for (arma::uword i = 0; i < r.n_rows; ++i) r.row(i) *= std::copysign(1.0, r(i, i));
+  deviations = r.t() * random_centred_frame(deviations.n_cols, r.n_rows, random).t();
 }
 
 }  // namespace dasim

@@ -26,6 +26,9 @@ struct Sample {
 /// The mean and variance of each row, as Sample has them, without a copy of the members.
 void row_moments(const arma::mat& members, arma::vec& mean, arma::vec& variance);
 
+/// m3 / m2^(3/2) of each row, with central moments divided by N. 0 for a constant row.
+arma::vec row_skewness(const arma::mat& members, const arma::vec& mean);
+
 /// Uniformly distributed orthonormal columns.
 arma::mat random_orthonormal(std::size_t rows, std::size_t columns, Random& random);
 
@@ -35,5 +38,8 @@ arma::mat random_centred_frame(std::size_t members, std::size_t columns, Random&
 
 /// A uniformly distributed orthogonal matrix that maps the vector of ones to itself.
 arma::mat random_mean_preserving_rotation(std::size_t members, Random& random);
+
+/// Multiplies the deviations by such a matrix, which few variables need not form.
+void rotate_at_random(arma::mat& deviations, Random& random);
 
 }  // namespace dasim

@@ -150,15 +150,4 @@ double gaussian_crps(double mean, double variance, double truth) {
          (sigma * std::numbers::inv_sqrtpi * (std::numbers::sqrt2 * std::exp(-z * z) - 1));
 }
 
-double skewness(std::span<const double> members, double mean) {
-  double second = 0;
-  double third = 0;
-  for (const double member : members) {
-    const double deviation = member - mean;
-    second += deviation * deviation;
-    third += deviation * deviation * deviation;
-  }
-  return second > 0 ? third / second * std::sqrt(static_cast<double>(members.size()) / second) : 0;
-}
-
 }  // namespace dasim

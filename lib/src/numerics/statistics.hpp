@@ -55,7 +55,5 @@ Statistic paired_ratio(std::span<const BlockedScore> a, std::span<const BlockedS
 double ensemble_crps(std::span<double> members, double truth);
 /// That of a normal distribution (Gneiting et al. 2005, eq. 5).
 double gaussian_crps(double mean, double variance, double truth);
-/// m3 / m2^(3/2), with central moments divided by N. 0 for a constant sample.
-double skewness(std::span<const double> members, double mean);
 
 }  // namespace dasim

@@ -4,6 +4,8 @@
 
 #include "methods/ensemble/ensemble_filter.hpp"
 #include "methods/ensemble/ensemble_space.hpp"
+#include "methods/ensemble/global_solve.hpp"
+#include "methods/ensemble/scalar_observations.hpp"
 #include "methods/registry.hpp"
 
 namespace dasim {
@@ -11,19 +13,24 @@ namespace {
 
 class Enkf final : public EnsembleFilter {
  public:
-  using EnsembleFilter::EnsembleFilter;
+  Enkf(const Settings& settings, const Problem& problem)
+      : EnsembleFilter(settings, problem), solve_(settings, problem) {}
 
  private:
-  // Centred draws leave the mean its exact Kalman update. The factor gives each the covariance R
-  // again.
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& cycle) override {
-    const Sample draws(random().normal_members(Purpose::perturbed_observations, cycle.number,
-                                               observations.values.n_elem, state.size()));
-    perturbed_observation_update(state, predicted, observations,
-                                 observations.network->error.colour(draws.deviations) *
-                                     std::sqrt(1 + (1 / draws.degrees_of_freedom())));
+    const Covariance& error = observations.network->error;
+    const arma::mat perturbations =
+        error.colour(centred_perturbations(error.size(), state.size(), random(), cycle.number));
+    if (solve_.localizer().active()) {
+      solve_.apply(state, predicted, observations.values, perturbations, error,
+                   observations.network);
+    } else {
+      perturbed_observation_update(state, predicted, observations, perturbations);
+    }
   }
+
+  GlobalSolve solve_;
 };
 
 }  // namespace
@@ -42,8 +49,10 @@ void perturbed_observation_update(Sample& state, const Sample& predicted,
 }
 
 MethodEntry enkf_method() {
+  Option solver = GlobalSolve::solver_option(false);
+  solver.needs = "localization";
   return {"enkf", "Ensemble Kalman filter with perturbed observations (Burgers et al. 1998)",
-          EnsembleFilter::options(), construct_method<Enkf>};
+          EnsembleFilter::options() + taper_options() + Options{solver}, construct_method<Enkf>};
 }
 
 }  // namespace dasim

@@ -1,11 +1,8 @@
 #include "methods/ensemble/ensemble_filter.hpp"
 
-#include <fmt/format.h>
-
 #include <cmath>
 
 #include "methods/ensemble/ensemble_space.hpp"
-#include "numerics/symmetric.hpp"
 
 namespace dasim {
 namespace {
@@ -23,11 +20,6 @@ void relax_to_prior_spread(Sample& analysis, const arma::vec& prior_variance, do
 }  // namespace
 
 Options EnsembleFilter::options() {
-  const Options size = {{.key = "members",
-                         .type = Type::integer,
-                         .help = "ensemble size",
-                         .fallback = 20,
-                         .range = between(2, 1e7)}};
   const Options adjustments = {
       {.key = "rtps",
        .help = "weight of the relaxation to the prior spread",
@@ -40,40 +32,20 @@ Options EnsembleFilter::options() {
       {.key = "rotate",
        .type = Type::flag,
        .help = "mix the members at random after each analysis, keeping mean and covariance",
-       .fallback = false},
-      {.key = "sampling",
-       .type = Type::text,
-       .help = "independent initial members, or ones with exactly the prior's mean and covariance",
-       .fallback = "random",
-       .choices = {"random", "exact"}}};
-  return size + Inflation::options() + adjustments;
+       .fallback = false}};
+  return InitialEnsemble::options(20) + Inflation::options() + adjustments;
 }
 
 EnsembleFilter::EnsembleFilter(const Settings& settings, const Problem& problem)
     : problem_(problem),
-      size_(settings.count("members")),
-      exact_sampling_(settings.text("sampling") == "exact"),
+      initial_(settings, problem),
       inflation_(settings),
       rtps_(settings.real("rtps")),
       rtpp_(settings.real("rtpp")),
-      rotate_(settings.flag("rotate")) {
-  const std::size_t n = problem.dynamics->model().size();
-  if (exact_sampling_ && size_ <= n) {
-    settings.refuse("sampling", fmt::format("can be exact only with at least {} members", n + 1));
-  }
-}
+      rotate_(settings.flag("rotate")) {}
 
 void EnsembleFilter::start(const Prior& prior) {
-  if (!prior.members.is_empty()) {
-    members_ = prior.members;
-  } else if (exact_sampling_) {
-    Random stream = random().stream(Purpose::initial_ensemble);
-    const arma::mat frame = random_centred_frame(size_, prior.mean.n_elem, stream);
-    members_ = std::sqrt(size_ - 1) * symmetric_root(prior.covariance_matrix()) * frame.t();
-    members_.each_col() += prior.mean;
-  } else {
-    members_ = prior.draw(size_, random());
-  }
+  members_ = initial_.from(prior);
   refresh_estimate();
 }
 
@@ -88,6 +60,7 @@ Innovation EnsembleFilter::analyze(const Cycle& cycle, const Observations& obser
     inflated.deviations *= inflation_.prior;
     members_ = std::move(inflated).to_members();
   }
+  prepare(members_);
   const Sample predicted(observations.network->observe->apply(members_));
   Innovation innovation{observations.values - predicted.mean, predicted.variance(), {}};
   if (problem_.wants_likelihood) {
@@ -99,7 +72,7 @@ Innovation EnsembleFilter::analyze(const Cycle& cycle, const Observations& obser
   if (inflation_.posterior != 1) state.deviations *= inflation_.posterior;
   if (rotate_) {
     Random stream = random().stream(Purpose::rotation, cycle.number);
-    state.deviations *= random_mean_preserving_rotation(state.size(), stream);
+    rotate_at_random(state.deviations, stream);
   }
   estimate_.mean = state.mean;
   estimate_.variance = state.variance();

@@ -2,6 +2,7 @@
 
 #include "dasim/method.hpp"
 #include "dasim/options.hpp"
+#include "methods/ensemble/initial_ensemble.hpp"
 #include "methods/inflation.hpp"
 #include "numerics/sample.hpp"
 
@@ -22,8 +23,11 @@ class EnsembleFilter : public Method {
 
  protected:
   [[nodiscard]] const RandomSource& random() const { return problem_.random; }
+  void report_inflation(const arma::mat& beliefs) { estimate_.inflation = &beliefs; }
 
  private:
+  /// The last change to the forecast members before they are observed.
+  virtual void prepare(arma::mat& /*members*/) {}
   /// Turns the prior state into the analysis. `predicted` is h of every prior member.
   virtual void update(Sample& state, const Sample& predicted, const Observations& observations,
                       const Cycle& cycle) = 0;
@@ -33,8 +37,7 @@ class EnsembleFilter : public Method {
   void refresh_estimate();
 
   Problem problem_;
-  std::size_t size_;
-  bool exact_sampling_;
+  InitialEnsemble initial_;
   Inflation inflation_;
   double rtps_;
   double rtpp_;

@@ -24,10 +24,28 @@ std::span<const BlockWeights::Link> from_block(std::span<const BlockWeights::Lin
   return {std::ranges::lower_bound(links, block, {}, &BlockWeights::Link::index), links.end()};
 }
 
+void report_influences(const PackedEnsemble& x, std::size_t variables, const BlockWeights& table,
+                       std::span<const BlockWeights::Link> links, const arma::vec& regressor,
+                       const std::function<void(std::size_t, double)>& report) {
+  const std::size_t members = regressor.n_elem;
+  const double length = arma::norm(regressor);
+  arma::vec row(members + 1);
+  for (const BlockWeights::Link link : links) {
+    const std::size_t first = link.index * block_size;
+    for (std::size_t i = first; i < std::min(first + block_size, variables); ++i) {
+      x.read_row(i, span_of(row));
+      const double correlation =
+          arma::dot(row.head(members), regressor) / (arma::norm(row.head(members)) * length);
+      const double influence = table.weights(link)[i - first] * std::abs(correlation);
+      if (influence > 0) report(i, influence);
+    }
+  }
+}
+
 }  // namespace
 
-void serial_adjustment(Sample& state, const SerialObservations& observations,
-                       const SerialReach* reach) {
+void serial_update(Sample& state, const ScalarObservations& observations, const SerialReach* reach,
+                   const SerialWatcher& watcher) {
   const std::size_t members = state.size();
   const std::size_t count = observations.values.n_elem;
   const SerialReach global = reach != nullptr
@@ -42,18 +60,29 @@ void serial_adjustment(Sample& state, const SerialObservations& observations,
   arma::vec change(members + 1);
   const std::span<const double> deviations = span_of(row).first(members);
   for (std::size_t k = 0; k < count; ++k) {
+    const double strength = observations.strengths.is_empty() ? 1 : observations.strengths[k];
+    if (strength == 0) continue;
     z.read_row(k, span_of(row));
     const double squares = arma::dot(row.head(members), row.head(members));
     const double r = observations.variances[k];
     const double total = (squares / state.degrees_of_freedom()) + r;
     // With v the predictions' variance, their mean moves by v / (v + r) of the innovation and their
-    // deviations shrink by sqrt(r / (v + r)). The regression's division by v is done here already,
-    // so v = 0 needs no special case.
-    const double gain = 1 / (state.degrees_of_freedom() * total);
-    change = -gain / (1 + std::sqrt(r / total)) * row;
+    // deviations, if adjusted, shrink by sqrt(r / (v + r)). The regression's division by v is done
+    // here already, so v = 0 needs no special case.
+    const double gain = strength / (state.degrees_of_freedom() * total);
+    if (observations.perturbations.is_empty()) {
+      change = -gain / (1 + std::sqrt(r / total)) * row;
+    } else {
+      change.head(members) = gain * (observations.perturbations.row(k).t() - row.head(members));
+    }
     change[members] = gain * (observations.values[k] - row[members]);
 
     const std::size_t links = reach != nullptr ? k : 0;
+    if (watcher) {
+      report_influences(x, state.mean.n_elem, tables.state, tables.state.row(links),
+                        row.head(members),
+                        [&](std::size_t i, double influence) { watcher(k, i, influence); });
+    }
     x.regress(tables.state.row(links), tables.state, deviations, span_of(change));
     z.regress(from_block(tables.observations.row(links), (k + 1) / block_size), tables.observations,
               deviations, span_of(change));

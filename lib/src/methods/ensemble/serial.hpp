@@ -1,18 +1,12 @@
 #pragma once
 
 #include <armadillo>
+#include <functional>
 
+#include "methods/ensemble/scalar_observations.hpp"
 #include "numerics/block_weights.hpp"
-#include "numerics/sample.hpp"
 
 namespace dasim {
-
-/// Scalar observations with independent errors, in the order of their use.
-struct SerialObservations {
-  Sample predicted;
-  arma::vec values;
-  arma::vec variances;
-};
 
 /// What each observation touches: one row per observation, linking blocks.
 struct SerialReach {
@@ -20,9 +14,15 @@ struct SerialReach {
   BlockWeights observations;
 };
 
-/// Anderson (2003): each observation adjusts its own predictions, and the change is regressed on
-/// the state and on the predictions still to be used. A null reach means no localization.
-void serial_adjustment(Sample& state, const SerialObservations& observations,
-                       const SerialReach* reach);
+/// Told, just before an observation is used, of each variable in its reach and of their taper
+/// weight times their absolute correlation.
+using SerialWatcher =
+    std::function<void(std::size_t observation, std::size_t variable, double influence)>;
+
+/// Anderson (2003): each observation in turn updates its own predictions, by adjustment or with its
+/// perturbations, and the change is regressed on the state and on the predictions still to be used.
+/// A null reach means no localization.
+void serial_update(Sample& state, const ScalarObservations& observations, const SerialReach* reach,
+                   const SerialWatcher& watcher = {});
 
 }  // namespace dasim

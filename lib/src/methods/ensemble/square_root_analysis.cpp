@@ -27,11 +27,7 @@ void SquareRootAnalysis::apply(Sample& state, const arma::mat& y, double divisor
   const arma::mat hph = tapered_gram(observation_weights_, y) / divisor;
   const Eigensystem system(error.whiten(error.whiten(hph).t()));
   const arma::vec z = system.values + 1;
-  if (z.min() <= 0) {
-    throw Divergence(
-        "the tapered innovation covariance is not positive definite; use a smooth taper that "
-        "reaches less than halfway round a ring");
-  }
+  if (z.min() <= 0) throw Divergence(indefinite_taper_message);
   arma::mat terms = system.vectors.t() * error.whiten(arma::join_rows(y, innovation));
   terms.head_cols(y.n_cols).each_col() /= -(z + arma::sqrt(z));
   terms.col(y.n_cols) /= z;

@@ -53,7 +53,10 @@ Table scores_figure(ResultTables& tables) {
   });
   if (summary.group(summary.select(), facets).size() > most_panels) facets.clear();
   const bool twin = summary.has_values("rmse_analysis");
-  const char* other = summary.has("mean_error") ? "mean_error" : "innovation_rms";
+  const char* other = "innovation_rms";
+  for (const char* score : {"mean_error", "mse"}) {
+    if (summary.has(score)) other = score;
+  }
   Table figure = figure_section("scores", "Scores of each case", "summary",
                                 {{"x", {x}}, {"y", {twin ? "rmse_analysis" : other}}});
   if (x == "label" && twin) {

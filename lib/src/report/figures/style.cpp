@@ -35,11 +35,13 @@ constexpr std::array palette = {blue, vermilion, green, pink,   orange, sky,  in
 // Methods that are often compared get the most distinct colours; the others one by their name.
 Colour base_colour(const std::string& method) {
   static const std::map<std::string, Colour> chosen = {
-      {"letkf", blue},      {"lutkf", vermilion}, {"spkf", green},  {"ukf", olive},
-      {"etkf", orange},     {"enkf", sky},        {"denkf", pink},  {"eakf", forest},
-      {"ensrf", teal},      {"enkf-n", purple},   {"kf", indigo},   {"ekf", indigo},
-      {"oi", wine},         {"agr2", vermilion},  {"agr1", indigo}, {"cdf", rose},
-      {"climatology", grey}};
+      {"letkf", blue},       {"lutkf", vermilion}, {"spkf", green},     {"ukf", olive},
+      {"etkf", orange},      {"enkf", sky},        {"denkf", pink},     {"eakf", forest},
+      {"ensrf", teal},       {"enkf-n", purple},   {"kf", indigo},      {"ekf", indigo},
+      {"oi", wine},          {"agr2", vermilion},  {"agr1", indigo},    {"cdf", rose},
+      {"climatology", grey}, {"enqf", vermilion},  {"eaqf", purple},    {"qef", vermilion},
+      {"pf", orange},        {"linear", blue},     {"quadratic", wine}, {"cubic", green},
+      {"bayes", grey}};
   if (const auto found = chosen.find(method); found != chosen.end()) return found->second;
   const auto add = [](std::size_t sum, char c) {
     return (sum * 31) + static_cast<unsigned char>(c);
@@ -71,6 +73,7 @@ std::string ordinal_colour(std::size_t number) {
 }
 
 std::string column_words(const std::string& column) {
+  if (column == "mse") return "mean squared error";
   if (column == "members") return "ensemble size";
   if (column == "observations.every") return "observation interval";
   std::string words = column;

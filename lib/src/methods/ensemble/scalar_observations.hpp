@@ -1,0 +1,28 @@
+#pragma once
+
+#include <armadillo>
+
+#include "dasim/observations.hpp"
+#include "dasim/random.hpp"
+#include "numerics/sample.hpp"
+
+namespace dasim {
+
+/// Observations with independent errors, and what the members predict of them.
+struct ScalarObservations {
+  /// Correlated errors become independent ones of variance 1 under R^(-1/2).
+  static ScalarObservations from(const Sample& predicted, const Observations& observations);
+
+  Sample predicted;
+  arma::vec values;
+  arma::vec variances;
+  arma::vec strengths{};      ///< If given, a factor on the increments of each.
+  arma::mat perturbations{};  ///< If given, what each member adds to the values.
+};
+
+/// Standard normal perturbations of so many observations. Being centred, they leave the mean its
+/// exact Kalman update; a factor then gives each the variance 1 again.
+arma::mat centred_perturbations(std::size_t count, std::size_t members, const RandomSource& random,
+                                std::size_t cycle);
+
+}  // namespace dasim

@@ -1,0 +1,58 @@
+#include "methods/ensemble/serial_filter.hpp"
+
+#include "methods/registry.hpp"
+
+namespace dasim {
+
+SerialFilter::SerialFilter(const Settings& settings, const Problem& problem,
+                           std::size_t rows_per_observation)
+    : EnsembleFilter(settings, problem),
+      rows_per_observation_(rows_per_observation),
+      localizer_(settings, problem, rows_per_observation) {
+  localizer_.require_uncorrelated_errors(settings, problem);
+  if (settings.has("adaptive_inflation")) adaptive_.emplace(settings);
+}
+
+Options SerialFilter::options() {
+  return EnsembleFilter::options() + taper_options() + AdaptiveInflation::options();
+}
+
+void SerialFilter::start(const Prior& prior) {
+  EnsembleFilter::start(prior);
+  if (!adaptive_) return;
+  adaptive_->start(prior.inflation, estimate().mean.n_elem);
+  report_inflation(adaptive_->beliefs());
+}
+
+void SerialFilter::prepare(arma::mat& members) {
+  if (adaptive_) adaptive_->inflate(members);
+}
+
+void SerialFilter::update(Sample& state, const Sample& predicted, const Observations& observations,
+                          const Cycle& cycle) {
+  const ScalarObservations rows =
+      rows_for(ScalarObservations::from(predicted, observations), cycle);
+  if (localizer_.active() && localizer_.turn_to(observations.network)) {
+    reach_ = {localizer_.state_weights().transposed(rows.values.n_elem),
+              localizer_.observation_weights().transposed(rows.values.n_elem)};
+  }
+  const SerialReach* reach = localizer_.active() ? &reach_ : nullptr;
+  if (!adaptive_) {
+    serial_update(state, rows, reach);
+    return;
+  }
+  AdaptiveInflation& inflation = *adaptive_;
+  const arma::vec variances = rows.predicted.variance();
+  serial_update(state, rows, reach, [&](std::size_t k, std::size_t variable, double influence) {
+    if (k % rows_per_observation_ != 0) return;
+    inflation.revise(variable, {rows.values[k] - rows.predicted.mean[k], variances[k],
+                                rows.variances[k], influence, state.size()});
+  });
+}
+
+MethodEntry eakf_method() {
+  return {"eakf", "Serial ensemble adjustment filter, one observation at a time (Anderson 2003)",
+          SerialFilter::options(), construct_method<SerialFilter>};
+}
+
+}  // namespace dasim

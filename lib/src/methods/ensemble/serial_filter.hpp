@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+
+#include "methods/ensemble/adaptive_inflation.hpp"
+#include "methods/ensemble/ensemble_filter.hpp"
+#include "methods/ensemble/serial.hpp"
+#include "methods/localizer.hpp"
+
+namespace dasim {
+
+/// The serial adjustment filter. A derived one may turn each observation into several rows, of
+/// which the first is the observation itself and all lie at its place.
+class SerialFilter : public EnsembleFilter {
+ public:
+  SerialFilter(const Settings& settings, const Problem& problem,
+               std::size_t rows_per_observation = 1);
+  static Options options();
+
+  void start(const Prior& prior) override;
+
+ private:
+  [[nodiscard]] virtual ScalarObservations rows_for(ScalarObservations observations,
+                                                    const Cycle& /*cycle*/) const {
+    return observations;
+  }
+
+  void prepare(arma::mat& members) final;
+  void update(Sample& state, const Sample& predicted, const Observations& observations,
+              const Cycle& cycle) final;
+
+  std::size_t rows_per_observation_;
+  Localizer localizer_;
+  SerialReach reach_;
+  std::optional<AdaptiveInflation> adaptive_;
+};
+
+}  // namespace dasim
