@@ -18,7 +18,6 @@ namespace {
 constexpr std::uint64_t first_tuning_repeat = std::uint64_t{1}
                                               << 32U;  // No scored repeat gets here.
 constexpr std::size_t most_tuned_keys = 4;
-constexpr double spread_band = 0.02;
 constexpr double spread_penalty = 10;
 
 struct Trial {
@@ -40,9 +39,11 @@ struct Trial {
     return std::pow(product, 1 / static_cast<double>(count));
   }
 
+  [[nodiscard]] double spread_band() const { return one.tuning.real("spread_tolerance"); }
+
   [[nodiscard]] double spread_misfit() const {
     return one.tuning.text("goal") == "spread"
-               ? std::max(0.0, std::abs(std::log(spread / error)) - spread_band)
+               ? std::max(0.0, std::abs(std::log(spread / error)) - spread_band())
                : 0;
   }
 
@@ -102,7 +103,7 @@ class Tuner {
     if (winner.result.diverged_count() > 0) {
       experiment.warnings.push_back(
           fmt::format("every trial of {} diverged on some truth; try other ranges", name));
-    } else if (winner.spread_misfit() > 2 * spread_band) {
+    } else if (winner.spread_misfit() > 2 * winner.spread_band()) {
       experiment.warnings.push_back(
           fmt::format("the tuned {} has spread {:.3g} against error {:.3g}; try other ranges", name,
                       winner.spread, winner.error));
