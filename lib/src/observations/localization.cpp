@@ -45,13 +45,15 @@ struct WithinRadius {
   using IndexType = std::uint32_t;
 
   double squared_radius;
-  std::vector<std::uint32_t> found;
+  std::vector<bool> is_found;
+  std::vector<std::uint32_t> found{};
 
   [[nodiscard]] double worstDist() const { return squared_radius; }
   [[nodiscard]] bool full() const { return true; }
   void sort() const {}
   bool addPoint(double /*squared_distance*/, std::uint32_t index) {
-    found.push_back(index);
+    if (!is_found[index]) found.push_back(index);
+    is_found[index] = true;
     return true;
   }
 };
@@ -91,7 +93,7 @@ BlockWeights taper_weights(const arma::mat& points, const arma::mat& sites,
   const KdTree tree(static_cast<int>(cloud.points.n_rows), cloud);
   const arma::mat queries = embedded(points, periods);
   const double rounding = 1e-9 * (taper.reach() + periods.max());
-  WithinRadius near{std::pow(taper.reach() + rounding, 2), {}};
+  WithinRadius near{std::pow(taper.reach() + rounding, 2), std::vector<bool>(sites.n_cols)};
 
   BlockWeights table;
   for (std::size_t first = 0; first < points.n_cols; first += block_size) {
@@ -99,8 +101,8 @@ BlockWeights taper_weights(const arma::mat& points, const arma::mat& sites,
     near.found.clear();
     for (std::size_t i = 0; i < count; ++i) tree.findNeighbors(near, queries.colptr(first + i), {});
     std::ranges::sort(near.found);
-    near.found.erase(std::ranges::unique(near.found).begin(), near.found.end());
     for (const std::uint32_t site : near.found) {
+      near.is_found[site] = false;
       WeightPattern weights{};
       for (std::size_t i = 0; i < count; ++i) {
         weights[i] =

@@ -78,13 +78,17 @@ arma::mat GlobalSolve::factorize(const arma::mat& y, const Covariance& error,
   arma::mat z = localizer_.active() ? tapered_gram(observation_weights_, s) : arma::mat(s * s.t());
   if (!early) z = error.whiten(error.whiten(std::move(z)).t());
   z.diag() += 1;
-  arma::mat a;
-  if (!z.is_finite()) throw Divergence("the predicted observations overflowed");
-  if (!arma::chol(z, z, "lower") ||
-      !arma::solve(a, arma::trimatl(z), right_sides, arma::solve_opts::fast)) {
-    throw Divergence(indefinite_taper_message);
-  }
-  return arma::solve(arma::trimatu(z.t()), a, arma::solve_opts::fast);
+  if (!z.diag().is_finite()) throw Divergence("the predicted observations overflowed");
+  // Armadillo's solve would copy the matrix several times, and accept an indefinite one.
+  char triangle = 'L';
+  auto size = static_cast<arma::blas_int>(z.n_rows);
+  const auto count = static_cast<arma::blas_int>(right_sides.n_cols);
+  arma::blas_int failure = 0;
+  arma::lapack::potrf(&triangle, &size, z.memptr(), &size, &failure);
+  if (failure != 0) throw Divergence(indefinite_taper_message);
+  arma::mat a = right_sides;
+  arma::lapack::potrs(&triangle, &size, &count, z.memptr(), &size, a.memptr(), &size, &failure);
+  return a;
 }
 
 }  // namespace dasim

@@ -1,66 +1,98 @@
 #include "methods/ensemble/schur.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 namespace dasim {
 namespace {
 
 // Enough rows at a time for BLAS to run at speed, and few enough to have most neighbours in common.
-constexpr std::size_t blocks_per_band = 16;
+constexpr std::size_t blocks_per_band = 8;
 
-// Calls visit(rows, columns, entries) for the nonzero part of each band of rows of rho o (A B').
-template <typename Visitor>
-void for_each_band(const BlockWeights& rho, const arma::mat& a, const arma::mat& b,
-                   const Visitor& visit) {
-  arma::uvec column_of(b.n_rows);
-  std::vector<arma::uword> near;
-  for (std::size_t first = 0; first < rho.rows(); first += blocks_per_band) {
-    const std::size_t end = std::min(first + blocks_per_band, rho.rows());
-    near.clear();
-    for (std::size_t block = first; block < end; ++block) {
-      for (const BlockWeights::Link link : rho.row(block)) {
-        const arma::uword column = column_of[link.index];
-        if (column < near.size() && near[column] == link.index) continue;
-        column_of[link.index] = near.size();
-        near.push_back(link.index);
+// The nonzero part of rho o (A B'), a band of rows at a time.
+class Bands {
+ public:
+  Bands(const BlockWeights& rho, const arma::mat& a, const arma::mat& b)
+      : rho_(&rho), a_(&a), b_rows_(b.t()), last_seen_(b.n_rows, arma::fill::value(rho.rows())) {}
+
+  // Calls visit(rows, columns, entries, whether the columns differ from the last band's).
+  template <typename Visitor>
+  void for_each(const Visitor& visit) {
+    for (std::size_t first = 0; first < rho_->rows(); first += blocks_per_band) {
+      const std::size_t end = std::min(first + blocks_per_band, rho_->rows());
+      const bool moved = find_columns(first, end);
+      if (near_.is_empty()) continue;
+      if (moved) near_rows_ = b_rows_.cols(near_);
+      const arma::span rows(first * block_size,
+                            std::min<std::size_t>(end * block_size, a_->n_rows) - 1);
+      entries_ = a_->rows(rows) * near_rows_;
+      for (std::size_t block = first; block < end; ++block) {
+        taper(rho_->row(block), (block - first) * block_size);
       }
+      visit(rows, near_, entries_, moved);
     }
-    if (near.empty()) continue;
-    arma::mat weights((end - first) * block_size, near.size(), arma::fill::zeros);
-    for (std::size_t block = first; block < end; ++block) {
-      for (const BlockWeights::Link link : rho.row(block)) {
-        std::ranges::copy(rho.weights(link),
-                          &weights.at((block - first) * block_size, column_of[link.index]));
-      }
-    }
-    const arma::span rows(first * block_size,
-                          std::min<std::size_t>(end * block_size, a.n_rows) - 1);
-    const arma::uvec columns(near);
-    arma::mat entries = a.rows(rows) * b.rows(columns).t();
-    entries %= weights.head_rows(entries.n_rows);
-    visit(rows, columns, entries);
   }
-}
+
+ private:
+  bool find_columns(std::size_t first, std::size_t end) {
+    found_.clear();
+    for (std::size_t block = first; block < end; ++block) {
+      for (const BlockWeights::Link link : rho_->row(block)) {
+        if (std::exchange(last_seen_[link.index], first) != first) found_.push_back(link.index);
+      }
+    }
+    std::ranges::sort(found_);
+    if (std::ranges::equal(found_, near_)) return false;
+    near_ = found_;
+    return true;
+  }
+
+  // Both the links and the columns ascend.
+  void taper(std::span<const BlockWeights::Link> links, std::size_t row) {
+    static constexpr WeightPattern none{};
+    const std::size_t count = std::min<std::size_t>(block_size, entries_.n_rows - row);
+    auto link = links.begin();
+    for (arma::uword j = 0; j < near_.n_elem; ++j) {
+      const bool linked = link != links.end() && link->index == near_[j];
+      const WeightPattern weights = linked ? rho_->weights(*link++) : none;
+      double* entries = entries_.colptr(j) + row;
+      for (std::size_t i = 0; i < count; ++i) entries[i] *= weights[i];
+    }
+  }
+
+  const BlockWeights* rho_;
+  const arma::mat* a_;
+  arma::mat b_rows_;  // As columns.
+  arma::uvec last_seen_;
+  std::vector<arma::uword> found_;
+  arma::uvec near_;
+  arma::mat near_rows_;
+  arma::mat entries_;
+};
 
 }  // namespace
 
 arma::mat tapered_product(const BlockWeights& rho, const arma::mat& a, const arma::mat& b,
                           const arma::mat& columns) {
   arma::mat product(a.n_rows, columns.n_cols, arma::fill::zeros);
-  for_each_band(rho, a, b,
-                [&](const arma::span& rows, const arma::uvec& near, const arma::mat& entries) {
-                  product.rows(rows) = entries * columns.rows(near);
-                });
+  arma::mat factors;
+  Bands(rho, a, b).for_each(
+      [&](const arma::span& rows, const arma::uvec& near, const arma::mat& entries, bool moved) {
+        if (moved) factors = columns.rows(near);
+        product.rows(rows) = entries * factors;
+      });
   return product;
 }
 
 arma::mat tapered_gram(const BlockWeights& rho, const arma::mat& b) {
   arma::mat gram(b.n_rows, b.n_rows, arma::fill::zeros);
-  for_each_band(rho, b, b,
-                [&](const arma::span& rows, const arma::uvec& near, const arma::mat& entries) {
-                  gram(arma::regspace<arma::uvec>(rows.a, rows.b), near) = entries;
-                });
+  Bands(rho, b, b).for_each([&](const arma::span& rows, const arma::uvec& near,
+                                const arma::mat& entries, bool /*moved*/) {
+    for (arma::uword j = 0; j < near.n_elem; ++j) {
+      std::copy_n(entries.colptr(j), entries.n_rows, &gram.at(rows.a, near[j]));
+    }
+  });
   return gram;
 }
 
