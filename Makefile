@@ -78,7 +78,7 @@ references: all ## Write reference_results/ anew; RECIPES=family/name picks some
 retune: all ## Derive the tuned values of the shipped recipes anew
 	tools/retune.sh $(DASIM) $(BUILD)/retune $(RECIPES)
 
-bench: ## Time the LETKF beside its textbook form
+bench: ## Time the LETKF beside its textbook form, and a gradient beside a forward run
 	$(call build,dasim_bench,-DDASIM_BUILD_BENCH=ON)
 	$(BUILD)/dasim_bench
 

@@ -22,6 +22,7 @@ void add_describe_command(CLI::App& app);
 void add_new_command(CLI::App& app);
 void add_analyze_command(CLI::App& app);
 void add_forecast_command(CLI::App& app);
+void add_verify_command(CLI::App& app);
 
 /// Compares a results folder with a reference, prints the outcome, and returns whether it passed.
 bool check_and_print(const std::filesystem::path& results, const std::filesystem::path& reference);

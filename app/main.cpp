@@ -3,6 +3,9 @@
 #include <spdlog/spdlog.h>
 
 #include <cstdlib>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "commands.hpp"
 #include "core/platform.hpp"
@@ -36,6 +39,7 @@ int dispatch(int argc, char** argv) {
   add_new_command(app);
   add_analyze_command(app);
   add_forecast_command(app);
+  add_verify_command(app);
   app.footer(
       "To begin: dasim lorenz96 benchmark --quick\n"
       "Exit status: 0 done, 1 a check failed, 2 bad usage or input, 3 the run could not finish.");
@@ -67,6 +71,12 @@ int report(const char* message, ExitStatus status) {
 }  // namespace dasim::app
 
 int main(int argc, char** argv) try {
+#ifdef __GLIBC__
+  // Each cycle frees and takes the same large blocks, which would else be paged in anew every time.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  mallopt(M_TOP_PAD, 32 << 20);
+#endif
   spdlog::set_default_logger(spdlog::stderr_color_mt("dasim"));
   spdlog::set_pattern("%^%l%$: %v");
   return dasim::app::dispatch(argc, argv);

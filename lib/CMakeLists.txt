@@ -16,7 +16,7 @@ dasim_configure_target(dasim)
 target_include_directories(dasim PUBLIC include)
 target_include_directories(dasim SYSTEM
   PUBLIC ${DASIM_ARMADILLO_INCLUDE}
-  PRIVATE ${DASIM_FFTW_INCLUDE} ${DASIM_NANOFLANN_INCLUDE} ${DASIM_RANDOM123_INCLUDE})
+  PRIVATE ${DASIM_FFTW_INCLUDE} ${DASIM_LBFGS_INCLUDE} ${DASIM_NANOFLANN_INCLUDE} ${DASIM_RANDOM123_INCLUDE})
 target_compile_definitions(dasim
   # Armadillo calls LAPACK directly, starts no threads and prints nothing.
   PUBLIC ARMA_DONT_USE_WRAPPER ARMA_DONT_USE_OPENMP ARMA_DONT_USE_HDF5 ARMA_DONT_USE_ARPACK
@@ -25,7 +25,8 @@ target_compile_definitions(dasim
   PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 target_link_libraries(dasim
   PUBLIC LAPACK::LAPACK fmt::fmt
-  PRIVATE hwy::hwy OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus ${DASIM_FFTW_LIBRARY} ${CMAKE_DL_LIBS})
+  PRIVATE hwy::hwy OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus ${DASIM_FFTW_LIBRARY}
+          ${DASIM_LBFGS_LIBRARY} ${CMAKE_DL_LIBS})
 
 target_precompile_headers(dasim PRIVATE <armadillo> <filesystem> <fmt/format.h>)
 set_source_files_properties(${kernels} ${version_source} src/experiment/data_folder.cpp

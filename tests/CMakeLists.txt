@@ -12,7 +12,8 @@ target_compile_definitions(dasim_tests PRIVATE
   DASIM_CATCH_MAJOR=${Catch2_VERSION_MAJOR})
 target_link_libraries(dasim_tests PRIVATE dasim_textbook Catch2::Catch2 rapidcheck)
 target_precompile_headers(dasim_tests PRIVATE support/catch.hpp <armadillo> <filesystem>)
-set_source_files_properties(main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+set_target_properties(dasim_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 
 list(APPEND CMAKE_MODULE_PATH ${Catch2_DIR})
 include(Catch)

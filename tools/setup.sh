@@ -9,7 +9,7 @@ for group in "$@"; do
     build)
       packages+=(g++ make cmake ninja-build ccache libarmadillo-dev libopenblas-dev libcli11-dev
         libfmt-dev libspdlog-dev libtomlplusplus-dev librandom123-dev libhwy-dev libnanoflann-dev
-        libfftw3-dev gnuplot-nox fonts-dejavu-core)
+        libfftw3-dev liblbfgs-dev gnuplot-nox fonts-dejavu-core)
       ;;
     test) packages+=(catch2 librapidcheck-dev) ;;
     lint) packages+=(clang-format-19 clang-tidy-19 libomp-19-dev shellcheck) ;;

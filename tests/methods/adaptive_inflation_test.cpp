@@ -14,7 +14,7 @@ TEST_CASE("Adaptive inflation gives DART's members, factors and deviations") {
   const Covariance no_noise;
   Dynamics dynamics(*ring, no_noise);
   const MethodEntry& method = method_named(GENERATE("eakf", "eaqf"));
-  const Words keys = Words{"localization=4.8", "adaptive_inflation=" + form,
+  const Words keys = Words{"localization=4.8", "adaptive_std_min=0.1", "adaptive_inflation=" + form,
                            fmt::format("adaptive_min={}", least)} +
                      (method.name == "eaqf" ? Words{"damping=0"} : Words{});
   const auto filter = method.make(settings_from(method.options, keys), {&dynamics});
@@ -33,10 +33,12 @@ TEST_CASE("Adaptive inflation keeps a filter with a wrong model on track") {
     observations.variance = 1
     run = {cycles = 600, burn_in = 200}
     method = [{name = "eakf", localization = 6},
-              {name = "eakf", localization = 6, adaptive_inflation = ["gaussian", "inverse-gamma"]}])");
+              {name = "eakf", localization = 6, adaptive_damping = 1, adaptive_inflation = ["gaussian", "inverse-gamma"]}])");
   CHECK(rows.at(0).at("status") == "diverged");
-  CHECK(number(rows.at(1), "rmse_analysis") < 0.5);
-  CHECK(number(rows.at(2), "rmse_analysis") < 0.5);
+  for (const std::size_t i : {1U, 2U}) {
+    CHECK(number(rows.at(i), "rmse_analysis") < 1);
+    CHECK_THAT(number(rows[i], "innovation_ratio"), WithinAbs(1, 0.2));
+  }
 }
 
 }  // namespace

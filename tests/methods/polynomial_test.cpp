@@ -56,9 +56,9 @@ struct AllAtOnce {
       const arma::rowvec e = predicted.row(k) - arma::mean(predicted.row(k));
       const double v = y(k) - arma::mean(predicted.row(k));
       const double p = arma::var(e);
-      const double t = arma::mean(arma::pow(e, 3));
+      const double t = arma::mean(e % e % e);
       const double q = r(k);
-      const double r3 = (9 * arma::mean(arma::pow(e, 4)) * q) + (18 * p * q * q) + (6 * q * q * q);
+      const double r3 = (9 * arma::mean(e % e % e % e) * q) + (18 * p * q * q) + (6 * q * q * q);
       const arma::mat block = {
           {q, 0, 3 * p * q}, {0, (2 * q * q) + (4 * q * p), 6 * t * q}, {3 * p * q, 6 * t * q, r3}};
       z = arma::join_cols(z, arma::mat(arma::join_cols(e, e % e, e % e % e)).head_rows(order));

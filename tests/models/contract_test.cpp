@@ -33,22 +33,5 @@ TEST_CASE("Every model's fields and geometry cover its state") {
   if (model->geometry() != nullptr) CHECK(model->geometry()->coordinates.n_cols == model->size());
 }
 
-TEST_CASE("Every tangent is the derivative of its model's step") {
-  const auto model = make_starter_model(GENERATE(from_range(names_of(models()))));
-  if (!model->has_tangent()) return;
-  Random random = RandomSource{}.stream(Purpose::spin_up);
-  const arma::vec start = model->typical_state(random);
-  const arma::vec direction = normal(model->size(), 1, 2);
-  arma::vec state = start;
-  arma::mat tangent = direction;
-  model->step_with_tangent(state, tangent, 0);
-  const double h = 1e-5;
-  const arma::mat difference =
-      (advanced(*model, start + h * direction, 1) - advanced(*model, start - h * direction, 1)) /
-      (2 * h);
-  CHECK(distance(state, advanced(*model, start, 1)) < 1e-13);
-  CHECK(distance(tangent, difference) < 1e-8);
-}
-
 }  // namespace
 }  // namespace dasim::test

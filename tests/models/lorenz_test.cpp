@@ -1,3 +1,4 @@
+#include "models/lorenz_tendencies.hpp"
 #include "models/ode_model.hpp"
 #include "support/catch.hpp"
 #include "support/dapper.hpp"
@@ -6,40 +7,74 @@
 namespace dasim::test {
 namespace {
 
-TEST_CASE("The Lorenz models match DAPPER's tendencies, steps and tangents") {
+// Calls visit with the model's tendency.
+template <typename Visitor>
+void with_tendency(const Model& model, const Visitor& visit) {
+  if (model.size() == 3) {
+    visit(dynamic_cast<const OdeModel<Lorenz63Tendency>&>(model).tendency());
+  } else {
+    visit(dynamic_cast<const OdeModel<Lorenz96Tendency>&>(model).tendency());
+  }
+}
+
+TEST_CASE("The Lorenz models match DAPPER's tendencies, steps, tangents and adjoints") {
   const DapperCase peer(GENERATE(from_range(DapperCase::with_file("tendency.csv"))));
-  const auto made = make_model(peer.subject(), peer.assignments());
-  const auto& model = dynamic_cast<const OdeModel&>(*made);
-  const arma::mat start = peer.columns("state.csv");
-  CHECK(distance(model.tendency(start), peer.columns("tendency.csv")) <= peer.tolerance());
-  for (const std::size_t steps : {1U, 20U}) {
-    arma::mat states = start;
-    model.advance(states, 0, steps);
-    CHECK(distance(states, peer.columns(fmt::format("after_{}.csv", steps))) <= peer.tolerance());
-    for (arma::uword j = 0; j < start.n_cols; ++j) {
-      arma::vec state = start.col(j);
-      arma::mat direction = peer.columns("direction.csv").col(j);
-      CHECK(distance(model.tendency_tangent(state, direction),
-                     peer.columns("tendency_tangent.csv").col(j)) <= peer.tolerance());
-      for (std::size_t step = 0; step < steps; ++step) model.step_with_tangent(state, direction, 0);
-      CHECK(distance(direction, peer.columns(fmt::format("tangent_{}.csv", steps)).col(j)) <=
-            peer.tolerance());
+  const auto model = make_model(peer.subject(), peer.assignments());
+  const arma::mat starts = peer.columns("state.csv");
+  for (arma::uword j = 0; j < starts.n_cols; ++j) {
+    const auto agrees = [&](const arma::mat& result, const std::string& name) {
+      return distance(result, peer.columns(name + ".csv").col(j)) <= peer.tolerance();
+    };
+    const arma::vec direction = peer.columns("direction.csv").col(j);
+    with_tendency(*model, [&](const auto& f) {
+      arma::vec result(model->size());
+      f.evaluate(starts.colptr(j), result.memptr());
+      CHECK(agrees(result, "tendency"));
+      f.tangent(starts.colptr(j), direction.memptr(), result.memptr());
+      CHECK(agrees(result, "tendency_tangent"));
+    });
+    for (const std::size_t steps : {1U, 20U}) {
+      arma::vec state = starts.col(j);
+      model->advance(state, 0, steps);
+      CHECK(agrees(state, fmt::format("after_{}", steps)));
+      state = starts.col(j);
+      arma::mat record(model->record_size(), steps);
+      model->advance_recording(state, record, 0);
+      state = direction;
+      model->advance_tangent(record, state, 0);
+      CHECK(agrees(state, fmt::format("tangent_{}", steps)));
+      state = direction;
+      model->advance_adjoint(record, state, 0);
+      CHECK(agrees(state, fmt::format("adjoint_{}", steps)));
     }
   }
 }
 
+arma::mat plain_lorenz_tendency(const arma::mat& x) {
+  if (x.n_rows > 3) {
+    return (arma::shift(x, -1, 0) - arma::shift(x, 2, 0)) % arma::shift(x, 1, 0) - x + 8;
+  }
+  return arma::join_cols(10 * (x.row(1) - x.row(0)), x.row(0) % (28 - x.row(2)) - x.row(1),
+                         x.row(0) % x.row(1) - 8.0 / 3 * x.row(2));
+}
+
 TEST_CASE("The Lorenz kernels give the plain step's very bits with all instructions") {
   const std::size_t size = GENERATE(3U, 4U, 5U, 7U, 9U, 40U, 511U, 512U, 513U, 1100U);
-  const auto made =
+  const auto model =
       size == 3 ? make_model("lorenz63") : make_model("lorenz96", {fmt::format("size={}", size)});
-  const auto& model = dynamic_cast<const OdeModel&>(*made);
+  const double dt = model->dt();
   const arma::mat start = 3 * normal(size, 11, size);
-  arma::mat plain = start;
-  model.OdeModel::advance(plain, 0, 30);
+  arma::mat x = start;
+  for (int step = 0; step < 30; ++step) {
+    const arma::mat k1 = plain_lorenz_tendency(x);
+    const arma::mat k2 = plain_lorenz_tendency(x + dt / 2 * k1);
+    const arma::mat k3 = plain_lorenz_tendency(x + dt / 2 * k2);
+    x += dt / 6 * (k1 + 2 * k2 + 2 * k3 + plain_lorenz_tendency(x + dt * k3));
+  }
   for_each_instruction_set([&] {
     arma::mat tuned = start;
-    model.advance(tuned, 0, 30);
-    CHECK(distance(tuned, plain) == 0);
+    model->advance(tuned, 0, 30);
+    CHECK(distance(tuned, x) == 0);
   });
 }
 

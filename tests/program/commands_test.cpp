@@ -23,10 +23,8 @@ TEST_CASE("The starter recipe of every pair runs, or is refused with a reason") 
   INFO(method << " on " << model);
   const Scratch folder;
   succeed(folder, {"new", "r.toml", "--model", model, "--method", method});
-  if ((method == "kf" && model != "linear") ||
-      (method == "ekf" && !make_starter_model(model)->has_tangent())) {
-    CHECK_THAT(refusal(folder, {"run", "r.toml"}),
-               mentions(method == "kf" ? "use ekf" : "tangent"));
+  if (method == "kf" && model != "linear") {
+    CHECK_THAT(refusal(folder, {"run", "r.toml"}), mentions("use ekf"));
     return;
   }
   // Only on the default model are the starter's settings meant to keep track for long.
@@ -48,8 +46,8 @@ TEST_CASE("Bad usage exits with status 2, and help with 0") {
   CHECK_THAT(refusal(folder, {"lorenz96", "--threads", "0"}), mentions("from 1 up"));
   CHECK_THAT(refusal(folder, {"run", "absent.toml"}), mentions("absent.toml: cannot be read"));
   CHECK_THAT(refusal(folder, {"new", "taken.toml"}), mentions("exists already"));
-  for (const char* command :
-       {"lorenz96", "run", "check", "report", "list", "describe", "new", "analyze", "forecast"}) {
+  for (const char* command : {"lorenz96", "run", "check", "report", "list", "describe", "new",
+                              "analyze", "forecast", "verify-model"}) {
     CHECK_THAT(succeed(folder, {command, "--help"}).out,
                mentions(std::string("Usage: dasim ") + command));
   }

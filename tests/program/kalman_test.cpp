@@ -39,6 +39,33 @@ TEST_CASE("The Nile series matches statsmodels, with and without gaps") {
   CHECK(summary.at("rmse_analysis").empty());
 }
 
+TEST_CASE("On the Nile series, weak-constraint 4D-Var matches the smoother of statsmodels") {
+  const fs::path recipe = shared_file("recipes/nile.toml");
+  if (recipe.empty()) return;
+  const std::string stem = GENERATE("data/nile", "data/nile_gaps");
+  const std::string text = bytes_of(recipe);
+  const Scratch folder;
+  run_recipe(
+      folder,
+      text.substr(0, text.find("[[method]]")) + fmt::format(R"(
+      [output]
+      states = "csv"
+      [[method]]
+      name = "{}"
+      window = 100
+      background = "prior"
+      weak_constraint = true)",
+                                                            GENERATE("4dvar", "incremental-4dvar")),
+      set({"observations.file=" + shared_file(stem + ".csv").string()}));
+  const auto states = rows_of(folder / "out/states.csv");
+  const auto expected = rows_of(shared_file(stem + "_expected.csv"));
+  REQUIRE(states.size() == 100);
+  for (std::size_t t = 0; t < states.size(); ++t) {
+    CHECK(relative_error(number(states[t], "smoothed_mean"), number(expected[t], "smoothed_mean")) <
+          1e-8);
+  }
+}
+
 TEST_CASE("Three series with staggered gaps match KFAS") {
   const fs::path data = shared_file("data/macro_gaps.csv");
   if (data.empty()) return;
@@ -170,11 +197,17 @@ TEST_CASE("Every method uses observations at their own times, and an empty time 
   CHECK(number(summary.at(0), "observations_used") == 7);
   CHECK(number(summary.at(0), "observations_missing") == 1);
   CHECK(distance(state_columns(folder, method.name, {"time"}), arma::vec{3, 3, 4, 4, 17, 17}) == 0);
-  const arma::mat change =
-      state_columns(folder, method.name, {"analysis_mean", "analysis_variance"}) -
-      state_columns(folder, method.name, {"forecast_mean", "forecast_variance"});
-  CHECK(change.rows(2, 3).is_zero());
-  if (method.name != "climatology") CHECK(change(arma::uvec{0, 1, 4, 5}, arma::uvec{1}).max() < 0);
+  const auto change = [&](const std::string& moment) -> arma::vec {
+    return state_columns(folder, method.name, {"analysis_" + moment}) -
+           state_columns(folder, method.name, {"forecast_" + moment});
+  };
+  const arma::uvec observed = {0, 1, 4, 5};
+  CHECK(change("mean").subvec(2, 3).is_zero());
+  if (method.name == "climatology") return;
+  CHECK(arma::abs(change("mean")(observed)).min() > 0);
+  if (summary[0].at("spread_analysis").empty()) return;
+  CHECK(change("variance").subvec(2, 3).is_zero());
+  CHECK(change("variance")(observed).max() < 0);
 }
 
 TEST_CASE("On a scalar autoregression the scores have their closed forms") {

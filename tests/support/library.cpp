@@ -88,7 +88,7 @@ arma::mat analyze(const MethodEntry& method, const Words& assignments, const arm
   Dynamics dynamics(*ring, no_noise);
   const auto filter = method.make(settings_from(method.options, assignments), {&dynamics});
   filter->start({.members = members});
-  filter->analyze({.number = 1}, observations);
+  filter->analyze({.number = 1, .last = true}, observations);
   return *filter->estimate().members;
 }
 

@@ -5,7 +5,7 @@ target_include_directories(dasim_textbook PUBLIC .)
 target_link_libraries(dasim_textbook PUBLIC dasim::dasim)
 
 if(DASIM_BUILD_BENCH)
-  add_executable(dasim_bench bench.cpp)
+  add_executable(dasim_bench bench.cpp gradient_bench.cpp)
   dasim_configure_target(dasim_bench)
   target_compile_definitions(dasim_bench PRIVATE DASIM_BENCH_RECIPE="${CMAKE_CURRENT_SOURCE_DIR}/letkf.toml")
   target_link_libraries(dasim_bench PRIVATE dasim_textbook)

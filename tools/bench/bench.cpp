@@ -1,11 +1,13 @@
 // Times whole cycles (truth, forecast, analysis, default scores) of the LETKF beside its textbook
-// form, on one thread, and reports how far apart their analyses end.
+// form, on one thread, and reports how far apart their analyses end. Then times the gradient of
+// 4D-Var.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include "core/platform.hpp"
 #include "core/threads.hpp"
 #include "experiment/cycling.hpp"
+#include "gradient_bench.hpp"
 #include "numerics/kernels/instructions.hpp"
 #include "report/text_table.hpp"
 #include "textbook_letkf.hpp"
@@ -101,7 +103,9 @@ void run_bench() {
   table[0].insert(table[0].end(), levels.begin(), levels.end());
   table[0].emplace_back("largest difference");
   for (const BenchCase& bench : bench_cases()) table.push_back(measure(bench, levels));
-  fmt::print("{}", aligned(table));
+  limit_vector_instructions(levels.front());
+  fmt::print("{}\nProcessor microseconds per window of 4D-Var\n\n{}", aligned(table),
+             aligned(gradient_costs()));
 }
 
 }  // namespace

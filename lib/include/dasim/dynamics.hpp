@@ -14,6 +14,7 @@ struct Cycle {
   double start_time = 0;
   std::size_t steps = 0;              ///< 0 for observations at the initial time.
   std::size_t observation_count = 0;  ///< How many await at its end.
+  bool last = false;                  ///< Whether the run ends with it.
 };
 
 /// A model with its additive noise, as one run uses it. Counts the work done.
@@ -40,10 +41,15 @@ class Dynamics {
   /// Adds a draw of the noise to each column after every step.
   void advance_with_noise(arma::mat& states, const Cycle& cycle, const RandomSource& random,
                           Purpose purpose);
-  void step_with_tangent(arma::vec& state, arma::mat& directions, double time);
+  /// As in Model.
+  void advance_recording(arma::vec& state, arma::mat& record, double time);
+  void advance_tangent(const arma::mat& record, arma::mat& directions, double time);
+  void advance_adjoint(const arma::mat& record, arma::vec& sensitivity, double time);
 
-  /// Steps so far, summed over states and tangent directions.
+  /// Steps so far, summed over states, tangent directions and sensitivities.
   [[nodiscard]] std::size_t steps_taken() const { return steps_taken_; }
+  /// Adds steps that another model took for this run.
+  void count_steps(std::size_t steps) { steps_taken_ += steps; }
 
  private:
   const Model* model_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <armadillo>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -9,6 +10,7 @@
 #include "dasim/dynamics.hpp"
 #include "dasim/error.hpp"
 #include "dasim/observations.hpp"
+#include "dasim/options.hpp"
 #include "dasim/random.hpp"
 
 namespace dasim {
@@ -20,6 +22,8 @@ struct Problem {
   RandomSource random{};
   bool wants_likelihood = false;  ///< Otherwise a method reports it only where it is free.
   bool wants_sample = false;      ///< Whether each analysis must end with members of equal weight.
+  /// The model with some of its keys changed, on the same variables. Throws InputError.
+  std::function<std::shared_ptr<const Model>(const Table&)> vary_model{};
 };
 
 /// A large sample of states, such as a climatology.
@@ -55,11 +59,30 @@ struct Prior {
 /// What a method believes about the state at one time.
 struct Estimate {
   arma::vec mean{};
-  arma::vec variance{};
+  arma::vec variance{};                ///< Empty if the method estimates none.
   const arma::mat* members = nullptr;  ///< Valid until the method's next step.
   bool equal_weights = true;  ///< False if the members, such as sigma points, are no sample.
   /// Under adaptive inflation, a row per variable: its variance factor and that factor's deviation.
   const arma::mat* inflation = nullptr;
+  bool provisional = false;  ///< True for an analysis that awaits the end of its window.
+};
+
+/// The course of one minimization.
+struct Minimization {
+  struct Iterate {
+    std::size_t outer_loop = 0;
+    double cost = 0;
+    double gradient_norm = 0;
+  };
+
+  /// The last gradient's norm over the first one's.
+  [[nodiscard]] double gradient_ratio() const {
+    const double first = iterates.front().gradient_norm;
+    return first > 0 ? iterates.back().gradient_norm / first : 0;
+  }
+
+  std::vector<Iterate> iterates{};  ///< From the background on.
+  bool converged = false;
 };
 
 /// How the forecast compared with the observations.
@@ -68,6 +91,7 @@ struct Innovation {
   arma::vec variance{};  ///< Of the prediction, without the observation error.
   std::optional<double> log_likelihood{};
   std::optional<double> effective_size{};  ///< 1 / sum of squared weights, before any resampling.
+  std::optional<Minimization> minimization{};
 };
 
 /// One run of an assimilation method. The cycling loop calls start, then forecast and analyze in
@@ -78,8 +102,9 @@ class Method {
 
   virtual void start(const Prior& prior) = 0;
   virtual void forecast(const Cycle& cycle) = 0;
-  /// Not called at a time whose observations are all missing.
   virtual Innovation analyze(const Cycle& cycle, const Observations& observations) = 0;
+  /// Takes its place at a time whose observations are all missing, where a window may still end.
+  virtual std::optional<Minimization> pass(const Cycle& /*cycle*/) { return std::nullopt; }
   /// The estimate after the latest step.
   [[nodiscard]] virtual const Estimate& estimate() const = 0;
 

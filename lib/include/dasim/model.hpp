@@ -41,13 +41,22 @@ class Model {
   [[nodiscard]] virtual arma::mat derive(const arma::mat& states) const {
     return arma::zeros(0, states.n_cols);
   }
+  /// The transpose of their linear part.
+  [[nodiscard]] virtual arma::vec derive_adjoint(const arma::vec& /*sensitivity*/) const {
+    return arma::zeros(size());
+  }
 
   [[nodiscard]] virtual bool has_tangent() const { return false; }
-  /// Advances the state by one step, and the directions by that step's exact Jacobian.
-  virtual void step_with_tangent(arma::vec& /*state*/, arma::mat& /*directions*/,
-                                 double /*time*/) const {
-    throw std::logic_error("this model has no tangent");
-  }
+  [[nodiscard]] virtual bool has_adjoint() const { return false; }
+  /// How many numbers the tangent and adjoint need to know of one step. Unless a model says
+  /// otherwise, they are the state before it.
+  [[nodiscard]] virtual std::size_t record_size() const { return size(); }
+  /// Takes one step for each column of the record, and fills that.
+  virtual void advance_recording(arma::vec& state, arma::mat& record, double time) const;
+  /// Multiplies by the exact Jacobian of the recorded steps, which began at the given time.
+  virtual void advance_tangent(const arma::mat& record, arma::mat& directions, double time) const;
+  /// Multiplies by its transpose.
+  virtual void advance_adjoint(const arma::mat& record, arma::vec& sensitivity, double time) const;
 
  protected:
   /// The state after the given time, by when it should lie on the attractor.

@@ -17,6 +17,11 @@ class ObservationOperator {
   /// The Jacobian of h at the state, times the directions.
   [[nodiscard]] virtual arma::mat tangent(const arma::vec& state,
                                           const arma::mat& directions) const = 0;
+  /// The transpose of that Jacobian, times a vector.
+  [[nodiscard]] virtual arma::vec adjoint(const arma::vec& state,
+                                          const arma::vec& sensitivity) const = 0;
+  /// Otherwise neither of the two may be called.
+  [[nodiscard]] virtual bool has_derivatives() const { return true; }
 };
 
 /// What is observed at one time. Times with the same sites share one network, so a method may keep
@@ -37,6 +42,7 @@ struct NetworkTraits {
   bool linear = true;
   bool correlated = false;
   bool located = true;
+  bool differentiable = true;
 };
 
 }  // namespace dasim

@@ -1,6 +1,7 @@
 #include "experiment/case_result.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace dasim {
 
@@ -30,6 +31,18 @@ double CaseResult::model_runs() const {
   counts.reserve(runs.size());
   for (const RunResult& run : runs) counts.push_back({run.model_runs});
   return combine_runs(counts).value;
+}
+
+std::size_t CaseResult::unconverged() const {
+  std::size_t count = 0;
+  for (const RunResult& run : runs) count += run.unconverged;
+  return count;
+}
+
+double CaseResult::worst_gradient() const {
+  double worst = no_value;
+  for (const RunResult& run : runs) worst = std::fmax(worst, run.worst_gradient);
+  return worst;
 }
 
 arma::umat CaseResult::rank_counts(std::size_t field) const {

@@ -19,6 +19,9 @@ struct CaseResult {
     return combine_runs(run_scores(field, which));
   }
   [[nodiscard]] double model_runs() const;
+  /// Over all runs, as in RunResult.
+  [[nodiscard]] std::size_t unconverged() const;
+  [[nodiscard]] double worst_gradient() const;
   /// As in FieldResult, summed.
   [[nodiscard]] arma::umat rank_counts(std::size_t field) const;
 };

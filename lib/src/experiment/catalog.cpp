@@ -24,6 +24,7 @@ const std::vector<Family>& families() {
       {"skewness-regression",
        "Hodyss (2012) and Hodyss et al. (2017): polynomial filters",
        {"gamma", "ensemble-size"}},
+      {"4dvar", "Lawless: variational assimilation beside the ensemble methods", {"window-length"}},
   };
   return entries;
 }

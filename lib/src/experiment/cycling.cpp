@@ -11,20 +11,23 @@
 namespace dasim {
 namespace {
 
-void run_cycle(const Arrival& arrival, bool last, Method& method, Scorekeeper& scores) {
+void run_cycle(const Arrival& arrival, Method& method, Scorekeeper& scores) {
   method.forecast(arrival.cycle);
   require_finite(method.estimate(), "forecast");
   scores.add_forecast(arrival, method.estimate());
   scores.add_correlations(method);
 
-  if (!arrival.observations.values.is_empty()) {
-    scores.add_innovation(method.analyze(arrival.cycle, arrival.observations),
-                          arrival.observations.network->error);
-    require_finite(method.estimate(), "analysis");
+  if (arrival.observations.values.is_empty()) {
+    scores.add_minimization(method.pass(arrival.cycle));
+  } else {
+    Innovation innovation = method.analyze(arrival.cycle, arrival.observations);
+    scores.add_innovation(innovation, arrival.observations.network->error);
+    scores.add_minimization(std::move(innovation.minimization));
   }
+  require_finite(method.estimate(), "analysis");
   scores.add_analysis(arrival, method.estimate());
 
-  for (Estimate& smoothed : method.take_smoothed(last)) {
+  for (Estimate& smoothed : method.take_smoothed(arrival.cycle.last)) {
     require_finite(smoothed, "smoother");
     scores.add_smoothed(std::move(smoothed));
   }
@@ -56,9 +59,9 @@ RunResult run_case(const Case& one, std::uint64_t repeat, const OutputRequest& r
   const RandomSource random{scenario.seed, repeat};
   const Covariance noise = one.noise();
   Dynamics dynamics(*scenario.forecast.model, noise);
-  const auto method = one.method->make(
-      one.settings,
-      {&dynamics, scenario.observations.instruments.traits(), random, request.log_likelihood});
+  Problem problem = scenario.problem(dynamics, random);
+  problem.wants_likelihood = request.log_likelihood;
+  const auto method = one.method->make(one.settings, problem);
   Scorekeeper scores(scenario, request, random, method->smooths(), observers.on_cycle);
 
   RunResult result;
@@ -70,7 +73,7 @@ RunResult run_case(const Case& one, std::uint64_t repeat, const OutputRequest& r
     result.setup_seconds = std::exchange(watch, {}).wall_seconds();
     for (cycle = 1; cycle <= scenario.cycles; ++cycle) {
       const Arrival& arrival = feed->next();
-      run_cycle(arrival, cycle == scenario.cycles, *method, scores);
+      run_cycle(arrival, *method, scores);
       result.cycles = cycle;
       result.observations_used += arrival.observations.values.n_elem;
       result.observations_missing += arrival.missing;

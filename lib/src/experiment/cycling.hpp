@@ -21,9 +21,11 @@ struct CycleRecord {
   double time = 0;
   std::vector<CycleScores> scores{};  ///< Per field.
   arma::vec truth{};
+  arma::vec observed{};  ///< Of each variable that was observed directly; no value for the others.
   Estimate forecast{};
   Estimate analysis{};
   Estimate smoothed{};
+  std::optional<Minimization> minimization{};
 };
 
 struct FieldResult {
@@ -44,7 +46,9 @@ struct RunResult {
   std::size_t cycles = 0;  ///< Completed.
   std::size_t observations_used = 0;
   std::size_t observations_missing = 0;
-  double model_runs = no_value;  ///< States advanced, per model step of the experiment.
+  double model_runs = no_value;      ///< States advanced, per model step of the experiment.
+  std::size_t unconverged = 0;       ///< Minimizations, the burn-in included.
+  double worst_gradient = no_value;  ///< The largest ratio of a last gradient to the first.
   double setup_seconds = 0;
   double cpu_seconds = 0;
   double wall_seconds = 0;

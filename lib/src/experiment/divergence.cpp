@@ -48,7 +48,7 @@ TrackMonitor::TrackMonitor(Field field, std::size_t burn_in, std::size_t cycles,
 void TrackMonitor::add(std::size_t cycle, const CycleScores& scores, const arma::vec& truth) {
   if (failure_) return;
   if (cycle == 1) {
-    scale_ = std::fmax(scores[Score::rmse_forecast] + scores[Score::spread_forecast], 0);
+    scale_ = scores[Score::rmse_forecast] + std::fmax(scores[Score::spread_forecast], 0);
   }
   scale_ = std::max(scale_, arma::abs(truth.subvec(field_.first, arma::size(truth_mean_))).max());
   const double error = std::fmax(scores[Score::rmse_analysis], scores[Score::rmse_forecast]);
@@ -63,11 +63,13 @@ void TrackMonitor::add(std::size_t cycle, const CycleScores& scores, const arma:
   truth_squares_ += (1 - share) * arma::accu(arma::square(anomaly));
 
   ++window_length_;
-  error_sum_ += scores[Score::rmse_analysis];
-  spread_sum_ += scores[Score::spread_analysis];
-  if (scores[Score::rmse_analysis] <= error_over_spread * scores[Score::spread_analysis]) {
-    last_on_track_ = cycle;
-  }
+  // Within a window of observations, the forecast is the latest estimate.
+  const bool analyzed = !std::isnan(scores[Score::rmse_analysis]);
+  const double latest = scores[analyzed ? Score::rmse_analysis : Score::rmse_forecast];
+  const double spread = scores[analyzed ? Score::spread_analysis : Score::spread_forecast];
+  error_sum_ += latest;
+  spread_sum_ += spread;
+  if (latest <= error_over_spread * spread) last_on_track_ = cycle;
   // One window ends with the burn-in, and the last takes in the remainder.
   const bool boundary = cycle % window_ == burn_in_ % window_;
   if (cycle == cycles_ || (boundary && (cycle <= burn_in_ || cycles_ - cycle >= window_ / 2))) {

@@ -6,12 +6,12 @@
 
 #include "core/registry.hpp"
 #include "core/values.hpp"
-#include "experiment/covariance_settings.hpp"
 #include "experiment/scalar_problem.hpp"
 #include "experiment/start.hpp"
 #include "experiment/sweep.hpp"
 #include "experiment/tuned_values.hpp"
 #include "experiment/tuning.hpp"
+#include "numerics/covariance_settings.hpp"
 
 namespace dasim {
 namespace {
@@ -28,6 +28,7 @@ OutputRequest read_output(const Section& section) {
                         .log_likelihood = wants("log_likelihood"),
                         .cycles = settings.flag("cycles"),
                         .states = settings.text("states") == "csv",
+                        .iterations = settings.flag("iterations"),
                         .variables = settings.flag("variables"),
                         .trace_every = settings.count("trace_every")};
   if (settings.has("rank_indices")) request.rank_indices = settings.counts("rank_indices");
@@ -102,7 +103,7 @@ void require_workable(const Case& one) {
   scenario.require_members(one.settings, scenario.spin_up.size());
   const Covariance noise = one.noise();
   Dynamics dynamics(*scenario.forecast.model, noise);
-  one.method->make(one.settings, {&dynamics, scenario.observations.instruments.traits()});
+  one.method->make(one.settings, scenario.problem(dynamics));
 }
 
 void collect_warnings(const Scenario& scenario, std::vector<std::string>& warnings) {

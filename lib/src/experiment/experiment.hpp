@@ -38,6 +38,7 @@ struct OutputRequest {
   bool log_likelihood = false;
   bool cycles = false;
   bool states = false;
+  bool iterations = false;
   bool variables = false;
   arma::uvec rank_indices{};
   arma::uvec state_indices{};  ///< Empty for all.

@@ -13,6 +13,8 @@ class TwinFeed final : public Feed {
     arrival_.truth = std::move(truth);
     arrival_.time = scenario.prior.time;
     arrival_.observations.network = scenario.observations.instruments.whole_network();
+    arrival_.instruments =
+        arma::regspace<arma::uvec>(0, scenario.observations.instruments.size() - 1);
   }
 
   const Arrival& next() override {
@@ -23,7 +25,8 @@ class TwinFeed final : public Feed {
     if (!arrival_.truth.is_finite()) {
       throw Divergence("the truth overflowed; try a shorter time step");
     }
-    arrival_.cycle = {number, arrival_.time, every, scenario_->observations.instruments.size()};
+    arrival_.cycle = {number, arrival_.time, every, scenario_->observations.instruments.size(),
+                      number == scenario_->cycles};
     arrival_.time = scenario_->prior.time +
                     (static_cast<double>(number * every) * scenario_->forecast.model->dt());
 
@@ -41,16 +44,18 @@ class TwinFeed final : public Feed {
 
 class RecordedFeed final : public Feed {
  public:
-  explicit RecordedFeed(const Scenario& scenario) : plan_(&scenario.observations) {
+  explicit RecordedFeed(const Scenario& scenario)
+      : plan_(&scenario.observations), cycles_(scenario.cycles) {
     arrival_.time = scenario.prior.time;
   }
 
   const Arrival& next() override {
     const RecordedTime& recorded = plan_->record.at(arrival_.cycle.number);
     arrival_.cycle = {arrival_.cycle.number + 1, arrival_.time, recorded.step - step_,
-                      recorded.values.size()};
+                      recorded.values.size(), arrival_.cycle.number + 1 == cycles_};
     arrival_.time = recorded.time;
     arrival_.missing = recorded.missing;
+    arrival_.instruments = recorded.instruments;
     arrival_.observations.values = recorded.values;
     step_ = recorded.step;
     if (!recorded.instruments.empty() && recorded.instruments != reporting_) {
@@ -62,6 +67,7 @@ class RecordedFeed final : public Feed {
 
  private:
   const ObservationPlan* plan_;
+  std::size_t cycles_;
   std::size_t step_ = 0;
   std::vector<arma::uword> reporting_;
   Arrival arrival_;

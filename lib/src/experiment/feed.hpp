@@ -13,6 +13,7 @@ struct Arrival {
   Cycle cycle;
   double time = 0;
   Observations observations;  ///< No values if all are missing.
+  arma::uvec instruments;     ///< Which have reported.
   std::size_t missing = 0;
   arma::vec truth;  ///< Empty for observations from a file.
 };

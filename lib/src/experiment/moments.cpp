@@ -46,8 +46,8 @@ void measure(const Case& one, const Prior& prior, std::uint64_t repeat, std::siz
   const double size = arma::norm(reference.covariance, "fro");
   arma::mat squares(draws, 2);
   for (std::size_t draw = 0; draw < draws; ++draw) {
-    const auto method =
-        one.method->make(one.settings, {&dynamics, {}, {scenario.seed, (draw << 40U) + repeat}});
+    const auto method = one.method->make(
+        one.settings, scenario.problem(dynamics, {scenario.seed, (draw << 40U) + repeat}));
     method->start(prior);
     method->forecast({1, prior.time, steps});
     require_finite(method->estimate(), "forecast");

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "core/registry.hpp"
-#include "experiment/covariance_settings.hpp"
+#include "numerics/covariance_settings.hpp"
 
 namespace dasim {
 namespace {
@@ -77,6 +77,27 @@ void add_field_sites(const Settings& settings, const Model& model, const SiteFin
   instruments.positions = finder.positions(places);
 }
 
+// A speed lies where its first component does.
+void pair_components(const Settings& settings, Instruments& instruments) {
+  if (instruments.rows() % 2 != 0 ||
+      (settings.has("fields") && settings.texts("fields").size() != 2)) {
+    settings.refuse("operator", "is speed, which needs an even number of sites, or two fields");
+  }
+  const std::size_t count = instruments.size();
+  arma::uvec firsts = arma::regspace<arma::uvec>(0, count - 1);
+  if (settings.has("fields")) {
+    const std::vector<Site> by_field = instruments.sites;
+    for (std::size_t k = 0; k < 2 * count; ++k) {
+      instruments.sites[k] = by_field[((k % 2) * count) + (k / 2)];
+    }
+  } else {
+    firsts *= 2;
+  }
+  if (!instruments.positions.is_empty()) {
+    instruments.positions = instruments.positions.cols(firsts).eval();
+  }
+}
+
 Instruments declared_instruments(const Settings& settings, const Model& model,
                                  const SiteFinder& finder) {
   Instruments instruments{.response = read_response(settings)};
@@ -92,6 +113,7 @@ Instruments declared_instruments(const Settings& settings, const Model& model,
     instruments.sites = read_sites(settings, finder);
     instruments.positions = finder.positions(instruments.sites);
   }
+  if (instruments.response == Response::speed) pair_components(settings, instruments);
   instruments.error = read_error_covariance(settings, instruments.size());
   return instruments;
 }
@@ -106,6 +128,10 @@ Instruments instruments_of_long_file(ObservationFile& file, const Settings& sett
                       "does not apply to a file with one observation per row; remove it, or "
                       "name the file's 'columns'");
     }
+  }
+  if (read_response(settings) == Response::speed) {
+    settings.refuse("operator",
+                    "is speed, which needs a file with one row per time; name its 'columns'");
   }
   if (file.place == ObservationFile::Place::none && finder.state_size() > 1) {
     throw InputError(Origin{file.source}, "needs a column 'index' or 'position'");

@@ -5,12 +5,12 @@
 #include "core/registry.hpp"
 #include "core/validation.hpp"
 #include "core/values.hpp"
-#include "experiment/covariance_settings.hpp"
 #include "experiment/divergence.hpp"
 #include "experiment/file_values.hpp"
 #include "experiment/observation_plan.hpp"
 #include "experiment/offline_common.hpp"
 #include "experiment/sections.hpp"
+#include "numerics/covariance_settings.hpp"
 
 namespace dasim {
 namespace {
@@ -151,7 +151,7 @@ Options analysis_options() {
              {.key = "period",
               .help = "puts variable i of n at i period / n on a ring; without it, at i on a line",
               .range = above(0)},
-             response_option()} +
+             response_option(false)} +
          spread_options("the observation errors, in place of the file's", above(0));
 }
 
@@ -197,7 +197,7 @@ AnalysisReport analyze_file(const AnalysisRequest& request) {
   if (!present.is_empty()) {
     const arma::vec values = rows.column(&ObservationRecord::value, 0)(present);
     const Innovation innovation =
-        method->analyze({.number = 1}, {instruments.network(present), values});
+        method->analyze({.number = 1, .last = true}, {instruments.network(present), values});
     report.innovation_rms = std::sqrt(arma::mean(arma::square(innovation.mean)));
     require_finite(method->estimate(), "analysis");
   }

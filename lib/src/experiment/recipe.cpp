@@ -251,6 +251,12 @@ Section& Recipe::section(std::string_view name) {
                             [](const Section& section) { return section.table.name; });
 }
 
+Section default_method(const std::string& name) {
+  Options options = method_options(find_named(methods(), name, "method"));
+  return {validate(table_of({{"name", {name}}, {"label", {name}}, {"members", {2}}}), options),
+          std::move(options)};
+}
+
 bool is_presentation(const Table& section) {
   return section.name == "claim" || section.name == "table" || section.name.starts_with("figure");
 }

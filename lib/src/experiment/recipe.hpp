@@ -58,6 +58,9 @@ struct Overrides {
 
 Recipe load_recipe(const std::filesystem::path& path, const Overrides& overrides = {});
 
+/// A [[method]] section for the smallest ensemble of that method.
+Section default_method(const std::string& name);
+
 bool is_presentation(const Table& section);
 
 /// A recipe that states every setting and gives the same tables from any folder.

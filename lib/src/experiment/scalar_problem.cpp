@@ -51,7 +51,7 @@ arma::vec ScalarProblem::ensemble_estimates(const Case& one) const {
     const Prior ensemble{.members = prior_.draw(one.settings.count("members"), stream).t()};
     const auto analysis_mean = [&](double innovation) {
       method->start(ensemble);
-      method->analyze({.number = draw + 1}, {network, {innovation}});
+      method->analyze({.number = draw + 1, .last = true}, {network, {innovation}});
       require_finite(method->estimate(), "analysis");
       return method->estimate().mean(0);
     };

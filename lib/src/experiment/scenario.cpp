@@ -3,27 +3,53 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/registry.hpp"
 #include "core/validation.hpp"
-#include "experiment/covariance_settings.hpp"
 #include "io/toml_file.hpp"
 #include "methods/registry.hpp"
 #include "models/registry.hpp"
+#include "numerics/covariance_settings.hpp"
 
 namespace dasim {
 namespace {
 
 constexpr std::size_t default_cycles = 1000;
 
-Settings truth_settings(const Recipe& recipe) {
-  const Section& model = recipe.section("model");
+Settings changed_model(const Section& model, const Table& changes) {
   Table table = model.table;
-  table.name = "truth";
-  for (const auto& [key, value] : recipe.section("truth").table.entries) {
+  table.name = changes.name;
+  for (const auto& [key, value] : changes.entries) {
+    if (key == "name") {
+      throw InputError(value.origin,
+                       fmt::format("'{}' cannot differ from 'model.name'", table.qualified(key)));
+    }
     override_key(table, model.options, key, value);
   }
   return {std::move(table), model.options};
+}
+
+Settings truth_settings(const Recipe& recipe) {
+  return changed_model(recipe.section("model"), recipe.section("truth").table);
+}
+
+std::shared_ptr<const Model> varied_model(const Scenario& scenario, const Table& changes) {
+  const Settings settings = changed_model(scenario.model_section, changes);
+  const Model& model = *scenario.forecast.model;
+  std::shared_ptr<const Model> varied = NoisyModel(settings).model;
+  if (varied->size() != model.size()) {
+    settings.refuse(changes.entries.front().key,
+                    "changes the number of variables, which must stay");
+  }
+  std::size_t interval = scenario.observations.every;
+  for (const RecordedTime& time : scenario.observations.record) {
+    interval = std::gcd(interval, time.step);
+  }
+  if (!whole_steps(static_cast<double>(interval) * model.dt(), varied->dt())) {
+    settings.refuse("dt", "must divide the times between observations");
+  }
+  return varied;
 }
 
 bool has_own_truth(const Recipe& recipe) { return !recipe.section("truth").table.entries.empty(); }
@@ -148,7 +174,8 @@ NoisyModel::NoisyModel(const Settings& settings)
       noise(read_covariance(settings, model->size(), "noise_")) {}
 
 Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
-    : forecast(recipe.section("model").settings()),
+    : model_section(recipe.section("model")),
+      forecast(model_section.settings()),
       truth(has_own_truth(recipe) ? NoisyModel(truth_settings(recipe)) : forecast),
       prior(read_prior(recipe.section("initial").settings(), forecast.model->size())),
       observations(observation_settings(recipe), *forecast.model, prior.time),
@@ -173,6 +200,13 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
                            "than 'run.cycles'",
                            burn_in, counted(cycles, "cycle")));
   }
+}
+
+Problem Scenario::problem(Dynamics& dynamics, const RandomSource& random) const {
+  return {.dynamics = &dynamics,
+          .networks = observations.instruments.traits(),
+          .random = random,
+          .vary_model = [this](const Table& changes) { return varied_model(*this, changes); }};
 }
 
 void Scenario::require_members(const Settings& settings, std::size_t stages) const {

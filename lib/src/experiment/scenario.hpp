@@ -37,6 +37,10 @@ struct Scenario {
   /// Refuses a key that asks for more members than the prior has, after so many stages of spin-up.
   void require_members(const Settings& settings, std::size_t stages) const;
 
+  /// What a method is told of it, for one run.
+  [[nodiscard]] Problem problem(Dynamics& dynamics, const RandomSource& random = {}) const;
+
+  Section model_section;
   NoisyModel forecast;
   NoisyModel truth;
   Prior prior;  ///< An empty mean stands for a spun-up state.

@@ -1,8 +1,26 @@
 #include "experiment/scorekeeper.hpp"
 
+#include <cmath>
+
 #include "experiment/scoring.hpp"
 
 namespace dasim {
+namespace {
+
+arma::vec direct_observations(const Arrival& arrival, const Instruments& instruments,
+                              std::size_t size) {
+  arma::vec observed(size, arma::fill::value(no_value));
+  if (instruments.response != Response::identity || instruments.sites.empty()) return observed;
+  for (arma::uword k = 0; k < arrival.observations.values.n_elem; ++k) {
+    const Site& site = instruments.sites[arrival.instruments(k)];
+    if (site.fraction == 0 && site.left < size) {
+      observed(site.left) = arrival.observations.values(k);
+    }
+  }
+  return observed;
+}
+
+}  // namespace
 
 Scorekeeper::Scorekeeper(const Scenario& scenario, OutputRequest request,
                          const RandomSource& random, bool awaits_smoothed,
@@ -57,15 +75,35 @@ void Scorekeeper::add_innovation(const Innovation& innovation, const Covariance&
   for (CycleScores& scores : current_.scores) score_innovation(innovation, error, scores);
 }
 
+void Scorekeeper::add_minimization(std::optional<Minimization> minimization) {
+  current_.minimization = std::move(minimization);
+  if (!current_.minimization) return;
+  const Minimization& latest = *current_.minimization;
+  for (CycleScores& scores : current_.scores) {
+    scores[Score::iterations] = static_cast<double>(latest.iterates.size() - 1);
+  }
+  if (!latest.converged) ++unconverged_;
+  worst_gradient_ = std::fmax(worst_gradient_, latest.gradient_ratio());
+}
+
 void Scorekeeper::add_analysis(const Arrival& arrival, const Estimate& estimate) {
   for (std::size_t f = 0; f < tallies_.size(); ++f) {
-    score_analysis(estimate, arrival.truth, tallies_[f].field, request_, current_.scores[f]);
+    if (!estimate.provisional) {
+      score_analysis(estimate, arrival.truth, tallies_[f].field, request_, current_.scores[f]);
+    }
     if (!arrival.truth.is_empty()) {
       tallies_[f].monitor.add(current_.number, current_.scores[f], arrival.truth);
     }
   }
-  if (request_.variables && is_scored()) variables_.add_analysis(estimate, arrival.truth);
-  if (request_.states) current_.analysis = {estimate.mean, estimate.variance};
+  if (request_.variables && is_scored() && !estimate.provisional) {
+    variables_.add_analysis(estimate, arrival.truth);
+  }
+  if (request_.states) {
+    current_.analysis =
+        estimate.provisional ? Estimate{} : Estimate{estimate.mean, estimate.variance};
+    current_.observed =
+        direct_observations(arrival, scenario_->observations.instruments, estimate.mean.n_elem);
+  }
   if (request_.states || awaits_smoothed_) current_.truth = arrival.truth;
   if (awaits_smoothed_) {
     open_.push_back(current_);
@@ -87,6 +125,8 @@ void Scorekeeper::add_smoothed(Estimate estimate) {
 void Scorekeeper::finish(RunResult& result) {
   for (const CycleRecord& record : open_) close(record);
   const bool completed = !result.failure;
+  result.unconverged = unconverged_;
+  result.worst_gradient = worst_gradient_;
   if (completed && !correlation_sums_.is_empty()) {
     result.correlations = correlation_sums_.each_row() / correlation_counts_;
     result.mean_squared_correlations = correlation_squares_ / arma::accu(correlation_counts_);
@@ -125,6 +165,7 @@ void Scorekeeper::close(const CycleRecord& record) {
     PerScore<double>& early = tallies_[f].result.first_cycles.emplace_back(record.scores[f]);
     early[Score::rmse_smoothed] = no_value;
     early[Score::spread_smoothed] = no_value;
+    early[Score::iterations] = no_value;
   }
   if (on_cycle_) on_cycle_(record);
 }

@@ -21,6 +21,7 @@ class Scorekeeper {
   /// Call it after add_forecast, while the method still holds its forecast.
   void add_correlations(const Method& method);
   void add_innovation(const Innovation& innovation, const Covariance& error);
+  void add_minimization(std::optional<Minimization> minimization);
   void add_analysis(const Arrival& arrival, const Estimate& estimate);
   void add_smoothed(Estimate estimate);
 
@@ -49,6 +50,8 @@ class Scorekeeper {
   arma::rowvec correlation_counts_;
   arma::vec correlation_squares_;
   VariableScores variables_;
+  std::size_t unconverged_ = 0;
+  double worst_gradient_ = no_value;
   CycleRecord current_;
   std::deque<CycleRecord> open_;
 };

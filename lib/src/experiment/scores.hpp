@@ -26,6 +26,7 @@ enum class Score : std::uint8_t {
   innovation_ratio,
   log_likelihood,
   effective_size,
+  iterations,
 };
 
 /// The columns of the tables, in the order of Score.
@@ -47,10 +48,11 @@ inline constexpr auto score_names = std::to_array<std::string_view>({
     "innovation_ratio",
     "log_likelihood",
     "effective_size",
+    "iterations",
 });
 
 inline constexpr std::size_t score_count = score_names.size();
-static_assert(static_cast<std::size_t>(Score::effective_size) + 1 == score_count);
+static_assert(static_cast<std::size_t>(Score::iterations) + 1 == score_count);
 
 /// One entry for each score.
 template <typename Entry>

@@ -17,6 +17,7 @@ bool is_sample(const Estimate& estimate) {
 }
 
 double spread_of(const Estimate& estimate, const Field& field) {
+  if (estimate.variance.is_empty()) return no_value;
   return std::sqrt(arma::mean(estimate.variance.subvec(field.first, arma::size(field.size, 1))));
 }
 
@@ -27,12 +28,14 @@ double rmse_of(const Estimate& estimate, const arma::vec& truth, const Field& fi
 }
 
 double crps_of(const Estimate& estimate, const arma::vec& truth, const Field& field) {
+  const arma::vec variance =
+      arma::resize(estimate.variance, truth.n_elem, 1);  // 0 for a single state.
   arma::rowvec row;
   double sum = 0;
   for (std::size_t i = field.first; i < field.first + field.size; ++i) {
     if (is_sample(estimate)) row = estimate.members->row(i);
     sum += is_sample(estimate) ? ensemble_crps(span_of(row), truth[i])
-                               : gaussian_crps(estimate.mean[i], estimate.variance[i], truth[i]);
+                               : gaussian_crps(estimate.mean[i], variance[i], truth[i]);
   }
   return sum / static_cast<double>(field.size);
 }

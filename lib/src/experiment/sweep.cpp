@@ -7,7 +7,8 @@ namespace dasim {
 std::vector<std::string> swept_keys(const Section& section) {
   std::vector<std::string> keys;
   for (const auto& [key, value] : section.table.entries) {
-    if (is_sweep(value, *find_option(section.options, key))) keys.push_back(key);
+    const Option* option = find_option(section.options, key);  // Null below a mapping.
+    if (option != nullptr && is_sweep(value, *option)) keys.push_back(key);
   }
   return keys;
 }

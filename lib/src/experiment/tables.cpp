@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "observations/localization.hpp"
 
@@ -77,7 +78,7 @@ std::string summary_table(const Experiment& experiment, const std::vector<CaseRe
   for (const std::string_view name : score_names) csv.text(name).text(fmt::format("{}_se", name));
   for (const char* name :
        {"model_runs", "cycles", "repeats", "observations_used", "observations_missing",
-        "repeats_diverged", "diverged_cycle", "diverged_cause"}) {
+        "unconverged", "worst_gradient", "repeats_diverged", "diverged_cycle", "diverged_cause"}) {
     csv.text(name);
   }
   for (const std::string& key : experiment.tuned_columns) csv.text("tuned_" + key);
@@ -93,6 +94,9 @@ std::string summary_table(const Experiment& experiment, const std::vector<CaseRe
         const RunResult& longest = *std::ranges::max_element(result.runs, {}, &RunResult::cycles);
         csv.number(result.model_runs()).count(one.scenario->cycles).count(result.runs.size());
         csv.count(longest.observations_used).count(longest.observations_missing);
+        csv.number(std::isnan(result.worst_gradient()) ? no_value
+                                                       : static_cast<double>(result.unconverged()));
+        csv.number(result.worst_gradient());
         write_failure(csv.count(result.diverged_count()), result.failure());
         write_tuned_values(csv, experiment, one);
         csv.end_row();

@@ -26,6 +26,12 @@ const std::vector<MethodEntry>& methods() {
       eaqf_method(),
       qef_method(),
       pf_method(),
+      three_d_var_method(),
+      fgat_method(),
+      four_d_var_method(),
+      incremental_method(),
+      four_d_envar_method(),
+      ienks_method(),
   };
   // clang-format on
   return entries;

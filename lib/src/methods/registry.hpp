@@ -49,5 +49,11 @@ MethodEntry enqf_method();
 MethodEntry eaqf_method();
 MethodEntry qef_method();
 MethodEntry pf_method();
+MethodEntry three_d_var_method();
+MethodEntry fgat_method();
+MethodEntry four_d_var_method();
+MethodEntry incremental_method();
+MethodEntry four_d_envar_method();
+MethodEntry ienks_method();
 
 }  // namespace dasim

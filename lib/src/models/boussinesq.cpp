@@ -1,5 +1,6 @@
 #include <numbers>
 
+#include "models/ode_model.hpp"
 #include "models/registry.hpp"
 #include "numerics/kernels/channel.hpp"
 #include "numerics/spans.hpp"
@@ -49,16 +50,35 @@ Geometry channel_geometry(const ChannelFlow& flow) {
   return {arma::repmat(arma::join_cols(x, z), 1, 2), {flow.dx * static_cast<double>(flow.nx), 0}};
 }
 
-class Boussinesq final : public Model {
+// A copy shares the kernel, and makes its own scratch space when it first needs some.
+class ShearTendency {
+ public:
+  explicit ShearTendency(ChannelFlow flow)
+      : kernel_(std::make_shared<ChannelKernel>(std::move(flow))) {}
+
+  [[nodiscard]] const ChannelKernel& kernel() const { return *kernel_; }
+  [[nodiscard]] std::size_t size() const { return 2 * kernel_->flow.nx * kernel_->flow.nz; }
+  void evaluate(const double* x, double* f) { own().evaluate(x, f); }
+  void tangent(const double* x, const double* d, double* f) { own().tangent(x, d, f); }
+  void adjoint(const double* x, const double* d, double* f) { own().adjoint(x, d, f); }
+
+ private:
+  ChannelTendency& own() {
+    if (!own_) own_ = kernel_->tendency();
+    return *own_;
+  }
+
+  std::shared_ptr<const ChannelKernel> kernel_;
+  std::shared_ptr<ChannelTendency> own_;
+};
+
+class Boussinesq final : public OdeModel<ShearTendency> {
  public:
   explicit Boussinesq(const Settings& settings)
-      : settings_(settings),
-        kernel_(shear_flow(settings)),
-        geometry_(channel_geometry(kernel_.flow)),
-        dt_(settings.real("dt")) {}
+      : OdeModel(ShearTendency(shear_flow(settings)), settings.real("dt")),
+        settings_(settings),
+        geometry_(channel_geometry(kernel().flow)) {}
 
-  [[nodiscard]] std::size_t size() const override { return 2 * nodes(); }
-  [[nodiscard]] double dt() const override { return dt_; }
   [[nodiscard]] const Geometry* geometry() const override { return &geometry_; }
 
   // The scales are the standard deviations of the default climate.
@@ -67,7 +87,7 @@ class Boussinesq final : public Model {
   }
 
   void advance(arma::mat& states, double /*time*/, std::size_t steps) const override {
-    kernel_.advance(span_of(states), dt_, steps);
+    kernel().advance(span_of(states), dt(), steps);
   }
 
   [[nodiscard]] arma::vec typical_state(Random& random) const override {
@@ -87,12 +107,12 @@ class Boussinesq final : public Model {
   // u = d stream / dz, centred. The departure is odd in the walls, and there the base wind is
   // taken one-sidedly.
   [[nodiscard]] arma::mat derive(const arma::mat& states) const override {
-    const std::size_t nz = kernel_.flow.nz;
+    const std::size_t nz = kernel().flow.nz;
     const arma::mat vorticity = states.head_rows(nodes());
     arma::mat stream(nz, vorticity.n_elem / nz, arma::fill::none);
-    kernel_.stream_function(span_of(vorticity), span_of(stream));
+    kernel().stream_function(span_of(vorticity), span_of(stream));
     arma::mat wind(nodes(), states.n_cols, arma::fill::none);
-    const double dz = kernel_.flow.dz;
+    const double dz = kernel().flow.dz;
     for (arma::uword column = 0; column < stream.n_cols; ++column) {
       const double* psi = stream.colptr(column);
       double* u = wind.memptr() + (column * nz);
@@ -103,13 +123,30 @@ class Boussinesq final : public Model {
     return wind;
   }
 
+  // The stream function's departure is 0 on the walls, and the Laplacian is symmetric.
+  [[nodiscard]] arma::vec derive_adjoint(const arma::vec& sensitivity) const override {
+    const std::size_t nz = kernel().flow.nz;
+    arma::mat of_wind = arma::reshape(sensitivity, nz, kernel().flow.nx) * (0.5 / kernel().flow.dz);
+    of_wind.row(0) *= 2;
+    of_wind.row(nz - 1) *= 2;
+    arma::mat of_stream(arma::size(of_wind), arma::fill::zeros);
+    of_stream.rows(1, nz - 2) = of_wind.head_rows(nz - 2) - of_wind.tail_rows(nz - 2);
+    arma::vec of_state(size(), arma::fill::zeros);
+    kernel().stream_function(span_of(of_stream), span_of(of_state), false);
+    return of_state;
+  }
+
  private:
-  [[nodiscard]] std::size_t nodes() const { return kernel_.flow.nx * kernel_.flow.nz; }
+  void constrain(arma::mat& columns) const override {
+    const std::size_t nz = kernel().flow.nz;
+    for (std::size_t i = 0; i < columns.n_elem; i += nz) columns[i] = columns[i + nz - 1] = 0;
+  }
+
+  [[nodiscard]] const ChannelKernel& kernel() const { return tendency().kernel(); }
+  [[nodiscard]] std::size_t nodes() const { return kernel().flow.nx * kernel().flow.nz; }
 
   Settings settings_;
-  ChannelKernel kernel_;
   Geometry geometry_;
-  double dt_;
 };
 
 }  // namespace

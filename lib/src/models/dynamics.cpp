@@ -28,9 +28,19 @@ void Dynamics::advance_with_noise(arma::mat& states, const Cycle& cycle, const R
   }
 }
 
-void Dynamics::step_with_tangent(arma::vec& state, arma::mat& directions, double time) {
-  model_->step_with_tangent(state, directions, time);
-  steps_taken_ += 1 + directions.n_cols;
+void Dynamics::advance_recording(arma::vec& state, arma::mat& record, double time) {
+  model_->advance_recording(state, record, time);
+  steps_taken_ += record.n_cols;
+}
+
+void Dynamics::advance_tangent(const arma::mat& record, arma::mat& directions, double time) {
+  model_->advance_tangent(record, directions, time);
+  steps_taken_ += record.n_cols * directions.n_cols;
+}
+
+void Dynamics::advance_adjoint(const arma::mat& record, arma::vec& sensitivity, double time) {
+  model_->advance_adjoint(record, sensitivity, time);
+  steps_taken_ += record.n_cols;
 }
 
 }  // namespace dasim

@@ -19,14 +19,21 @@ class Linear final : public Model {
   [[nodiscard]] double dt() const override { return dt_; }
   [[nodiscard]] bool is_linear() const override { return true; }
   [[nodiscard]] bool has_tangent() const override { return true; }
+  [[nodiscard]] bool has_adjoint() const override { return true; }
 
   void advance(arma::mat& states, double /*time*/, std::size_t steps) const override {
     for (std::size_t step = 0; step < steps; ++step) states = matrix_ * states;
   }
 
-  void step_with_tangent(arma::vec& state, arma::mat& directions, double time) const override {
-    advance(state, time, 1);
-    advance(directions, time, 1);
+  void advance_tangent(const arma::mat& record, arma::mat& directions, double time) const override {
+    advance(directions, time, record.n_cols);
+  }
+
+  void advance_adjoint(const arma::mat& record, arma::vec& sensitivity,
+                       double /*time*/) const override {
+    for (arma::uword step = 0; step < record.n_cols; ++step) {
+      sensitivity = matrix_.t() * sensitivity;
+    }
   }
 
   [[nodiscard]] arma::vec typical_state(Random& /*random*/) const override {

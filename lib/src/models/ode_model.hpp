@@ -1,27 +1,70 @@
 #pragma once
 
 #include "dasim/model.hpp"
+#include "numerics/runge_kutta.hpp"
 
 namespace dasim {
 
 /// A model dx/dt = f(x), stepped by the classical Runge-Kutta scheme. It supplies f and the
-/// derivative of f; the step and the step's exact tangent follow from those.
+/// derivatives of f; the step, its tangent and its adjoint follow from those. Each call works on a
+/// copy of f, which may thus hold scratch space.
+template <Tendency F>
 class OdeModel : public Model {
  public:
-  explicit OdeModel(double dt) : dt_(dt) {}
+  OdeModel(F tendency, double dt) : tendency_(std::move(tendency)), dt_(dt) {}
 
-  /// f of every column.
-  [[nodiscard]] virtual arma::mat tendency(const arma::mat& states) const = 0;
-  /// The Jacobian of f at the state, times the directions.
-  [[nodiscard]] virtual arma::mat tendency_tangent(const arma::vec& state,
-                                                   const arma::mat& directions) const = 0;
+  [[nodiscard]] const F& tendency() const { return tendency_; }
 
+  [[nodiscard]] std::size_t size() const final { return tendency_.size(); }
   [[nodiscard]] double dt() const final { return dt_; }
-  void advance(arma::mat& states, double time, std::size_t steps) const override;
   [[nodiscard]] bool has_tangent() const final { return true; }
-  void step_with_tangent(arma::vec& state, arma::mat& directions, double time) const final;
+  [[nodiscard]] bool has_adjoint() const final { return true; }
+  [[nodiscard]] std::size_t record_size() const final { return RungeKutta<F>::stages * size(); }
+
+  void advance(arma::mat& states, double /*time*/, std::size_t steps) const override {
+    RungeKutta<F> scheme(tendency_, dt_);
+    arma::vec record(record_size(), arma::fill::none);
+    constrain(states);
+    for (arma::uword j = 0; j < states.n_cols; ++j) {
+      for (std::size_t step = 0; step < steps; ++step) {
+        scheme.step(states.colptr(j), record.memptr());
+      }
+    }
+  }
+
+  void advance_recording(arma::vec& state, arma::mat& record, double /*time*/) const final {
+    RungeKutta<F> scheme(tendency_, dt_);
+    constrain(state);
+    for (arma::uword step = 0; step < record.n_cols; ++step) {
+      scheme.step(state.memptr(), record.colptr(step));
+    }
+  }
+
+  void advance_tangent(const arma::mat& record, arma::mat& directions,
+                       double /*time*/) const final {
+    RungeKutta<F> scheme(tendency_, dt_);
+    constrain(directions);
+    for (arma::uword step = 0; step < record.n_cols; ++step) {
+      for (arma::uword j = 0; j < directions.n_cols; ++j) {
+        scheme.step_tangent(record.colptr(step), directions.colptr(j));
+      }
+    }
+  }
+
+  void advance_adjoint(const arma::mat& record, arma::vec& sensitivity,
+                       double /*time*/) const final {
+    RungeKutta<F> scheme(tendency_, dt_);
+    for (arma::uword step = record.n_cols; step-- > 0;) {
+      scheme.step_adjoint(record.colptr(step), sensitivity.memptr());
+    }
+    constrain(sensitivity);
+  }
 
  private:
+  /// Sets to 0 those variables that a boundary condition holds there.
+  virtual void constrain(arma::mat& /*columns*/) const {}
+
+  F tendency_;
   double dt_;
 };
 

@@ -19,6 +19,20 @@ class Polynomial final : public Model {
     for (std::size_t step = 0; step < steps; ++step) states = arma::polyval(coefficients_, states);
   }
 
+  [[nodiscard]] bool has_tangent() const override { return true; }
+  [[nodiscard]] bool has_adjoint() const override { return true; }
+
+  void advance_tangent(const arma::mat& record, arma::mat& directions,
+                       double /*time*/) const override {
+    const arma::vec derivative = coefficients_.head(4) % arma::vec{4, 3, 2, 1};
+    directions *= arma::prod(arma::vec(arma::polyval(derivative, record.t())));
+  }
+
+  void advance_adjoint(const arma::mat& record, arma::vec& sensitivity,
+                       double time) const override {
+    advance_tangent(record, sensitivity, time);
+  }
+
  private:
   arma::vec coefficients_;
   double dt_;

@@ -18,6 +18,21 @@ class SpectralModel : public Model {
     stepper_.advance(states, steps);
   }
 
+  [[nodiscard]] bool has_tangent() const final { return true; }
+  [[nodiscard]] bool has_adjoint() const final { return true; }
+  [[nodiscard]] std::size_t record_size() const final { return SpectralStepper::stages * size(); }
+  void advance_recording(arma::vec& state, arma::mat& record, double /*time*/) const final {
+    stepper_.advance_recording(state, record);
+  }
+  void advance_tangent(const arma::mat& record, arma::mat& directions,
+                       double /*time*/) const final {
+    stepper_.advance_tangent(record, directions);
+  }
+  void advance_adjoint(const arma::mat& record, arma::vec& sensitivity,
+                       double /*time*/) const final {
+    stepper_.advance_adjoint(record, sensitivity);
+  }
+
  protected:
   [[nodiscard]] arma::vec nodes() const { return ring_.coordinates.t(); }
 

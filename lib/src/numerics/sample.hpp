@@ -16,6 +16,10 @@ struct Sample {
   /// N - 1, the divisor of every sample variance.
   [[nodiscard]] double degrees_of_freedom() const { return static_cast<double>(size()) - 1; }
   [[nodiscard]] arma::vec variance() const;
+  /// Those columns of the covariance.
+  [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const {
+    return deviations * deviations.rows(variables).t() / degrees_of_freedom();
+  }
   /// Gives up the storage of the deviations.
   [[nodiscard]] arma::mat to_members() &&;
 

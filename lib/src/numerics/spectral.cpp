@@ -42,6 +42,14 @@ arma::vec split(arma::cx_vec modes) {
   return arma::join_cols(arma::real(modes), arma::imag(modes));
 }
 
+void scale(arma::vec& result, const arma::vec& weights, const arma::vec& x) {
+  multiply_spectra(span_of(weights), x.memptr(), result.memptr());
+}
+
+void add(arma::vec& result, const arma::vec& base, const arma::vec& weights, const arma::vec& x) {
+  multiply_add_spectra(base.memptr(), span_of(weights), x.memptr(), result.memptr());
+}
+
 // Q, f1, 2 f2 and f3 of Kassam and Trefethen (2005), as columns. They cancel badly near z = 0, so
 // each is taken as its mean over a circle round z.
 arma::cx_mat step_weights(const arma::cx_vec& symbol, double dt) {
@@ -75,7 +83,8 @@ struct SpectralStepper::Workspace {
         b(v),
         nv(v),
         na(v),
-        nb(v) {}
+        nb(v),
+        spare(v) {}
 
   FftwArray<double> grid;
   FftwArray<Complex> spectrum;
@@ -86,6 +95,7 @@ struct SpectralStepper::Workspace {
   arma::vec nv;
   arma::vec na;
   arma::vec nb;
+  arma::vec spare;
 };
 
 // Estimated, never measured: a plan chosen by timing would round differently from run to run.
@@ -113,25 +123,113 @@ struct SpectralStepper::Plans {
 SpectralStepper::SpectralStepper(SpectralEquation equation, double dt)
     : equation_(std::move(equation)),
       plans_(std::make_unique<Plans>(equation_.size)),
-      whole_(split(arma::exp(dt * equation_.symbol))),
-      half_(split(arma::exp(dt / 2 * equation_.symbol))) {
-  const arma::cx_mat weights = step_weights(equation_.symbol, dt);
-  for (arma::uword i = 0; i < weights_.size(); ++i) weights_.at(i) = split(weights.col(i));
-  equation_.wavenumbers.resize(whole_.n_elem / 2);
+      derivative_(split(arma::cx_vec(0 * equation_.wavenumbers, equation_.wavenumbers))) {
+  const arma::cx_mat weights =
+      arma::join_rows(arma::exp(dt * equation_.symbol), arma::exp(dt / 2 * equation_.symbol),
+                      step_weights(equation_.symbol, dt));
+  for (arma::uword i = 0; i < weights_.size(); ++i) {
+    weights_.at(i) = split(weights.col(i));
+    conjugates_.at(i) = split(arma::conj(weights.col(i)));
+  }
+  equation_.wavenumbers.resize(derivative_.n_elem / 2);
   equation_.drift.resize(equation_.size);
   equation_.growth.resize(equation_.size);
 }
 
 SpectralStepper::~SpectralStepper() = default;
 
-void SpectralStepper::advance(arma::mat& states, std::size_t steps) const {
-  Workspace work(equation_.size, whole_.n_elem);
-  for (arma::uword j = 0; j < states.n_cols; ++j) {
-    from_grid(states.colptr(j), work.v, work);
-    for (std::size_t i = 0; i < steps; ++i) step(work);
+// terms(k, result, work) turns the grid values of the k-th stage in all into the explicit terms.
+template <typename Terms>
+void SpectralStepper::march(arma::mat& columns, std::size_t steps, const Terms& terms) const {
+  Workspace work(equation_.size, derivative_.n_elem);
+  for (arma::uword j = 0; j < columns.n_cols; ++j) {
+    from_grid(columns.colptr(j), work.v, work);
+    std::size_t stage = 0;
+    for (std::size_t i = 0; i < steps; ++i) {
+      step(work, [&](const arma::vec& v, arma::vec& result) {
+        to_grid(v, work);
+        terms(stage++, result, work);
+      });
+    }
     to_grid(work.v, work);
-    std::copy_n(work.grid.data(), equation_.size, states.colptr(j));
+    std::copy_n(work.grid.data(), equation_.size, columns.colptr(j));
   }
+}
+
+template <typename Terms>
+void SpectralStepper::step(Workspace& work, const Terms& terms) const {
+  const auto& [whole, half, q, f1, f2, f3] = weights_;
+  terms(work.v, work.nv);
+  scale(work.b, half, work.v);
+  add(work.a, work.b, q, work.nv);
+  terms(work.a, work.na);
+  add(work.b, work.b, q, work.na);
+  terms(work.b, work.nb);
+  work.b = 2 * work.nb - work.nv;
+  scale(work.a, half, work.a);
+  add(work.a, work.a, q, work.b);
+  work.na += work.nb;
+  terms(work.a, work.nb);
+  scale(work.v, whole, work.v);
+  add(work.v, work.v, f1, work.nv);
+  add(work.v, work.v, f2, work.na);
+  add(work.v, work.v, f3, work.nb);
+}
+
+// The statements of the step in reverse order, each transposed. The stages' states are v, a, b and
+// c.
+void SpectralStepper::step_adjoint(const double* record, Workspace& work) const {
+  const auto& [whole, half, q, f1, f2, f3] = conjugates_;
+  const auto back = [&](std::size_t stage, const arma::vec& of_terms, arma::vec& of_state) {
+    transposed_terms(record + (stage * equation_.size), of_terms, of_state, work);
+  };
+  scale(work.nb, f3, work.v);
+  back(3, work.nb, work.b);
+  scale(work.a, half, work.b);
+  scale(work.nv, q, work.b);
+  scale(work.na, f2, work.v);
+  work.nb = work.na + 2 * work.nv;
+  back(2, work.nb, work.b);
+  add(work.na, work.na, q, work.b);
+  back(1, work.na, work.nb);
+  work.a += work.nb;
+  work.nv = -work.nv;
+  add(work.nv, work.nv, f1, work.v);
+  add(work.nv, work.nv, q, work.a);
+  back(0, work.nv, work.nb);
+  work.a += work.b;
+  add(work.nb, work.nb, half, work.a);
+  add(work.v, work.nb, whole, work.v);
+}
+
+void SpectralStepper::advance(arma::mat& states, std::size_t steps) const {
+  march(states, steps, [&](std::size_t /*stage*/, arma::vec& result, Workspace& work) {
+    explicit_terms(equation_.quadratic, equation_.drift.memptr(), result, work);
+  });
+}
+
+void SpectralStepper::advance_recording(arma::vec& state, arma::mat& record) const {
+  march(state, record.n_cols, [&](std::size_t stage, arma::vec& result, Workspace& work) {
+    std::transform(
+        equation_.drift.begin(), equation_.drift.end(), work.grid.data(),
+        &record(stage * equation_.size),
+        [twice = 2 * equation_.quadratic](double p, double u) { return (twice * u) + p; });
+    explicit_terms(equation_.quadratic, equation_.drift.memptr(), result, work);
+  });
+}
+
+void SpectralStepper::advance_tangent(const arma::mat& record, arma::mat& directions) const {
+  march(directions, record.n_cols, [&](std::size_t stage, arma::vec& result, Workspace& work) {
+    explicit_terms(0, &record(stage * equation_.size), result, work);
+  });
+}
+
+void SpectralStepper::advance_adjoint(const arma::mat& record, arma::vec& sensitivity) const {
+  Workspace work(equation_.size, derivative_.n_elem);
+  from_grid(sensitivity.memptr(), work.v, work);
+  for (arma::uword i = record.n_cols; i-- > 0;) step_adjoint(record.colptr(i), work);
+  to_grid(work.v, work);
+  std::copy_n(work.grid.data(), equation_.size, sensitivity.memptr());
 }
 
 void SpectralStepper::from_grid(const double* u, arma::vec& v, Workspace& work) const {
@@ -149,41 +247,34 @@ void SpectralStepper::to_grid(const arma::vec& v, Workspace& work) const {
 }
 
 // The flux and the growth term are both real, so one complex transform carries the two.
-void SpectralStepper::explicit_terms(const arma::vec& v, arma::vec& result, Workspace& work) const {
-  const std::size_t n = equation_.size;
+void SpectralStepper::explicit_terms(double quadratic, const double* drift, arma::vec& result,
+                                     Workspace& work) const {
+  flux_and_growth({work.grid.data(), equation_.size}, quadratic, drift, equation_.growth.memptr(),
+                  work.terms.data());
+  transform_terms(result, work);
+}
+
+// The transpose of d/dx (slope u) + s u is -slope du/dx + s u, which has no flux.
+void SpectralStepper::transposed_terms(const double* slope, const arma::vec& v, arma::vec& result,
+                                       Workspace& work) const {
+  const double* u = work.grid.data();
+  Complex* terms = work.terms.data();
   to_grid(v, work);
-  flux_and_growth({work.grid.data(), n}, equation_.quadratic, equation_.drift.memptr(),
-                  equation_.growth.memptr(), work.terms.data());
+  for (std::size_t i = 0; i < equation_.size; ++i) terms[i] = {0, equation_.growth[i] * u[i]};
+  scale(work.spare, derivative_, v);
+  to_grid(work.spare, work);
+  for (std::size_t i = 0; i < equation_.size; ++i) {
+    terms[i].imag(terms[i].imag() - (slope[i] * u[i]));
+  }
+  transform_terms(result, work);
+}
+
+void SpectralStepper::transform_terms(arma::vec& result, Workspace& work) const {
+  const std::size_t n = equation_.size;
   fftw_execute_dft(plans_->forward, work.terms.pairs(), work.spectrum.pairs());
   work.spectrum.data()[n] = work.spectrum.data()[0];
   flux_derivative_plus_growth({work.spectrum.data(), n + 1}, span_of(equation_.wavenumbers),
                               result.memptr());
-}
-
-void SpectralStepper::step(Workspace& work) const {
-  const auto& [q, f1, f2, f3] = weights_;
-  const auto scale = [](arma::vec& result, const arma::vec& weights, const arma::vec& x) {
-    multiply_spectra(span_of(weights), x.memptr(), result.memptr());
-  };
-  const auto add = [](arma::vec& result, const arma::vec& base, const arma::vec& weights,
-                      const arma::vec& x) {
-    multiply_add_spectra(base.memptr(), span_of(weights), x.memptr(), result.memptr());
-  };
-  explicit_terms(work.v, work.nv, work);
-  scale(work.b, half_, work.v);
-  add(work.a, work.b, q, work.nv);
-  explicit_terms(work.a, work.na, work);
-  add(work.b, work.b, q, work.na);
-  explicit_terms(work.b, work.nb, work);
-  work.b = 2 * work.nb - work.nv;
-  scale(work.a, half_, work.a);
-  add(work.a, work.a, q, work.b);
-  work.na += work.nb;
-  explicit_terms(work.a, work.nb, work);
-  scale(work.v, whole_, work.v);
-  add(work.v, work.v, f1, work.nv);
-  add(work.v, work.v, f2, work.na);
-  add(work.v, work.v, f3, work.nb);
 }
 
 }  // namespace dasim

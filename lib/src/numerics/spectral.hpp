@@ -20,10 +20,16 @@ struct SpectralEquation {
 /// Threads may share one stepper.
 class SpectralStepper {
  public:
+  static constexpr std::size_t stages = 4;
+
   SpectralStepper(SpectralEquation equation, double dt);
   ~SpectralStepper();
 
   void advance(arma::mat& states, std::size_t steps) const;
+  /// As in Model. A step's record is the flux's derivative 2 q u + p at each stage.
+  void advance_recording(arma::vec& state, arma::mat& record) const;
+  void advance_tangent(const arma::mat& record, arma::mat& directions) const;
+  void advance_adjoint(const arma::mat& record, arma::vec& sensitivity) const;
 
  private:
   struct Plans;
@@ -31,15 +37,24 @@ class SpectralStepper {
 
   void from_grid(const double* u, arma::vec& v, Workspace& work) const;
   void to_grid(const arma::vec& v, Workspace& work) const;
-  void explicit_terms(const arma::vec& v, arma::vec& result, Workspace& work) const;
-  void step(Workspace& work) const;
+  void explicit_terms(double quadratic, const double* drift, arma::vec& result,
+                      Workspace& work) const;
+  void transposed_terms(const double* slope, const arma::vec& v, arma::vec& result,
+                        Workspace& work) const;
+  void transform_terms(arma::vec& result, Workspace& work) const;
+  template <typename Terms>
+  void march(arma::mat& columns, std::size_t steps, const Terms& terms) const;
+  template <typename Terms>
+  void step(Workspace& work, const Terms& terms) const;
+  void step_adjoint(const double* record, Workspace& work) const;
 
   SpectralEquation equation_;
   std::unique_ptr<Plans> plans_;
   // Split spectra, as the kernels take them.
-  arma::vec whole_;  // exp(dt L).
-  arma::vec half_;   // exp(dt L / 2).
-  std::array<arma::vec, 4> weights_;
+  using Weights = std::array<arma::vec, 6>;  // exp(dt L), exp(dt L / 2), and those of the terms.
+  Weights weights_;
+  Weights conjugates_;
+  arma::vec derivative_;  // i k.
 };
 
 }  // namespace dasim

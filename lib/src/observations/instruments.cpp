@@ -10,16 +10,22 @@ NetworkTraits Instruments::traits() const {
 
 std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting) const {
   auto network = std::make_shared<Network>();
+  const bool pairs = response == Response::speed;
+  const arma::uvec used =
+      pairs ? arma::uvec(arma::vectorise(arma::join_rows(2 * reporting, 2 * reporting + 1).t()))
+            : reporting;
+  const Response single = pairs ? Response::identity : response;
   if (matrix.is_empty()) {
     std::vector<Site> chosen;
-    chosen.reserve(reporting.n_elem);
-    for (const arma::uword k : reporting) chosen.push_back(sites[k]);
+    chosen.reserve(used.n_elem);
+    for (const arma::uword k : used) chosen.push_back(sites[k]);
     network->observe = deriving_model != nullptr
-                           ? derived_site_operator(*deriving_model, std::move(chosen), response)
-                           : site_operator(std::move(chosen), response);
+                           ? derived_site_operator(*deriving_model, std::move(chosen), single)
+                           : site_operator(std::move(chosen), single);
   } else {
-    network->observe = matrix_operator(matrix.rows(reporting), response);
+    network->observe = matrix_operator(matrix.rows(used), single);
   }
+  if (pairs) network->observe = speed_operator(network->observe);
   network->error = error.subset(reporting);
   if (!positions.is_empty()) network->positions = positions.cols(reporting);
   return network;

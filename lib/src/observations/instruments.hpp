@@ -18,7 +18,8 @@ struct Instruments {
   Covariance error{};
   const Model* deriving_model = nullptr;  ///< Set if sites reach into its derived fields.
 
-  [[nodiscard]] std::size_t size() const {
+  [[nodiscard]] std::size_t size() const { return rows() / (response == Response::speed ? 2 : 1); }
+  [[nodiscard]] std::size_t rows() const {
     return matrix.is_empty() ? sites.size() : matrix.n_rows;
   }
   [[nodiscard]] NetworkTraits traits() const;

@@ -28,8 +28,15 @@ class RespondingOperator : public ObservationOperator {
     return changes;
   }
 
+  [[nodiscard]] arma::vec adjoint(const arma::vec& state,
+                                  const arma::vec& sensitivity) const final {
+    if (response_ == Response::identity) return transposed(sensitivity, state.n_elem);
+    return transposed(sensitivity % slopes(linear_part(state)), state.n_elem);
+  }
+
  private:
   [[nodiscard]] virtual arma::mat linear_part(const arma::mat& states) const = 0;
+  [[nodiscard]] virtual arma::vec transposed(const arma::vec& values, std::size_t size) const = 0;
 
   [[nodiscard]] arma::vec slopes(arma::vec values) const {
     if (response_ == Response::abs) return arma::sign(values);
@@ -61,6 +68,16 @@ class SiteOperator final : public RespondingOperator {
     return values;
   }
 
+  [[nodiscard]] arma::vec transposed(const arma::vec& values, std::size_t size) const override {
+    arma::vec x(size, arma::fill::zeros);
+    const double* value = values.memptr();
+    for (const Site& s : sites_) {
+      x[s.left] += (1 - s.fraction) * *value;
+      x[s.right] += s.fraction * *value++;
+    }
+    return x;
+  }
+
   std::vector<Site> sites_;
   bool interpolates_;
 };
@@ -73,6 +90,10 @@ class MatrixOperator final : public RespondingOperator {
  private:
   [[nodiscard]] arma::mat linear_part(const arma::mat& states) const override {
     return matrix_ * states;
+  }
+
+  [[nodiscard]] arma::vec transposed(const arma::vec& values, std::size_t /*size*/) const override {
+    return matrix_.t() * values;
   }
 
   arma::mat matrix_;
@@ -100,6 +121,15 @@ class DerivedSiteOperator final : public ObservationOperator {
     return response_->tangent(gather(state), changes);
   }
 
+  [[nodiscard]] arma::vec adjoint(const arma::vec& state,
+                                  const arma::vec& sensitivity) const override {
+    const arma::vec at_sites = response_->adjoint(gather(state), sensitivity);
+    const std::size_t derived = model_->derived_fields().size() * model_->fields().front().size;
+    arma::vec all(state.n_elem + derived, arma::fill::zeros);
+    for (arma::uword k = 0; k < sites_.size(); ++k) all[sites_[k].left] += at_sites[k];
+    return all.head(state.n_elem) + model_->derive_adjoint(all.tail(derived));
+  }
+
  private:
   [[nodiscard]] arma::mat gather(const arma::mat& states) const {
     const arma::mat derived = model_->derive(states);
@@ -116,19 +146,61 @@ class DerivedSiteOperator final : public ObservationOperator {
   std::shared_ptr<const ObservationOperator> response_;
 };
 
+// Lawless's wind speed, sqrt(u^2 + v^2). In a calm it has no slope, and is given none.
+class SpeedOperator final : public ObservationOperator {
+ public:
+  explicit SpeedOperator(std::shared_ptr<const ObservationOperator> components)
+      : components_(std::move(components)) {}
+
+  [[nodiscard]] arma::mat apply(const arma::mat& states) const override {
+    return arma::sqrt(pair_sums(arma::square(components_->apply(states))));
+  }
+
+  [[nodiscard]] arma::mat tangent(const arma::vec& state,
+                                  const arma::mat& directions) const override {
+    arma::mat changes = components_->tangent(state, directions);
+    changes.each_col() %= headings(state);
+    return pair_sums(changes);
+  }
+
+  [[nodiscard]] arma::vec adjoint(const arma::vec& state,
+                                  const arma::vec& sensitivity) const override {
+    return components_->adjoint(state, headings(state) % arma::repelem(sensitivity, 2, 1));
+  }
+
+ private:
+  static arma::mat pair_sums(const arma::mat& rows) {
+    return arma::reshape(arma::sum(arma::reshape(rows, 2, rows.n_elem / 2)), rows.n_rows / 2,
+                         rows.n_cols);
+  }
+
+  [[nodiscard]] arma::vec headings(const arma::vec& state) const {
+    const arma::mat winds = components_->apply(state);
+    return arma::vectorise(arma::normalise(arma::mat(arma::reshape(winds, 2, winds.n_elem / 2))));
+  }
+
+  std::shared_ptr<const ObservationOperator> components_;
+};
+
 }  // namespace
 
-Option response_option() {
-  return {.key = "operator",
-          .type = Type::text,
-          .help = "what is observed of the value x at a site: x, |x| or ln |x|",
-          .fallback = "identity",
-          .choices = {"identity", "abs", "log-abs"}};
+Option response_option(bool with_pairs) {
+  Option option = {.key = "operator",
+                   .type = Type::text,
+                   .help = "what is observed of the value x at a site: x, |x| or ln |x|",
+                   .fallback = "identity",
+                   .choices = {"identity", "abs", "log-abs"}};
+  if (with_pairs) {
+    option.help += "; or sqrt(u^2 + v^2) of each two consecutive sites, or of two fields";
+    option.choices.emplace_back("speed");
+  }
+  return option;
 }
 
 Response read_response(const Settings& settings) {
   const std::string& name = settings.text("operator");
   if (name == "abs") return Response::abs;
+  if (name == "speed") return Response::speed;
   return name == "log-abs" ? Response::log_abs : Response::identity;
 }
 
@@ -141,6 +213,11 @@ std::shared_ptr<const ObservationOperator> derived_site_operator(const Model& mo
                                                                  std::vector<Site> sites,
                                                                  Response response) {
   return std::make_shared<DerivedSiteOperator>(model, std::move(sites), response);
+}
+
+std::shared_ptr<const ObservationOperator> speed_operator(
+    std::shared_ptr<const ObservationOperator> components) {
+  return std::make_shared<SpeedOperator>(std::move(components));
 }
 
 std::shared_ptr<const ObservationOperator> matrix_operator(arma::mat matrix, Response response) {

@@ -11,10 +11,11 @@
 
 namespace dasim {
 
-/// What an instrument reports of the value at its site.
-enum class Response : std::uint8_t { identity, abs, log_abs };
+/// What an instrument reports of the value at its site. Speed takes two sites, and has an operator
+/// of its own.
+enum class Response : std::uint8_t { identity, abs, log_abs, speed };
 
-Option response_option();
+Option response_option(bool with_pairs);
 Response read_response(const Settings& settings);
 
 /// Interpolates to the sites, then applies the response.
@@ -25,6 +26,9 @@ std::shared_ptr<const ObservationOperator> site_operator(std::vector<Site> sites
 std::shared_ptr<const ObservationOperator> derived_site_operator(const Model& model,
                                                                  std::vector<Site> sites,
                                                                  Response response);
+/// The length of each two consecutive rows of the components.
+std::shared_ptr<const ObservationOperator> speed_operator(
+    std::shared_ptr<const ObservationOperator> components);
 /// Multiplies by the matrix, then applies the response.
 std::shared_ptr<const ObservationOperator> matrix_operator(arma::mat matrix, Response response);
 

@@ -85,6 +85,7 @@ std::string results_overview(const Experiment& experiment, const std::vector<Cas
   std::vector<std::vector<std::optional<std::size_t>>> leader_of(results[0].runs[0].fields.size());
   for (std::size_t f = 0; f < leader_of.size(); ++f) leader_of[f] = leaders(experiment, results, f);
   std::string notes;
+  std::string stalls;
   for (std::size_t i = 0; i < results.size(); ++i) {
     const Case& one = experiment.cases[i];
     const CaseResult& result = results[i];
@@ -106,6 +107,13 @@ std::string results_overview(const Experiment& experiment, const std::vector<Cas
            with_likelihood ? plain(Score::log_likelihood, 12) : "",
            short_number(result.model_runs(), 7), status_text(result)});
     }
+    if (result.unconverged() > 0) {
+      stalls += wrapped(
+          fmt::format("{} did not converge in {}; at worst {:.2g} of the gradient was left.",
+                      one.description(), counted(result.unconverged(), "window"),
+                      result.worst_gradient()),
+          "");
+    }
     if (const Failure* failure = result.failure()) {
       notes += wrapped(fmt::format("{} diverged at cycle {}: {}.", one.description(),
                                    failure->cycle, failure->cause),
@@ -115,7 +123,7 @@ std::string results_overview(const Experiment& experiment, const std::vector<Cas
   if (!notes.empty()) {
     notes = "\n" + notes + "Diverged runs are left out of these scores; runs.csv lists each.\n";
   }
-  return aligned(table) + notes;
+  return aligned(table) + notes + (stalls.empty() ? "" : "\n" + stalls);
 }
 
 std::string summary_overview(const std::filesystem::path& folder) {

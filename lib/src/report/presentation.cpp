@@ -94,6 +94,7 @@ Options panel_options() {
              names("series",
                    "makes one curve for each value of these columns; without it, for each case"),
              words("reference", "a column drawn once, in black, such as the truth"),
+             words("points", "a column drawn once, as rings, such as the observations"),
              words("variance",
                    "a column of variances, shaded as two standard deviations about the first y"),
              selection("marks", "marks the cells of a heat map whose rows have these values"),

@@ -66,7 +66,14 @@ bool mostly_survived(const KeyedTable& table, const Row& row) {
 
 double tolerance_for(const std::string& column, const KeyedTable& reference, const Row& expected,
                      double actual_error) {
-  if (column.ends_with("_se")) return std::numeric_limits<double>::infinity();
+  if (column.ends_with("_se") || column == "unconverged" || column == "worst_gradient") {
+    return std::numeric_limits<double>::infinity();
+  }
+  // Rounding changes the path of a minimization, and so its length.
+  if ((column == "iterations" || column == "model_runs") &&
+      reference.number(expected, "iterations") >= 0) {
+    return 0.25 * reference.number(expected, column);
+  }
   // A signed mean can cancel to nothing, so it is held to the size of its terms.
   double size =
       std::abs(reference.number(expected, column == "innovation_mean" ? "innovation_rms" : column));

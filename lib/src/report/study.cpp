@@ -19,7 +19,9 @@ void request_tables(Recipe& recipe) {
   for (const Table& section : recipe.presentation) {
     const Value* table = section.find("table");
     const std::string name = table != nullptr ? to_plain(*table) : "";
-    if (name == "cycles" || name == "variables") output.set(name, {true, table->origin});
+    if (name == "cycles" || name == "variables" || name == "iterations") {
+      output.set(name, {true, table->origin});
+    }
     if (name == "states") output.set("states", {"csv", table->origin});
     Value scores = *output.find("scores");
     auto& list = std::get<Value::List>(scores.data);

@@ -131,7 +131,7 @@ Options AdaptiveInflation::options() {
       adaptive_option("adaptive_max", "the greatest factor", 100, at_least(1)),
       adaptive_option("adaptive_std", "the factor's first standard deviation", 0.6, at_least(0)),
       adaptive_option("adaptive_std_min", "a deviation down at this value is no longer revised",
-                      0.1, at_least(0)),
+                      0.6, at_least(0)),
       adaptive_option("adaptive_std_growth",
                       "an inverse gamma's deviation may grow by this factor per observation", 1.05,
                       at_least(1))};

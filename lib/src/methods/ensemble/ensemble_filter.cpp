@@ -7,6 +7,8 @@
 namespace dasim {
 namespace {
 
+constexpr std::int64_t usual_lag = 10;
+
 // Whitaker and Hamill (2012). A variable without spread stays as it is.
 void relax_to_prior_spread(Sample& analysis, const arma::vec& prior_variance, double weight) {
   arma::vec factors = analysis.variance();
@@ -19,6 +21,13 @@ void relax_to_prior_spread(Sample& analysis, const arma::vec& prior_variance, do
 
 }  // namespace
 
+Option EnsembleFilter::rotation_option() {
+  return {.key = "rotate",
+          .type = Type::flag,
+          .help = "mix the members at random after each analysis, keeping mean and covariance",
+          .fallback = false};
+}
+
 Options EnsembleFilter::options() {
   const Options adjustments = {
       {.key = "rtps",
@@ -29,10 +38,16 @@ Options EnsembleFilter::options() {
        .help = "weight of the relaxation to the prior deviations",
        .fallback = 0.0,
        .range = between(0, 1)},
-      {.key = "rotate",
+      rotation_option(),
+      {.key = "smoother",
        .type = Type::flag,
-       .help = "mix the members at random after each analysis, keeping mean and covariance",
-       .fallback = false}};
+       .help = "apply each analysis to earlier ensembles too (Evensen and van Leeuwen 2000)",
+       .fallback = false},
+      {.key = "lag",
+       .type = Type::integer,
+       .help = "how many earlier observation times the smoother revises",
+       .fallback = usual_lag,
+       .range = between(1, 1e6)}};
   return InitialEnsemble::options(20) + Inflation::options() + adjustments;
 }
 
@@ -42,10 +57,16 @@ EnsembleFilter::EnsembleFilter(const Settings& settings, const Problem& problem)
       inflation_(settings),
       rtps_(settings.real("rtps")),
       rtpp_(settings.real("rtpp")),
-      rotate_(settings.flag("rotate")) {}
+      rotate_(settings.flag("rotate")),
+      lag_(settings.flag("smoother") ? settings.count("lag") : 0) {
+  if (lag_ == 0 && settings.count("lag") != usual_lag) {
+    settings.refuse("lag", "applies only with smoother = true; add that or remove this");
+  }
+}
 
 void EnsembleFilter::start(const Prior& prior) {
   members_ = initial_.from(prior);
+  past_.clear();
   refresh_estimate();
 }
 
@@ -68,12 +89,10 @@ Innovation EnsembleFilter::analyze(const Cycle& cycle, const Observations& obser
   }
 
   Sample state(std::move(members_));
+  for (Sample& earlier : past_) update_earlier(earlier, predicted, observations, cycle);
   update_and_relax(state, predicted, observations, cycle);
   if (inflation_.posterior != 1) state.deviations *= inflation_.posterior;
-  if (rotate_) {
-    Random stream = random().stream(Purpose::rotation, cycle.number);
-    rotate_at_random(state.deviations, stream);
-  }
+  if (rotate_) rotate(state, cycle);
   estimate_.mean = state.mean;
   estimate_.variance = state.variance();
   members_ = std::move(state).to_members();
@@ -90,9 +109,29 @@ void EnsembleFilter::update_and_relax(Sample& state, const Sample& predicted,
   if (rtps_ > 0) relax_to_prior_spread(state, prior_variance, rtps_);
 }
 
+// Earlier ensembles must turn with the present one, or their covariances with it would be lost.
+void EnsembleFilter::rotate(Sample& state, const Cycle& cycle) {
+  Random stream = random().stream(Purpose::rotation, cycle.number);
+  if (!smooths()) {
+    rotate_at_random(state.deviations, stream);
+    return;
+  }
+  const arma::mat rotation = random_mean_preserving_rotation(state.size(), stream);
+  state.deviations *= rotation;
+  for (Sample& earlier : past_) earlier.deviations *= rotation;
+}
+
 arma::mat EnsembleFilter::covariance_with(const arma::uvec& variables) const {
-  const Sample sample(members_);
-  return sample.deviations * sample.deviations.rows(variables).t() / sample.degrees_of_freedom();
+  return Sample(members_).covariance_with(variables);
+}
+
+std::vector<Estimate> EnsembleFilter::take_smoothed(bool last_cycle) {
+  std::vector<Estimate> finished;
+  if (smooths()) past_.emplace_back(members_);
+  for (; past_.size() > (last_cycle ? 0 : lag_); past_.pop_front()) {
+    finished.push_back({past_.front().mean, past_.front().variance()});
+  }
+  return finished;
 }
 
 void EnsembleFilter::refresh_estimate() {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "dasim/method.hpp"
 #include "dasim/options.hpp"
 #include "methods/ensemble/initial_ensemble.hpp"
@@ -14,12 +16,15 @@ class EnsembleFilter : public Method {
  public:
   EnsembleFilter(const Settings& settings, const Problem& problem);
   static Options options();
+  static Option rotation_option();
 
   void start(const Prior& prior) override;
   void forecast(const Cycle& cycle) override;
   Innovation analyze(const Cycle& cycle, const Observations& observations) override;
   [[nodiscard]] const Estimate& estimate() const final { return estimate_; }
   [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const final;
+  [[nodiscard]] bool smooths() const final { return lag_ > 0; }
+  std::vector<Estimate> take_smoothed(bool last_cycle) final;
 
  protected:
   [[nodiscard]] const RandomSource& random() const { return problem_.random; }
@@ -32,6 +37,13 @@ class EnsembleFilter : public Method {
   virtual void update(Sample& state, const Sample& predicted, const Observations& observations,
                       const Cycle& cycle) = 0;
 
+  /// The same for an ensemble of an earlier time, where `update` would have side effects.
+  virtual void update_earlier(Sample& state, const Sample& predicted,
+                              const Observations& observations, const Cycle& cycle) {
+    update(state, predicted, observations, cycle);
+  }
+
+  void rotate(Sample& state, const Cycle& cycle);
   void update_and_relax(Sample& state, const Sample& predicted, const Observations& observations,
                         const Cycle& cycle);
   void refresh_estimate();
@@ -42,7 +54,9 @@ class EnsembleFilter : public Method {
   double rtps_;
   double rtpp_;
   bool rotate_;
+  std::size_t lag_;
   arma::mat members_;
+  std::deque<Sample> past_;
   Estimate estimate_;
 };
 

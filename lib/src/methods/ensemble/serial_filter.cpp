@@ -28,26 +28,38 @@ void SerialFilter::prepare(arma::mat& members) {
   if (adaptive_) adaptive_->inflate(members);
 }
 
+const SerialReach* SerialFilter::reach_of(const Observations& observations) {
+  if (!localizer_.active()) return nullptr;
+  if (localizer_.turn_to(observations.network)) {
+    const std::size_t count = rows_per_observation_ * observations.values.n_elem;
+    reach_ = {localizer_.state_weights().transposed(count),
+              localizer_.observation_weights().transposed(count)};
+  }
+  return &reach_;
+}
+
+void SerialFilter::update_earlier(Sample& state, const Sample& predicted,
+                                  const Observations& observations, const Cycle& cycle) {
+  serial_update(state, rows_for(ScalarObservations::from(predicted, observations), cycle),
+                reach_of(observations));
+}
+
 void SerialFilter::update(Sample& state, const Sample& predicted, const Observations& observations,
                           const Cycle& cycle) {
-  const ScalarObservations rows =
-      rows_for(ScalarObservations::from(predicted, observations), cycle);
-  if (localizer_.active() && localizer_.turn_to(observations.network)) {
-    reach_ = {localizer_.state_weights().transposed(rows.values.n_elem),
-              localizer_.observation_weights().transposed(rows.values.n_elem)};
-  }
-  const SerialReach* reach = localizer_.active() ? &reach_ : nullptr;
   if (!adaptive_) {
-    serial_update(state, rows, reach);
+    update_earlier(state, predicted, observations, cycle);
     return;
   }
+  const ScalarObservations rows =
+      rows_for(ScalarObservations::from(predicted, observations), cycle);
   AdaptiveInflation& inflation = *adaptive_;
   const arma::vec variances = rows.predicted.variance();
-  serial_update(state, rows, reach, [&](std::size_t k, std::size_t variable, double influence) {
-    if (k % rows_per_observation_ != 0) return;
-    inflation.revise(variable, {rows.values[k] - rows.predicted.mean[k], variances[k],
-                                rows.variances[k], influence, state.size()});
-  });
+  serial_update(state, rows, reach_of(observations),
+                [&](std::size_t k, std::size_t variable, double influence) {
+                  if (k % rows_per_observation_ != 0) return;
+                  inflation.revise(variable, {rows.values[k] - rows.predicted.mean[k], variances[k],
+                                              rows.variances[k], influence, state.size()});
+                });
 }
 
 MethodEntry eakf_method() {

@@ -28,6 +28,10 @@ class SerialFilter : public EnsembleFilter {
   void prepare(arma::mat& members) final;
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& cycle) final;
+  void update_earlier(Sample& state, const Sample& predicted, const Observations& observations,
+                      const Cycle& cycle) final;
+  /// Null without localization.
+  const SerialReach* reach_of(const Observations& observations);
 
   std::size_t rows_per_observation_;
   Localizer localizer_;

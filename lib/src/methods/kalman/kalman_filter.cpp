@@ -26,9 +26,11 @@ class KalmanFilter final : public Method {
   // P <- M P M' + Q in every step.
   void forecast(const Cycle& cycle) override {
     arma::mat propagator = identity();
+    arma::mat record(dynamics_->model().record_size(), 1);
     for (std::size_t step = 0; step < cycle.steps; ++step) {
       arma::mat m = identity();
-      dynamics_->step_with_tangent(estimate_.mean, m, dynamics_->time_at(cycle, step));
+      dynamics_->advance_recording(estimate_.mean, record, dynamics_->time_at(cycle, step));
+      dynamics_->advance_tangent(record, m, dynamics_->time_at(cycle, step));
       set_covariance(symmetrized(m * covariance_ * m.t()) + dynamics_->noise().dense());
       if (smooths_) propagator = m * propagator;
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -23,14 +24,28 @@ struct ChannelFlow {
   std::vector<double> sponge{};          ///< The damping rate, per column.
 };
 
+/// The equations' right side f at a state x, its Jacobian times d, and the transpose times d.
+/// Values on the walls are ignored and come out as 0. It holds scratch space, so it serves one
+/// thread.
+class ChannelTendency {
+ public:
+  virtual ~ChannelTendency() = default;
+  virtual void evaluate(const double* x, double* f) = 0;
+  virtual void tangent(const double* x, const double* d, double* f) = 0;
+  virtual void adjoint(const double* x, const double* d, double* f) = 0;
+};
+
 /// A flow with the tables that its kernels need. Threads may share it.
 struct ChannelKernel {
   explicit ChannelKernel(ChannelFlow channel);
 
   /// Classical Runge-Kutta steps on states that lie one after another.
   void advance(std::span<double> states, double dt, std::size_t steps) const;
-  /// The total stream function of vorticity fields that lie one after another.
-  void stream_function(std::span<const double> vorticity, std::span<double> stream) const;
+  /// The stream function of vorticity fields that lie one after another, with the base state's or
+  /// without.
+  void stream_function(std::span<const double> vorticity, std::span<double> stream,
+                       bool with_base = true) const;
+  [[nodiscard]] std::unique_ptr<ChannelTendency> tendency() const;
 
   ChannelFlow flow;
   std::size_t levels;      ///< Between the walls.

@@ -40,9 +40,10 @@ class ChannelPoisson {
         folded_((kernel.flow.nx + group) * row_),
         modes_((kernel.flow.nx + group) * row_) {}
 
-  /// Both point at the first level above the wall, in columns that lie `stride` apart.
-  void solve(const double* HWY_RESTRICT vorticity, double* HWY_RESTRICT stream,
-             std::size_t stride) {
+  /// Both point at the first level above the wall, in columns that lie `stride` apart. The base,
+  /// from wall to wall, is added to every column.
+  void solve(const double* HWY_RESTRICT vorticity, double* HWY_RESTRICT stream, std::size_t stride,
+             const double* base) {
     const std::size_t levels = k_->levels;
     const std::size_t half = k_->half;
     const std::size_t odd = k_->half_width;
@@ -66,7 +67,7 @@ class ChannelPoisson {
       sweep(mode, (k_->flow.nx - 1) * row_, -static_cast<std::ptrdiff_t>(row_));
     }
     transform(k_->to_levels.data(), modes_.data(), folded_.data());
-    unfold(stream, stride);
+    unfold(stream, stride, base + 1);
   }
 
  private:
@@ -120,10 +121,9 @@ class ChannelPoisson {
     }
   }
 
-  void unfold(double* HWY_RESTRICT stream, std::size_t stride) {
+  void unfold(double* HWY_RESTRICT stream, std::size_t stride, const double* base) {
     const std::size_t levels = k_->levels;
     const std::size_t half = k_->half;
-    const double* base = &k_->flow.base_stream[1];
     for (std::size_t i = 0; i < k_->flow.nx; ++i) {
       const double* even = folded_.data() + (i * row_);
       const double* odd = even + k_->half_width;

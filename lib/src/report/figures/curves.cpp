@@ -110,6 +110,14 @@ void CurveMaker::fill(const PanelData& data, Panel& panel) {
         {.title = column_words(column),
          .points = points_of({&spec, data.table, groups[0]}, places, panel.x, column, "")});
   }
+  if (spec.has("points") && !groups.empty()) {
+    const std::string& column = spec.text("points");
+    panel.series.push_back(
+        {.title = column_words(column),
+         .mark = Mark::points,
+         .dashes = 1,
+         .points = points_of({&spec, data.table, groups[0]}, places, panel.x, column, "")});
+  }
   for (const DataTable::Rows& rows : groups) {
     const PanelData curve{&spec, data.table, rows};
     const std::string name = data.describe(rows[0], columns);

@@ -91,6 +91,7 @@ Table states_figure(const DataTable& states) {
                       {"where.index", {states.text(0, "index")}},
                       {"columns", {2}},
                       {"caption", {"The band spans two standard deviations on either side."}}});
+  if (states.has_values("observation")) figure.set("points", {"observation"});
   if (states.has_values("truth")) figure.set("reference", {"truth"});
   return figure;
 }

@@ -222,8 +222,8 @@ class ScriptWriter {
                          block);
     }
     line("set style textbox opaque noborder");
-    return fmt::format(R"(, {} using 1:2:(sprintf("%.3g%s", $3, $4 ? "*" : "")) with labels boxed)",
-                       block);
+    return fmt::format(
+        R"(, {} using 1:2:(sprintf("%.3g%s", $3, $4 > 0 ? "*" : "")) with labels boxed)", block);
   }
 
   // The legend has a strip of its own below the panels, so it can cover no data.

@@ -23,7 +23,7 @@ Axis read_axis(const Settings& spec, const std::string& name, const std::string&
 }
 
 void require_columns(const Settings& spec, const DataTable& table) {
-  for (const char* key : {"x", "z", "reference", "variance"}) {
+  for (const char* key : {"x", "z", "reference", "points", "variance"}) {
     if (spec.has(key)) table.require(spec.text(key), origin_of(spec, key));
   }
   for (const auto& [column, value] : spec.mapping("marks").entries) {

@@ -34,14 +34,37 @@ constexpr std::array palette = {blue, vermilion, green, pink,   orange, sky,  in
 
 // Methods that are often compared get the most distinct colours; the others one by their name.
 Colour base_colour(const std::string& method) {
-  static const std::map<std::string, Colour> chosen = {
-      {"letkf", blue},       {"lutkf", vermilion}, {"spkf", green},     {"ukf", olive},
-      {"etkf", orange},      {"enkf", sky},        {"denkf", pink},     {"eakf", forest},
-      {"ensrf", teal},       {"enkf-n", purple},   {"kf", indigo},      {"ekf", indigo},
-      {"oi", wine},          {"agr2", vermilion},  {"agr1", indigo},    {"cdf", rose},
-      {"climatology", grey}, {"enqf", vermilion},  {"eaqf", purple},    {"qef", vermilion},
-      {"pf", orange},        {"linear", blue},     {"quadratic", wine}, {"cubic", green},
-      {"bayes", grey}};
+  static const std::map<std::string, Colour> chosen = {{"letkf", blue},
+                                                       {"lutkf", vermilion},
+                                                       {"spkf", green},
+                                                       {"ukf", olive},
+                                                       {"etkf", orange},
+                                                       {"enkf", sky},
+                                                       {"denkf", pink},
+                                                       {"eakf", forest},
+                                                       {"ensrf", teal},
+                                                       {"enkf-n", purple},
+                                                       {"kf", indigo},
+                                                       {"ekf", indigo},
+                                                       {"oi", wine},
+                                                       {"agr2", vermilion},
+                                                       {"agr1", indigo},
+                                                       {"cdf", rose},
+                                                       {"climatology", grey},
+                                                       {"enqf", vermilion},
+                                                       {"eaqf", purple},
+                                                       {"qef", vermilion},
+                                                       {"pf", orange},
+                                                       {"linear", blue},
+                                                       {"quadratic", wine},
+                                                       {"cubic", green},
+                                                       {"bayes", grey},
+                                                       {"3dvar", grey},
+                                                       {"3dfgat", olive},
+                                                       {"4dvar", vermilion},
+                                                       {"incremental-4dvar", blue},
+                                                       {"4denvar", pink},
+                                                       {"ienks", green}};
   if (const auto found = chosen.find(method); found != chosen.end()) return found->second;
   const auto add = [](std::size_t sum, char c) {
     return (sum * 31) + static_cast<unsigned char>(c);

@@ -1,4 +1,4 @@
-#include "experiment/covariance_settings.hpp"
+#include "numerics/covariance_settings.hpp"
 
 #include <fmt/format.h>
 
@@ -17,6 +17,11 @@ Covariance read_covariance(const Settings& settings, std::size_t size, const std
   if (!settings.has(key)) {
     settings.refuse(prefix + "variance", "is missing; give it, or 'std' or 'covariance'");
   }
+  return read_covariance_matrix(settings, key, size);
+}
+
+Covariance read_covariance_matrix(const Settings& settings, const std::string& key,
+                                  std::size_t size) {
   const arma::mat matrix = settings.matrix(key);
   if (matrix.n_rows != size) {
     settings.refuse(key, fmt::format("has size {}, where {} is needed", matrix.n_rows, size));

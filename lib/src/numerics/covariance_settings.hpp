@@ -11,7 +11,11 @@ namespace dasim {
 Covariance read_covariance(const Settings& settings, std::size_t size,
                            const std::string& prefix = "");
 
-/// As above, for observation errors, which must be positive definite.
+/// The covariance that one key gives as a matrix or its diagonal.
+Covariance read_covariance_matrix(const Settings& settings, const std::string& key,
+                                  std::size_t size);
+
+/// As the first, for observation errors, which must be positive definite.
 Covariance read_error_covariance(const Settings& settings, std::size_t size);
 
 }  // namespace dasim

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+
+#include "dasim/method.hpp"
+#include "dasim/options.hpp"
+#include "methods/kalman/climate.hpp"
+
+namespace dasim {
+
+/// The background error covariance B, known only by a root U with B = U U'. An increment is U v,
+/// which makes the background term v'v / 2, so B is never inverted and may be singular.
+class Background {
+ public:
+  Background(const Settings& settings, const Problem& problem);
+  static Options options();
+
+  /// Builds the root.
+  void start(const Prior& prior);
+
+  [[nodiscard]] std::size_t control_size() const;
+  /// U v.
+  [[nodiscard]] arma::vec increment(const arma::vec& control) const;
+  /// U' s.
+  [[nodiscard]] arma::vec transposed(const arma::vec& sensitivity) const;
+
+ private:
+  void take(const Covariance& covariance);
+
+  Settings settings_;
+  Problem problem_;
+  ClimateSampler climate_;
+  Covariance given_;
+  // U is the diagonal, times one of the other two if that is not empty.
+  arma::vec diagonal_;
+  arma::mat dense_;
+  arma::sp_mat smoothing_;
+};
+
+}  // namespace dasim

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "methods/variational/trajectory.hpp"
+
+namespace dasim {
+
+/// J(v) = v'v / 2 + sum_i |R_i^(-1/2) (h_i(x_i(v)) - y_i)|^2 / 2, over a window's observation
+/// times.
+class WindowCost {
+ public:
+  /// Both must outlive it.
+  WindowCost(const Window& window, Trajectory& trajectory)
+      : window_(&window), trajectory_(&trajectory) {}
+
+  /// Infinite if the trajectory overflows, and then without a gradient.
+  double evaluate(const arma::vec& control, arma::vec& gradient);
+  /// The Gauss-Newton Hessian at the control that was evaluated last, times a change.
+  [[nodiscard]] arma::vec curvature_times(const arma::vec& change) const;
+
+  [[nodiscard]] const Trajectory& trajectory() const { return *trajectory_; }
+
+ private:
+  /// sum_i M_i' H_i' R_i^-1 misfit(i); adds the misfits' weighted squares to the sum.
+  template <typename Misfit>
+  arma::vec pull_back(const Misfit& misfit, double& squares) const;
+
+  const Window* window_;
+  Trajectory* trajectory_;
+  arma::mat states_;
+};
+
+}  // namespace dasim

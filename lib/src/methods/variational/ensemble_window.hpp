@@ -1,0 +1,37 @@
+#pragma once
+
+#include "methods/ensemble/initial_ensemble.hpp"
+#include "methods/variational/window_method.hpp"
+#include "numerics/sample.hpp"
+
+namespace dasim {
+
+/// A window method whose background covariance is that of an ensemble, which it carries on.
+class EnsembleWindowMethod : public WindowMethod {
+ public:
+  EnsembleWindowMethod(const Settings& settings, const Problem& problem);
+  static Options options();
+
+ protected:
+  /// What the members predict of the window's observations, one time below the other, in units of
+  /// the errors; and the innovations likewise.
+  struct Predictions {
+    explicit Predictions(const Window& window);
+
+    arma::mat deviations;
+    arma::vec innovations;
+  };
+
+  [[nodiscard]] double inflation() const { return inflation_; }
+  /// This window's rotation of the members; empty unless one is asked for.
+  [[nodiscard]] arma::mat rotation(const Window& window) const;
+
+ private:
+  [[nodiscard]] arma::mat first_states(const Prior& prior) final { return initial_.from(prior); }
+
+  InitialEnsemble initial_;
+  double inflation_;
+  bool rotate_;
+};
+
+}  // namespace dasim
