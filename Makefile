@@ -3,6 +3,7 @@ BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 RESULTS ?= results
+PREFIX ?= /usr/local
 DASIM := $(BUILD)/dasim
 RECIPES := $(patsubst experiments/%.toml,%,$(wildcard experiments/*/*.toml))
 
@@ -16,7 +17,7 @@ export CMAKE_GENERATOR ?= $(if $(wildcard $(BUILD)/Makefile),Unix Makefiles,$(if
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
 .PHONY: all run test figures reproduce check check-quick references retune bench lint format docs
-.PHONY: clean help tools
+.PHONY: install clean help tools
 .SECONDARY:
 
 all: ## Build build/dasim, installing nothing
@@ -35,6 +36,9 @@ test: ## Install what is missing, build, and run the tests
 	@tools/setup.sh build test
 	$(call build,all,-DDASIM_BUILD_TESTS=ON)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
+
+install: all ## Install the program, library and recipes; honours PREFIX and DESTDIR
+	DESTDIR="$(DESTDIR)" cmake --install $(BUILD) --prefix "$(PREFIX)"
 
 figures: tools $(RECIPES:%=$(RESULTS)/%/index.html) ## Run what is out of date, and draw every figure
 
@@ -88,7 +92,7 @@ lint: ## Check the format and run clang-tidy and shellcheck
 	tools/lint.sh $(BUILD) $(JOBS)
 
 format: ## Format all C++
-	find app lib tests tools -name '*.[ch]pp' -exec clang-format-19 -i {} +
+	find app lib tests tools -regex '.*\.[ch]\(pp\)?' -exec clang-format-19 -i {} +
 
 docs: all ## Write the generated parts of the docs
 	$(call build,dasim_verdicts,-DDASIM_BUILD_TESTS=ON)

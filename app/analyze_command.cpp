@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 
 #include <cmath>
 
@@ -9,14 +10,20 @@ namespace {
 
 void analyze_and_print(const AnalysisRequest& request) {
   const AnalysisReport report = analyze_file(request);
-  fmt::print("ensemble        {} members, {} variables\n", report.members, report.variables);
-  fmt::print("observations    {} used, {} missing\n", report.observations_used,
-             report.observations_missing);
-  if (!std::isnan(report.innovation_rms)) {
-    fmt::print("innovation RMS  {:.4g}\n", report.innovation_rms);
+  fmt::print("ensemble      {} members, {} variables{}\n", report.members, report.variables,
+             report.gaps > 0 ? fmt::format("; {} with fill values left alone", report.gaps) : "");
+  fmt::print("observations  {} used, {} missing, {} off the grid, {} rejected\n", report.used,
+             report.missing, report.off_grid, report.rejected);
+  if (report.used > 0) {
+    fmt::print("innovations   mean {:.4g}, RMS {:.4g}; {:.3g} times the expected variance\n",
+               arma::mean(report.innovations),
+               std::sqrt(arma::mean(arma::square(report.innovations))), report.innovation_ratio);
   }
-  fmt::print("spread          {:.4g} before, {:.4g} after\n", report.spread_before,
-             report.spread_after);
+  for (const auto& [variable, before, after] : report.spreads) {
+    fmt::print("spread        {:.4g} before, {:.4g} after{}\n", before, after,
+               report.spreads.size() > 1 ? ", in " + variable : "");
+  }
+  for (const std::string& warning : report.warnings) spdlog::warn("{}", warning);
 }
 
 }  // namespace
@@ -29,7 +36,7 @@ void add_analyze_command(CLI::App& app) {
       ->required();
   command
       ->add_option("--observations", request->observations,
-                   "CSV with the columns index or position, value, and variance or std")
+                   "CSV with a place, a value and a variance or std per row; or DART's obs_seq")
       ->type_name("FILE")
       ->required();
   add_offline_flags(*command, *request);
@@ -42,7 +49,7 @@ void add_analyze_command(CLI::App& app) {
                    "CSV of the full observation error covariance")
       ->type_name("FILE");
   command->footer(
-      "Variable i lies at position i; --set period=N joins the ends.\n"
+      "Without coordinates, variable i lies at position i; --set period=N joins the ends.\n"
       "Example: dasim analyze --ensemble prior.csv --observations obs.csv --method letkf \\\n"
       "             --set localization=4 --set period=40 --out posterior.csv");
   command->callback([request] { analyze_and_print(*request); });

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <stdexcept>
 
-#include "experiment/offline.hpp"
+#include "experiment/offline/offline.hpp"
 
 namespace dasim::app {
 
@@ -23,6 +23,7 @@ void add_new_command(CLI::App& app);
 void add_analyze_command(CLI::App& app);
 void add_forecast_command(CLI::App& app);
 void add_verify_command(CLI::App& app);
+void add_inspect_command(CLI::App& app);
 
 /// Compares a results folder with a reference, prints the outcome, and returns whether it passed.
 bool check_and_print(const std::filesystem::path& results, const std::filesystem::path& reference);
@@ -31,6 +32,8 @@ bool check_and_print(const std::filesystem::path& results, const std::filesystem
 void report_and_log(const std::filesystem::path& results,
                     const std::vector<std::string>& formats = {});
 
+/// The flags that say what of a netCDF file is the ensemble.
+void add_variable_flags(CLI::App& command, EnsembleSource& source);
 /// The flags that `analyze` and `forecast` share.
 void add_offline_flags(CLI::App& command, OfflineRequest& request);
 

@@ -6,13 +6,32 @@
 
 namespace dasim::app {
 
+void add_variable_flags(CLI::App& command, EnsembleSource& source) {
+  command
+      .add_option(
+          "--variables", source.variables,
+          "The netCDF variables of the state, in order (default: all that the members have)")
+      ->type_name("A,B")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command
+      .add_option("--member-dimension", source.member_dimension,
+                  "The netCDF dimension that counts the members")
+      ->type_name("NAME");
+}
+
 void add_offline_flags(CLI::App& command, OfflineRequest& request) {
-  command.add_option("--ensemble", request.ensemble, "CSV with one row per member")
+  command
+      .add_option("--ensemble", request.ensemble.files,
+                  "CSV with one row per member, netCDF, or one netCDF file per member")
       ->type_name("FILE")
       ->required();
-  command.add_option("--out", request.out, "Where to write the result, in the ensemble's layout")
+  command
+      .add_option("--out", request.out,
+                  "Where to write the result, in the ensemble's layout; a folder for several files")
       ->type_name("FILE")
       ->required();
+  add_variable_flags(command, request.ensemble);
   command.add_option("--set", request.assignments, "Set a key; `dasim describe NAME` lists them")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);

@@ -18,7 +18,9 @@ void add_forecast_command(CLI::App& app) {
       "Example: dasim forecast --ensemble now.csv --model lorenz96 --steps 20 --set forcing=10 \\\n"
       "             --out later.csv");
   command->callback([request, steps] {
-    spdlog::info("advanced by {:g} time units", forecast_file(*request, *steps));
+    const ForecastReport report = forecast_file(*request, *steps);
+    for (const std::string& warning : report.warnings) spdlog::warn("{}", warning);
+    spdlog::info("advanced by {:g} time units", report.duration);
   });
 }
 

@@ -39,6 +39,7 @@ int dispatch(int argc, char** argv) {
   add_new_command(app);
   add_analyze_command(app);
   add_forecast_command(app);
+  add_inspect_command(app);
   add_verify_command(app);
   app.footer(
       "To begin: dasim lorenz96 benchmark --quick\n"

@@ -5,7 +5,9 @@ build=$1
 jobs=$2
 
 shellcheck .ci/run tools/*.sh
-find app lib tests tools -name '*.[ch]pp' -exec clang-format-19 --dry-run --Werror {} +
+flake8 --max-line-length 100 tools
+mypy --strict --cache-dir "$build/mypy" tools/examples/model/*.py
+find app lib tests tools -regex '.*\.[ch]\(pp\)?' -exec clang-format-19 --dry-run --Werror {} +
 
 # CMake has written one source per group of files, and the flags to parse them with.
 find "$build/lint" -name '*.cpp' -printf '%s %p\n' | sort -rn | cut -d ' ' -f 2- |

@@ -29,7 +29,7 @@ arma::mat analysis_of(const DapperCase& peer) {
 
 TEST_CASE("The analyses match DAPPER's") {
   const Words names = DapperCase::with_file("posterior.csv");
-  CHECK(names.size() == 16);
+  CHECK(names.size() == 17);
   for (const std::string& name : names) {
     INFO(name);
     const DapperCase peer(name);

@@ -12,7 +12,7 @@ arma::mat advanced(const Model& model, arma::mat states, std::size_t steps) {
 }
 
 TEST_CASE("Every model advances its columns independently, and in any pieces") {
-  const auto model = make_starter_model(GENERATE(from_range(names_of(models()))));
+  const auto model = make_starter_model(GENERATE(from_range(builtin_models())));
   Random random = RandomSource{}.stream(Purpose::spin_up);
   arma::mat states = 0.01 * normal(model->size(), 11, 1);
   states.each_col() += model->typical_state(random);
@@ -23,7 +23,7 @@ TEST_CASE("Every model advances its columns independently, and in any pieces") {
 }
 
 TEST_CASE("Every model's fields and geometry cover its state") {
-  const auto model = make_starter_model(GENERATE(from_range(names_of(models()))));
+  const auto model = make_starter_model(GENERATE(from_range(builtin_models())));
   std::size_t next = 0;
   for (const Field& field : model->fields()) {
     CHECK(field.first == next);

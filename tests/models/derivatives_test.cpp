@@ -17,6 +17,12 @@ std::shared_ptr<const Network> network_for(const Model& model, const Words& keys
       .instruments.whole_network();
 }
 
+Words builtin_operators() {
+  Words names = response_option(true).choices;
+  std::erase(names, "model");
+  return names;
+}
+
 // The names of the checks that fail or do not apply.
 Words faults_of(const Model& model, const Words& network_keys) {
   Random random = RandomSource{}.stream(Purpose::spin_up);
@@ -32,8 +38,8 @@ Words faults_of(const Model& model, const Words& network_keys) {
 }
 
 TEST_CASE("Every model has exact derivatives, under every operator") {
-  const std::string name = GENERATE(from_range(names_of(models())));
-  const std::string response = GENERATE(from_range(response_option(true).choices));
+  const std::string name = GENERATE(from_range(builtin_models()));
+  const std::string response = GENERATE(from_range(builtin_operators()));
   INFO(name << ", " << response);
   const auto model = make_starter_model(name);
   const Words keys = {
@@ -44,7 +50,7 @@ TEST_CASE("Every model has exact derivatives, under every operator") {
 }
 
 TEST_CASE("So has every kind of network") {
-  const std::string response = "operator=" + GENERATE(from_range(response_option(true).choices));
+  const std::string response = "operator=" + GENERATE(from_range(builtin_operators()));
   const auto ring = make_model("lorenz96", {"size=4"});
   CHECK(faults_of(*ring, {response, "positions=[0.25, 3.5, 1, 1]"}).empty());
   CHECK(faults_of(*ring, {response, "matrix=[[1, 2, 0, -1], [0, 3, 1, 1]]"}).empty());

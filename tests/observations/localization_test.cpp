@@ -31,9 +31,9 @@ TEST_CASE("The Gaussian and step tapers have their closed forms") {
 }
 
 TEST_CASE("Distances take the short way round") {
-  const arma::vec a = {1, 0};
-  const arma::vec b = {78, 4};
-  CHECK(distance_between(a.memptr(), b.memptr(), {40, 0}) == 5);
+  const TaperSpace space({{}, {40, 0}}, {}, {{1, 78, 2}, {0, 4, arma::datum::nan}});
+  CHECK(space.distance(0, space, 1) == 5);
+  CHECK(space.distance(0, space, 2) == 1);
 }
 
 TEST_CASE("The neighbour search finds what a search of all pairs finds") {
@@ -42,16 +42,22 @@ TEST_CASE("The neighbour search finds what a search of all pairs finds") {
   const Taper taper{shape, GENERATE(0.3, 2.0, 50.0)};
   const arma::vec periods =
       GENERATE(arma::vec{0.0}, arma::vec{12.0}, arma::vec{9, 0}, arma::vec{9, 7});
-  const arma::mat points = arma::round(4 * normal(periods.n_elem, 45, 1));
+  arma::mat points = arma::round(4 * normal(periods.n_elem, 45, 1));
   const arma::mat sites = arma::join_rows(4 * normal(periods.n_elem, 30, 2), points.head_cols(9));
+  if (GENERATE(false, true)) {
+    points.col(20).fill(arma::datum::nan);
+    points(periods.n_elem - 1, 33) = arma::datum::nan;
+  }
+  const TaperSpace own({{}, periods}, taper, points);
+  const TaperSpace others({{}, periods}, taper, sites);
 
   arma::mat expected(8 * blocks_for(points.n_cols), sites.n_cols, arma::fill::zeros);
   for (arma::uword i = 0; i < points.n_cols; ++i) {
     for (arma::uword k = 0; k < sites.n_cols; ++k) {
-      expected(i, k) = taper.weight(distance_between(points.colptr(i), sites.colptr(k), periods));
+      expected(i, k) = taper.weight(own.distance(i, others, k));
     }
   }
-  const BlockWeights table = taper_weights(points, sites, periods, taper).transposed(sites.n_cols);
+  const BlockWeights table = taper_weights(own, others, taper).transposed(sites.n_cols);
   arma::mat found(arma::size(expected), arma::fill::zeros);
   for (arma::uword k = 0; k < sites.n_cols; ++k) {
     for (const auto link : table.row(k)) {

@@ -18,7 +18,7 @@ TEST_CASE("Every model and method is listed and described") {
 }
 
 TEST_CASE("The starter recipe of every pair runs, or is refused with a reason") {
-  const std::string model = GENERATE(from_range(names_of(models())));
+  const std::string model = GENERATE(from_range(builtin_models()));
   const std::string method = GENERATE(from_range(names_of(methods())));
   INFO(method << " on " << model);
   const Scratch folder;
@@ -47,7 +47,7 @@ TEST_CASE("Bad usage exits with status 2, and help with 0") {
   CHECK_THAT(refusal(folder, {"run", "absent.toml"}), mentions("absent.toml: cannot be read"));
   CHECK_THAT(refusal(folder, {"new", "taken.toml"}), mentions("exists already"));
   for (const char* command : {"lorenz96", "run", "check", "report", "list", "describe", "new",
-                              "analyze", "forecast", "verify-model"}) {
+                              "analyze", "forecast", "verify-model", "inspect"}) {
     CHECK_THAT(succeed(folder, {command, "--help"}).out,
                mentions(std::string("Usage: dasim ") + command));
   }

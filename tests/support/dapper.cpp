@@ -35,8 +35,8 @@ std::string DapperCase::subject() const {
 }
 
 Words DapperCase::assignments() const {
-  std::map<std::string, std::string> keys = {{"half_width", "localization"},
-                                             {"weight_cutoff", "taper_cutoff"}};
+  std::map<std::string, std::string> keys = {
+      {"half_width", "localization"}, {"weight_cutoff", "taper_cutoff"}, {"block_size", "block"}};
   for (const char* same : {"inflation", "confidence", "dt", "forcing", "sigma", "rho", "beta"}) {
     keys[same] = same;
   }

@@ -35,6 +35,14 @@ const MethodEntry& method_named(const std::string& name) {
   return find_named(methods(), name, "method");
 }
 
+Words builtin_models() {
+  Words names;
+  for (const ModelEntry& entry : models()) {
+    if (!entry.external) names.push_back(entry.name);
+  }
+  return names;
+}
+
 Words methods_with(const std::string& key) {
   Words names;
   for (const MethodEntry& entry : methods()) {

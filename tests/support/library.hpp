@@ -17,6 +17,8 @@ std::unique_ptr<Model> make_model(const std::string& name, const Words& assignme
 std::unique_ptr<Model> make_starter_model(const std::string& name);
 const MethodEntry& method_named(const std::string& name);
 
+/// Those that need no code of the user's.
+Words builtin_models();
 /// The registered methods that have this option.
 Words methods_with(const std::string& key);
 Words localizing_ensemble_methods();

@@ -8,11 +8,10 @@
 
 namespace dasim::test {
 
-Outcome dasim(const Scratch& folder, const Words& arguments, const Words& environment) {
+Outcome run_program(const Scratch& folder, const Words& words) {
   const Scratch streams;
   Words command =
-      Words{"env", "--chdir", folder.path(), "DASIM_CACHE=" + (folder / "cache").string()} +
-      environment + Words{DASIM_PROGRAM} + arguments;
+      Words{"env", "--chdir", folder.path(), "DASIM_CACHE=" + (folder / "cache").string()} + words;
   std::vector<char*> pointers;
   for (std::string& word : command) pointers.push_back(word.data());
   pointers.push_back(nullptr);
@@ -28,10 +27,14 @@ Outcome dasim(const Scratch& folder, const Words& arguments, const Words& enviro
   posix_spawn_file_actions_destroy(&actions);
   int status = 0;
   if (error != 0 || waitpid(child, &status, 0) != child) {
-    throw std::runtime_error("cannot run dasim");
+    throw std::runtime_error("cannot run " + words.front());
   }
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, bytes_of(streams / "out"),
           bytes_of(streams / "err")};
+}
+
+Outcome dasim(const Scratch& folder, const Words& arguments, const Words& environment) {
+  return run_program(folder, environment + Words{DASIM_PROGRAM} + arguments);
 }
 
 Outcome succeed(const Scratch& folder, const Words& arguments, const Words& environment) {

@@ -20,6 +20,9 @@ struct Outcome {
   std::string err;
 };
 
+/// Runs any program in the folder.
+Outcome run_program(const Scratch& folder, const Words& words);
+
 /// Runs the built program in the folder, with any NAME=VALUE added to its environment.
 Outcome dasim(const Scratch& folder, const Words& arguments, const Words& environment = {});
 

@@ -44,11 +44,12 @@ class TextbookLetkf final : public EnsembleFilter {
   void find_neighbourhoods(const std::shared_ptr<const Network>& network) {
     network_ = network;
     neighbourhoods_.clear();
+    const TaperSpace points(*geometry_, taper_, geometry_->coordinates);
+    const TaperSpace sites(*geometry_, taper_, network->positions);
     arma::vec weights(network->positions.n_cols);
     for (arma::uword i = 0; i < geometry_->coordinates.n_cols; ++i) {
       for (arma::uword k = 0; k < weights.n_elem; ++k) {
-        weights(k) = taper_.weight(distance_between(
-            geometry_->coordinates.colptr(i), network->positions.colptr(k), geometry_->periods));
+        weights(k) = taper_.weight(points.distance(i, sites, k));
       }
       const arma::uvec near = arma::find(weights);
       neighbourhoods_.push_back({near, (weights(near) / network->error.variances()(near)).t()});

@@ -6,10 +6,14 @@ namespace dasim {
 
 /// Where the state variables lie. Localization and interpolation need it.
 struct Geometry {
-  arma::mat coordinates;  ///< One column per variable, one row per axis.
-  arma::vec periods;      ///< Per axis; 0 where the axis does not wrap.
+  /// One column per variable, one row per axis. With NaN, a variable lies all along that axis.
+  arma::mat coordinates;
+  arma::vec periods;  ///< Per axis; 0 where the axis does not wrap.
   /// Measure across each periodic axis as across a circle, so that tapers of any length stay valid.
   bool chords = false;
+  /// If above 0, the first two axes are longitude and latitude in degrees, and distances along the
+  /// ground are great circles in the unit of this radius.
+  double sphere_radius = 0;
 
   /// Points at 0, 1, ..., size - 1.
   static Geometry line(std::size_t size) {

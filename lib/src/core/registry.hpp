@@ -31,6 +31,14 @@ const Entry& find_named(const std::vector<Entry>& entries, std::string_view name
       origin, fmt::format("unknown {} '{}'; {}", kind, name, suggest(name, names_of(entries))));
 }
 
+template <typename Entry>
+void add_named(std::vector<Entry>& entries, Entry entry, std::string_view kind) {
+  if (std::ranges::count(entries, entry.name, &Entry::name) > 0) {
+    throw InputError(fmt::format("there is a {} named '{}' already", kind, entry.name));
+  }
+  entries.push_back(std::move(entry));
+}
+
 /// The enumerator at the place that the setting has among its option's choices.
 template <typename Enum>
 Enum chosen(const Settings& settings, const Option& option) {

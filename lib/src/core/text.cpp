@@ -4,6 +4,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <charconv>
+#include <limits>
 #include <numeric>
 
 namespace dasim {
@@ -47,6 +49,40 @@ std::string lowercase(std::string_view text) {
 
 std::string join(const std::vector<std::string>& words, std::string_view separator) {
   return fmt::format("{}", fmt::join(words, separator));
+}
+
+std::vector<std::string_view> split_words(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> words;
+  for (std::size_t start = text.find_first_not_of(separators); start != std::string_view::npos;) {
+    const std::size_t end = text.find_first_of(separators, start);
+    words.push_back(text.substr(start, end - start));
+    start = text.find_first_not_of(separators, end);
+  }
+  return words;
+}
+
+std::optional<double> parse_real(std::string_view text, char decimal_mark) {
+  std::string word(trim(text));
+  constexpr std::string_view typeset_minus = "\xE2\x88\x92";
+  if (word.starts_with(typeset_minus)) word.replace(0, typeset_minus.size(), 1, '-');
+  for (char& c : word) {
+    if (c == decimal_mark) c = '.';
+    if (c == 'D' || c == 'd') c = 'e';  // Fortran's exponent.
+  }
+  // Fortran drops the letter before an exponent of three digits.
+  if (const std::size_t size = word.size();
+      size > 6 && (word[size - 4] == '-' || word[size - 4] == '+') && word[size - 5] >= '0' &&
+      word[size - 5] <= '9' && word.find('.') != std::string::npos) {
+    word.insert(size - 4, 1, 'e');
+  }
+  const char* first = word.data() + (word.starts_with('+') && !word.starts_with("+-") ? 1 : 0);
+  const char* last = word.data() + word.size();
+  double number = 0;
+  const auto [end, error] = std::from_chars(first, last, number);
+  if (end != last || error == std::errc::invalid_argument) return std::nullopt;
+  if (error == std::errc()) return number;
+  const bool tiny = lowercase(word).find("e-") != std::string::npos;
+  return tiny ? 0 : std::numeric_limits<double>::infinity();
 }
 
 std::string counted(std::size_t count, std::string_view noun) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,6 +11,10 @@ namespace dasim {
 std::string_view trim(std::string_view text);
 std::string lowercase(std::string_view text);
 std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
+/// The stretches between any of the separators.
+std::vector<std::string_view> split_words(std::string_view text, std::string_view separators);
+/// Any spelling of a number, with Fortran's, inf and nan. Empty for other text.
+std::optional<double> parse_real(std::string_view text, char decimal_mark = '.');
 /// "1 case", "2 cases".
 std::string counted(std::size_t count, std::string_view noun);
 

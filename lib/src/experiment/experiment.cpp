@@ -6,6 +6,7 @@
 
 #include "core/registry.hpp"
 #include "core/values.hpp"
+#include "experiment/parameter_estimation.hpp"
 #include "experiment/scalar_problem.hpp"
 #include "experiment/start.hpp"
 #include "experiment/sweep.hpp"
@@ -22,15 +23,18 @@ OutputRequest read_output(const Section& section) {
   const Settings settings = section.settings();
   const std::vector<std::string> scores = settings.texts("scores");
   const auto wants = [&](const char* name) { return std::ranges::count(scores, name) > 0; };
-  OutputRequest request{.crps = wants("crps"),
-                        .skewness = wants("skewness"),
-                        .rank_histogram = wants("rank_histogram") || settings.has("rank_indices"),
-                        .log_likelihood = wants("log_likelihood"),
-                        .cycles = settings.flag("cycles"),
-                        .states = settings.text("states") == "csv",
-                        .iterations = settings.flag("iterations"),
-                        .variables = settings.flag("variables"),
-                        .trace_every = settings.count("trace_every")};
+  OutputRequest request{
+      .crps = wants("crps"),
+      .skewness = wants("skewness"),
+      .rank_histogram = wants("rank_histogram") || settings.has("rank_indices"),
+      .log_likelihood = wants("log_likelihood"),
+      .cycles = settings.flag("cycles"),
+      .states = settings.text("states") != "none",
+      .states_csv = settings.text("states") == "csv" || settings.text("states") == "both",
+      .states_netcdf = settings.text("states") == "netcdf" || settings.text("states") == "both",
+      .iterations = settings.flag("iterations"),
+      .variables = settings.flag("variables"),
+      .trace_every = settings.count("trace_every")};
   if (settings.has("rank_indices")) request.rank_indices = settings.counts("rank_indices");
   if (settings.has("state_indices")) request.state_indices = settings.counts("state_indices");
   if (settings.has("trace_repeats")) request.trace_repeats = settings.count("trace_repeats");
@@ -131,9 +135,10 @@ std::string Case::description() const {
 
 Covariance Case::noise() const {
   const NoisyModel& forecast = scenario->forecast;
-  return settings.has("noise_variance")
-             ? read_covariance(settings, forecast.model->size(), "noise_")
-             : forecast.noise;
+  if (!settings.has("noise_variance")) return forecast.noise;
+  const std::size_t parameters = scenario->parameter_guesses.n_elem;
+  return with_variances(read_covariance(settings, forecast.model->size() - parameters, "noise_"),
+                        forecast.noise.variances().tail(parameters));
 }
 
 Experiment::Experiment(Recipe source)

@@ -37,7 +37,9 @@ struct OutputRequest {
   bool rank_histogram = false;
   bool log_likelihood = false;
   bool cycles = false;
-  bool states = false;
+  bool states = false;  ///< In either format.
+  bool states_csv = false;
+  bool states_netcdf = false;
   bool iterations = false;
   bool variables = false;
   arma::uvec rank_indices{};

@@ -2,10 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 
 #include "core/registry.hpp"
+#include "io/obs_seq.hpp"
+#include "models/self_observing.hpp"
 #include "numerics/covariance_settings.hpp"
 
 namespace dasim {
@@ -77,6 +80,27 @@ void add_field_sites(const Settings& settings, const Model& model, const SiteFin
   instruments.positions = finder.positions(places);
 }
 
+// The network picks among the operator's values as it otherwise would among the variables.
+void use_own_operator(const Settings& settings, const Model& model, Instruments& instruments) {
+  const auto* observer = dynamic_cast<const SelfObserving*>(&model);
+  const SelfObserving::OwnOperator own =
+      observer != nullptr ? observer->own_operator() : SelfObserving::OwnOperator{};
+  if (!own.observe) {
+    settings.refuse("operator",
+                    "is model, but only a plug-in with dasim_observe has an operator of its own");
+  }
+  for (const char* key : {"positions", "matrix", "fields"}) {
+    if (settings.has(key)) {
+      settings.refuse(key, "does not apply to the model's own operator; use 'indices' or 'stride'");
+    }
+  }
+  const Geometry places{own.positions, arma::zeros(own.positions.n_rows)};
+  const SiteFinder finder(own.count, own.positions.is_empty() ? nullptr : &places);
+  instruments.own_operator = own.observe;
+  instruments.sites = read_sites(settings, finder);
+  instruments.positions = finder.positions(instruments.sites);
+}
+
 // A speed lies where its first component does.
 void pair_components(const Settings& settings, Instruments& instruments) {
   if (instruments.rows() % 2 != 0 ||
@@ -101,7 +125,9 @@ void pair_components(const Settings& settings, Instruments& instruments) {
 Instruments declared_instruments(const Settings& settings, const Model& model,
                                  const SiteFinder& finder) {
   Instruments instruments{.response = read_response(settings)};
-  if (settings.has("matrix")) {
+  if (instruments.response == Response::model) {
+    use_own_operator(settings, model, instruments);
+  } else if (settings.has("matrix")) {
     instruments.matrix = settings.matrix("matrix");
     if (instruments.matrix.n_cols != finder.state_size()) {
       settings.refuse("matrix", fmt::format("needs {} per row, one for each variable",
@@ -129,9 +155,17 @@ Instruments instruments_of_long_file(ObservationFile& file, const Settings& sett
                       "name the file's 'columns'");
     }
   }
-  if (read_response(settings) == Response::speed) {
-    settings.refuse("operator",
-                    "is speed, which needs a file with one row per time; name its 'columns'");
+  if (read_response(settings) == Response::speed || read_response(settings) == Response::model) {
+    settings.refuse("operator", "needs a file with one row per time; name its 'columns'");
+  }
+  const auto names_variable = [](const ObservationRecord& record) {
+    return !record.variable.empty();
+  };
+  if (const auto named = std::ranges::find_if(file.records, names_variable);
+      named != file.records.end()) {
+    throw InputError({file.source, named->line},
+                     "only `dasim analyze` takes the name of a variable; remove that column, and "
+                     "count 'index' through the whole state");
   }
   if (file.place == ObservationFile::Place::none && finder.state_size() > 1) {
     throw InputError(Origin{file.source}, "needs a column 'index' or 'position'");
@@ -214,8 +248,19 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
   }
   const std::string& path = settings.text("file");
   const std::string& time_column = settings.text("time_column");
+  if (ObsSeq::recognizes(path)) {
+    settings.refuse("file", "is an obs_seq file, which only `dasim analyze` and `inspect` read");
+  }
+  Calendar calendar{settings.text("time_unit")};
+  if (settings.has("time_origin")) {
+    calendar.origin = Date::parse(settings.text("time_origin"));
+    if (!calendar.origin) {
+      settings.refuse("time_origin", "must be a date, as in 2024-02-01 or 2024-02-01T06:00");
+    }
+  }
   if (!settings.has("columns")) {
-    ObservationFile file = read_long_observations(path, time_column);
+    ObservationFile file = read_long_observations(path, time_column, calendar);
+    time_units = file.time_units;
     instruments = instruments_of_long_file(file, settings, finder);
     record = group_by_time(file, initial_time, model.dt());
     return;
@@ -229,8 +274,9 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
                     "'positions' what each column observes",
                     counted(columns.size(), "column"), counted(instruments.size(), "observation")));
   }
-  record =
-      group_by_time(read_wide_observations(path, time_column, columns), initial_time, model.dt());
+  const ObservationFile file = read_wide_observations(path, time_column, columns, calendar);
+  time_units = file.time_units;
+  record = group_by_time(file, initial_time, model.dt());
   if (!instruments.error.is_diagonal()) require_single_reports(record, path);
 }
 

@@ -29,6 +29,7 @@ struct ObservationPlan {
   Instruments instruments;
   std::size_t every = 0;  ///< Of a twin experiment.
   std::vector<RecordedTime> record;
+  std::string time_units;  ///< As in ObservationFile.
 };
 
 /// The site of a record that has an index or a position.

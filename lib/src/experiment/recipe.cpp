@@ -20,9 +20,9 @@ namespace {
 
 const std::vector<std::string>& section_names() {
   static const std::vector<std::string> names = {
-      "model",       "truth",      "initial", "observations", "climatology",  "spin_up",
-      "propagation", "regression", "run",     "tuning",       "output",       "method",
-      "quick",       "tuned",      "claim",   "figure",       "figure.panel", "table"};
+      "model",       "truth",      "initial", "observations", "climatology", "spin_up", "estimate",
+      "propagation", "regression", "run",     "tuning",       "output",      "method",  "quick",
+      "tuned",       "claim",      "figure",  "figure.panel", "table"};
   return names;
 }
 
@@ -105,8 +105,9 @@ class Draft {
     for (const Table& table : tables_) shape.refuse_idle_keys(table);
     Recipe recipe;
     recipe.path = path_;
-    for (const char* name : {"", "model", "truth", "initial", "climatology", "observations",
-                             "propagation", "regression", "run", "tuning", "output"}) {
+    for (const char* name :
+         {"", "model", "truth", "initial", "climatology", "estimate", "observations", "propagation",
+          "regression", "run", "tuning", "output"}) {
       recipe.shared.push_back(checked(name == std::string_view("model") ? model() : section(name)));
     }
     for (const Table& table : tables_) {
@@ -210,6 +211,12 @@ class Draft {
 
   Section checked(Table table) {
     Options options = options_for(table);
+    for (const Option& option : options) {
+      // A default path is relative to the recipe too.
+      if (option.type == Type::path && option.fallback && table.find(option.key) == nullptr) {
+        table.set(option.key, {*option.fallback, {path_.string()}});
+      }
+    }
     resolve_file_values(table, options, path_);
     std::vector<TunedKey> tuned;
     if (table.name == "method") tuned = extract_tuned_keys(table, options);

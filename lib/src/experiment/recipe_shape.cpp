@@ -10,7 +10,8 @@ namespace {
 const char* why_idle_in_regression(std::string_view section, std::string_view key) {
   const bool spread = key == "variance" || key == "std";
   const bool idle = section == "model" || section == "truth" || section == "climatology" ||
-                    section == "spin_up" || section == "run" || section == "tuning" ||
+                    section == "estimate" || section == "spin_up" || section == "run" ||
+                    section == "tuning" ||
                     ((section == "initial" || section == "observations") && !spread) ||
                     (section == "output" && key != "figures") ||
                     (section == "method" && (key.ends_with(".tune") || key == "noise_variance"));
@@ -38,7 +39,7 @@ const char* RecipeShape::why_idle(std::string_view section, std::string_view key
   if (section == "spin_up" && !sampled_) return "without 'climatology.samples'";
   if (kind_ == RecipeKind::cycling) return nullptr;
   if ((section == "run" && key != "repeats") || (section == "output" && key != "figures") ||
-      section == "tuning" || key.ends_with(".tune") ||
+      section == "tuning" || section == "estimate" || key.ends_with(".tune") ||
       (section == "observations" && key == "every")) {
     return "to the kind moments";
   }

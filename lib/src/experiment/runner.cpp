@@ -9,6 +9,7 @@
 #include "core/threads.hpp"
 #include "experiment/differences.hpp"
 #include "experiment/moments.hpp"
+#include "experiment/netcdf_states.hpp"
 #include "experiment/results_folder.hpp"
 #include "experiment/scalar_regression.hpp"
 #include "experiment/start.hpp"
@@ -50,7 +51,7 @@ std::filesystem::path part_path(const ResultsFolder& folder, const Trace& trace,
 }
 
 RunResult run_task(const Experiment& experiment, const Task& task, const std::vector<Trace>& traces,
-                   const ResultsFolder& folder, const RunControl& control) {
+                   NetcdfStates* states, const ResultsFolder& folder, const RunControl& control) {
   const Trace::Run run{&experiment, &experiment.cases[task.case_number], task.repeat};
   std::deque<AtomicFile> parts;
   for (const Trace& trace : traces) parts.emplace_back(part_path(folder, trace, task));
@@ -59,6 +60,7 @@ RunResult run_task(const Experiment& experiment, const Task& task, const std::ve
         record.number % experiment.output.trace_every != 0) {
       return;
     }
+    if (states != nullptr) states->add(task.case_number, task.repeat, record);
     for (std::size_t i = 0; i < traces.size(); ++i) {
       CsvWriter csv;
       traces[i].write_rows(csv, run, record);
@@ -92,10 +94,15 @@ std::vector<CaseResult> run_cycling(const Experiment& experiment, const ResultsF
       tasks.push_back({i, repeat});
     }
   }
+  const auto states = experiment.output.states_netcdf
+                          ? std::make_unique<NetcdfStates>(experiment, out.staged("states.nc"))
+                          : nullptr;
   parallel_for(tasks.size(), control.threads, [&](std::size_t i) {
     const Task& task = tasks[i];
-    results[task.case_number].runs[task.repeat] = run_task(experiment, task, traces, out, control);
+    results[task.case_number].runs[task.repeat] =
+        run_task(experiment, task, traces, states.get(), out, control);
   });
+  if (states) states->close();
   for (const ResultTable& table : requested_tables(experiment)) {
     write_text_file(out.staged(table.file_name), table.build(experiment, results));
   }
@@ -123,6 +130,7 @@ std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdent
   Manifest manifest{identity, {"recipe.toml"}};
   for (const auto& [name, text] : blank_tables(experiment)) manifest.files.push_back(name);
   for (const DerivedTable& table : derived) manifest.files.push_back(table.file_name);
+  if (experiment.output.states_netcdf) manifest.files.emplace_back("states.nc");
   const bool tunes = tuning_cycles(experiment, control.retune) > 0;
   if (tunes) manifest.files.insert(manifest.files.end(), {"tuning.csv", "tuned.toml"});
   ResultsFolder out(folder, manifest);

@@ -7,6 +7,7 @@
 
 #include "core/registry.hpp"
 #include "core/validation.hpp"
+#include "experiment/parameter_estimation.hpp"
 #include "io/toml_file.hpp"
 #include "methods/registry.hpp"
 #include "models/registry.hpp"
@@ -191,6 +192,9 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
     cycles = read_forecast_count(propagation, *forecast.model);
   }
   if (climatology.has("samples")) read_sampled_prior(recipe, *this);
+  if (const Settings estimate = recipe.section("estimate").settings(); estimate.has("parameters")) {
+    append_parameters(*this, estimate, truth_settings(recipe));
+  }
   burn_in = run.count("burn_in");
   repeats = run.count("repeats");
   detect_lost_track = run.flag("detect_lost_track");

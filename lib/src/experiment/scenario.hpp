@@ -43,7 +43,8 @@ struct Scenario {
   Section model_section;
   NoisyModel forecast;
   NoisyModel truth;
-  Prior prior;  ///< An empty mean stands for a spun-up state.
+  Prior prior;                  ///< An empty mean stands for a spun-up state.
+  arma::vec parameter_guesses;  ///< The prior mean of the last variables, if those are parameters.
   ObservationPlan observations;
   std::size_t truth_steps = 0;  ///< Per cycle.
 

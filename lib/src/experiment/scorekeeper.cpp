@@ -11,6 +11,7 @@ arma::vec direct_observations(const Arrival& arrival, const Instruments& instrum
                               std::size_t size) {
   arma::vec observed(size, arma::fill::value(no_value));
   if (instruments.response != Response::identity || instruments.sites.empty()) return observed;
+  if (instruments.observed_variables > 0) size = instruments.observed_variables;
   for (arma::uword k = 0; k < arrival.observations.values.n_elem; ++k) {
     const Site& site = instruments.sites[arrival.instruments(k)];
     if (site.fraction == 0 && site.left < size) {

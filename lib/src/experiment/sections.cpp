@@ -1,5 +1,6 @@
 #include "experiment/sections.hpp"
 
+#include "io/dates.hpp"
 #include "observations/operators.hpp"
 
 namespace dasim {
@@ -95,7 +96,7 @@ Options observation_options() {
        .type = Type::texts,
        .help = "for a file with one row per time: its columns, one per observation of the network",
        .needs = "file"}};
-  return network + spread_options("the observation errors", above(0)) + file;
+  return network + spread_options("the observation errors", above(0)) + file + Calendar::options();
 }
 
 Options run_options() {
@@ -134,9 +135,9 @@ Options output_options() {
        .sweepable = false},
       {.key = "states",
        .type = Type::text,
-       .help = "write the truth, means and variances of every cycle to states.csv",
+       .help = "write the truth, means and variances of every cycle to states.csv or states.nc",
        .fallback = "none",
-       .choices = {"none", "csv"},
+       .choices = {"none", "csv", "netcdf", "both"},
        .sweepable = false},
       {.key = "iterations",
        .type = Type::flag,
@@ -150,12 +151,12 @@ Options output_options() {
        .sweepable = false},
       {.key = "state_indices",
        .type = Type::integers,
-       .help = "write only these variables to states.csv",
+       .help = "write the states of only these variables",
        .range = at_least(0),
        .sweepable = false},
       {.key = "trace_every",
        .type = Type::integer,
-       .help = "write only every so many cycles to cycles.csv and states.csv",
+       .help = "write the scores, states and iterations of only every so many cycles",
        .fallback = 1,
        .range = at_least(1),
        .sweepable = false},
@@ -210,6 +211,28 @@ Options climatology_options() {
        .help = "make the prior's mean that of an ensemble of this size, not of all states",
        .range = at_least(1),
        .needs = "samples"}};
+}
+
+Options estimate_options() {
+  return {
+      {.key = "parameters",
+       .type = Type::texts,
+       .help = "keys of [model], or of its parameters, that join the state"},
+      {.key = "mean",
+       .type = Type::reals,
+       .help = "the prior mean of each; without it, their values in [model]",
+       .needs = "parameters"},
+      {.key = "std",
+       .type = Type::reals,
+       .help = "the prior standard deviation of each",
+       .range = above(0),
+       .required = true,
+       .needs = "parameters"},
+      {.key = "drift",
+       .type = Type::reals,
+       .help = "the deviation of a random walk that the methods assume for each, per model step",
+       .range = at_least(0),
+       .needs = "parameters"}};
 }
 
 Options propagation_options() {
@@ -295,6 +318,7 @@ const std::vector<SectionEntry>& plain_sections() {
       {"initial", "The prior, from which the truth and the members are drawn", initial_options()},
       {"climatology", "A prior made of model states, in place of a normal one",
        climatology_options()},
+      {"estimate", "Parameters of the model to estimate along with its state", estimate_options()},
       {"observations", "What is observed, when and how well", observation_options()},
       {"run", "How long and how often", run_options()},
       {"propagation", "The forecasts of a recipe of the kind moments", propagation_options()},

@@ -27,6 +27,9 @@ Start normal_start(const Scenario& scenario, const RandomSource& random) {
   }
   arma::vec truth = prior.mean + prior.covariance.colour(
                                      random.stream(Purpose::truth_start).normal(prior.mean.n_elem));
+  const arma::vec& guesses = scenario.parameter_guesses;
+  truth.tail(guesses.n_elem) = prior.mean.tail(guesses.n_elem);
+  prior.mean.tail(guesses.n_elem) = guesses;
   return {std::move(prior), std::move(truth)};
 }
 

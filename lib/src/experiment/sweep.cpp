@@ -1,6 +1,7 @@
 #include "experiment/sweep.hpp"
 
 #include "core/validation.hpp"
+#include "core/values.hpp"
 
 namespace dasim {
 
@@ -8,7 +9,10 @@ std::vector<std::string> swept_keys(const Section& section) {
   std::vector<std::string> keys;
   for (const auto& [key, value] : section.table.entries) {
     const Option* option = find_option(section.options, key);  // Null below a mapping.
-    if (option != nullptr && is_sweep(value, *option)) keys.push_back(key);
+    if (option != nullptr ? is_sweep(value, *option)
+                          : list_depth(value) > 0 && !std::get<Value::List>(value.data).empty()) {
+      keys.push_back(key);
+    }
   }
   return keys;
 }

@@ -189,10 +189,8 @@ std::string correlations_table(const Experiment& experiment,
       double weight = no_value;
       if (taper) {
         const arma::uvec pair = {i, experiment.output.correlations_with.value_or(0)};
-        const Geometry ends =
-            taper_space(*model.geometry(), *taper, model.geometry()->coordinates.cols(pair));
-        weight = taper->weight(
-            distance_between(ends.coordinates.colptr(0), ends.coordinates.colptr(1), ends.periods));
+        const TaperSpace ends(*model.geometry(), *taper, model.geometry()->coordinates.cols(pair));
+        weight = taper->weight(ends.distance(0, ends, 1));
       }
       start_row(csv, experiment, one)
           .count(i)

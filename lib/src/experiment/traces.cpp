@@ -7,10 +7,6 @@
 namespace dasim {
 namespace {
 
-double entry(const arma::vec& values, std::size_t i) {
-  return values.is_empty() ? no_value : values[i];
-}
-
 void write_cycle_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& record) {
   const std::vector<Field> fields = run.one->scenario->forecast.model->fields();
   for (std::size_t f = 0; f < fields.size(); ++f) {
@@ -23,18 +19,13 @@ void write_cycle_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& 
 
 void write_state_rows(CsvWriter& csv, const Trace::Run& run, const CycleRecord& record) {
   const std::string time = time_text(record.time);
-  const arma::uvec& chosen = run.experiment->output.state_indices;
-  for (const arma::uword i : chosen.is_empty()
-                                 ? arma::regspace<arma::uvec>(0, record.forecast.mean.n_elem - 1)
-                                 : chosen) {
+  const arma::uvec variables =
+      written_variables(run.experiment->output, record.forecast.mean.n_elem);
+  const arma::mat values = state_values(record, variables);
+  for (arma::uword i = 0; i < variables.n_elem; ++i) {
     start_row(csv, *run.experiment, *run.one).count(run.repeat).verbatim(time);
-    write_variable(csv, *run.one->scenario->forecast.model, i);
-    csv.number(entry(record.truth, i));
-    for (const Estimate* estimate : {&record.forecast, &record.analysis, &record.smoothed}) {
-      csv.number(entry(estimate->mean, i)).number(entry(estimate->variance, i));
-    }
-    const Estimate& best = record.smoothed.mean.is_empty() ? record.analysis : record.smoothed;
-    csv.number(entry(record.observed, i)).number(entry(best.mean, i) - record.forecast.mean(i));
+    write_variable(csv, *run.one->scenario->forecast.model, variables(i));
+    for (arma::uword k = 0; k < values.n_cols; ++k) csv.number(values(i, k));
     csv.end_row();
   }
 }
@@ -53,6 +44,27 @@ void write_iteration_rows(CsvWriter& csv, const Trace::Run& run, const CycleReco
 
 }  // namespace
 
+arma::uvec written_variables(const OutputRequest& request, std::size_t size) {
+  return request.state_indices.is_empty() ? arma::regspace<arma::uvec>(0, size - 1)
+                                          : request.state_indices;
+}
+
+arma::mat state_values(const CycleRecord& record, const arma::uvec& variables) {
+  const arma::vec& best =
+      record.smoothed.mean.is_empty() ? record.analysis.mean : record.smoothed.mean;
+  const arma::vec increment = best.is_empty() ? best : best - record.forecast.mean;
+  arma::mat values(variables.n_elem, state_quantities.size(), arma::fill::value(no_value));
+  arma::uword k = 0;
+  for (const arma::vec* quantity :
+       {&record.truth, &record.forecast.mean, &record.forecast.variance, &record.analysis.mean,
+        &record.analysis.variance, &record.smoothed.mean, &record.smoothed.variance,
+        &record.observed, &increment}) {
+    if (!quantity->is_empty()) values.col(k) = (*quantity)(variables);
+    ++k;
+  }
+  return values;
+}
+
 std::vector<Trace> requested_traces(const Experiment& experiment) {
   std::vector<Trace> traces;
   if (experiment.output.cycles) {
@@ -61,11 +73,9 @@ std::vector<Trace> requested_traces(const Experiment& experiment) {
     header.end_row();
     traces.push_back({"cycles.csv", header.take(), write_cycle_rows});
   }
-  if (experiment.output.states) {
-    CsvWriter header = start_header(
-        experiment, {"repeat", "time", "index", "field", "x", "z", "truth", "forecast_mean",
-                     "forecast_variance", "analysis_mean", "analysis_variance", "smoothed_mean",
-                     "smoothed_variance", "observation", "increment"});
+  if (experiment.output.states_csv) {
+    CsvWriter header = start_header(experiment, {"repeat", "time", "index", "field", "x", "z"});
+    for (const std::string_view name : state_quantities) header.text(name);
     header.end_row();
     traces.push_back({"states.csv", header.take(), write_state_rows});
   }

@@ -26,4 +26,13 @@ struct Trace {
 /// Those that the recipe asks for.
 std::vector<Trace> requested_traces(const Experiment& experiment);
 
+inline constexpr auto state_quantities = std::to_array<std::string_view>(
+    {"truth", "forecast_mean", "forecast_variance", "analysis_mean", "analysis_variance",
+     "smoothed_mean", "smoothed_variance", "observation", "increment"});
+
+/// Those of a state of this size that go into states.csv and states.nc.
+arma::uvec written_variables(const OutputRequest& request, std::size_t size);
+/// One row per variable and one column per quantity, without a value where one does not apply.
+arma::mat state_values(const CycleRecord& record, const arma::uvec& variables);
+
 }  // namespace dasim

@@ -101,7 +101,8 @@ std::string tuned_text(const std::vector<Table>& tuned) {
 
 std::string problem_fingerprint(const Recipe& recipe) {
   std::string text;
-  for (const char* name : {"model", "truth", "initial", "observations", "climatology", "tuning"}) {
+  for (const char* name :
+       {"model", "truth", "initial", "observations", "climatology", "estimate", "tuning"}) {
     text += deliberate_settings(recipe.section(name).table, recipe.section(name).options);
   }
   for (const Section& stage : recipe.spin_up) {

@@ -8,8 +8,9 @@ namespace {
 // Variables of several fields that lie at one place are observed together.
 std::vector<bool> observed_places(const Scenario& scenario) {
   const Model& model = *scenario.forecast.model;
+  const std::size_t own = model.size() - scenario.parameter_guesses.n_elem;
   const auto place = [&](std::size_t i) {
-    if (i >= model.size()) i = (i - model.size()) % model.fields().front().size;
+    if (i >= own) i = (i - own) % model.fields().front().size;
     return model.geometry() == nullptr
                ? std::vector{static_cast<double>(i)}
                : arma::conv_to<std::vector<double>>::from(model.geometry()->coordinates.col(i));
@@ -19,7 +20,9 @@ std::vector<bool> observed_places(const Scenario& scenario) {
     sites.insert(place(site.fraction <= 0.5 ? site.left : site.right));
   }
   std::vector<bool> observed(model.size());
-  for (std::size_t i = 0; i < model.size(); ++i) observed[i] = sites.contains(place(i));
+  for (std::size_t i = 0; i < own && !scenario.observations.instruments.own_operator; ++i) {
+    observed[i] = sites.contains(place(i));
+  }
   return observed;
 }
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <limits>
 
@@ -40,6 +39,7 @@ class RowScanner {
       const bool comment = (line.starts_with('#') && !is_spreadsheet_error(line)) ||
                            (line_ == 1 && line.starts_with("sep="));
       if (comment) {
+        if (rows.empty()) last_comment_ = {line_, {std::string(line.substr(1))}};
         skip_until("\n");
       } else if (CsvRow row = read_row(); !std::ranges::all_of(row.cells, &std::string::empty)) {
         rows.push_back(std::move(row));
@@ -50,6 +50,8 @@ class RowScanner {
     return rows;
   }
 
+  // The one before the first row, whole.
+  [[nodiscard]] const CsvRow& last_comment() const { return last_comment_; }
   // Where a quote was opened and never closed; 0 if nowhere.
   [[nodiscard]] std::size_t open_quote_line() const { return open_quote_line_; }
 
@@ -97,6 +99,7 @@ class RowScanner {
   char delimiter_;
   std::size_t line_ = 1;
   std::size_t open_quote_line_ = 0;
+  CsvRow last_comment_;
 };
 
 // The first candidate that splits most of the leading rows. Commas come after semicolons and tabs
@@ -109,24 +112,6 @@ char detect_delimiter(std::string_view text) {
     if (2 * split > std::ssize(rows)) return candidate;
   }
   return ',';
-}
-
-std::optional<double> parse_with_mark(std::string_view cell, char decimal_mark) {
-  std::string text(trim(cell));
-  constexpr std::string_view typeset_minus = "\xE2\x88\x92";
-  if (text.starts_with(typeset_minus)) text.replace(0, typeset_minus.size(), 1, '-');
-  for (char& c : text) {
-    if (c == decimal_mark) c = '.';
-    if (c == 'D' || c == 'd') c = 'e';  // Fortran's exponent.
-  }
-  const char* first = text.data() + (text.starts_with('+') && !text.starts_with("+-") ? 1 : 0);
-  const char* last = text.data() + text.size();
-  double number = 0;
-  const auto [end, error] = std::from_chars(first, last, number);
-  if (end != last || error == std::errc::invalid_argument) return std::nullopt;
-  if (error == std::errc()) return number;
-  const bool tiny = lowercase(text).find("e-") != std::string::npos;
-  return tiny ? 0 : std::numeric_limits<double>::infinity();
 }
 
 }  // namespace
@@ -154,6 +139,11 @@ void CsvFile::scan(std::string_view text) {
     throw InputError({source_, scanner.open_quote_line()}, "a quote opens here and never closes");
   }
   if (rows_.empty()) throw InputError(Origin{source_}, "holds no rows");
+  for (const std::string& comment : scanner.last_comment().cells) {
+    for (CsvRow& row : RowScanner(comment, dialect_.delimiter).read(1)) {
+      commented_header_ = {scanner.last_comment().line, std::move(row.cells)};
+    }
+  }
 }
 
 // A comma and a point in the numbers of one file could each be a thousands separator.
@@ -165,7 +155,7 @@ void CsvFile::detect_decimal_comma() {
   for (const CsvRow& row : rows_) {
     for (const std::string& cell : row.cells) {
       const bool comma = cell.find(',') != std::string::npos;
-      if ((!comma && cell.find('.') == std::string::npos) || !parse_with_mark(cell, ',')) continue;
+      if ((!comma && cell.find('.') == std::string::npos) || !parse_real(cell, ',')) continue;
       (comma ? with_comma : with_point) = &cell;
       all_grouped = all_grouped && looks_grouped(cell);
       grouped_row = &row;
@@ -188,7 +178,7 @@ void CsvFile::detect_decimal_comma() {
 }
 
 std::optional<double> CsvFile::parse_number(std::string_view cell) const {
-  return parse_with_mark(cell, dialect_.decimal_comma ? ',' : '.');
+  return parse_real(cell, dialect_.decimal_comma ? ',' : '.');
 }
 
 double CsvFile::number_or_missing(const CsvRow& row, std::size_t column,

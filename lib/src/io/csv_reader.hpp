@@ -30,6 +30,8 @@ class CsvFile {
   CsvFile(std::string source, std::string_view text);
 
   [[nodiscard]] const std::vector<CsvRow>& rows() const { return rows_; }
+  /// The comment above the first row, split into cells, since NumPy writes its header there.
+  [[nodiscard]] const CsvRow& commented_header() const { return commented_header_; }
   [[nodiscard]] const CsvDialect& dialect() const { return dialect_; }
   [[nodiscard]] Origin origin(const CsvRow& row) const { return {source_, row.line}; }
 
@@ -50,6 +52,7 @@ class CsvFile {
   std::string source_;
   CsvDialect dialect_;
   std::vector<CsvRow> rows_;
+  CsvRow commented_header_;
 };
 
 /// Empty, NA, NaN and the like.

@@ -75,6 +75,15 @@ std::string read_text_file(const std::filesystem::path& path) {
   return with_plain_line_ends(text);
 }
 
+std::string first_bytes(const std::filesystem::path& path, std::size_t count) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return {};
+  std::string bytes(count, '\0');
+  std::ifstream stream(path, std::ios::binary);
+  bytes.resize(static_cast<std::size_t>(stream.read(bytes.data(), std::ssize(bytes)).gcount()));
+  return bytes;
+}
+
 AtomicFile::AtomicFile(std::filesystem::path path)
     : path_(std::move(path)),
       temporary_(path_.parent_path() /
@@ -104,11 +113,15 @@ void AtomicFile::append_file(const std::filesystem::path& other) {
   }
 }
 
-void AtomicFile::commit() {
-  stream_.close();
+const std::filesystem::path& AtomicFile::close() {
+  if (stream_.is_open()) stream_.close();
   require_good();
+  return temporary_;
+}
+
+void AtomicFile::commit() {
   std::error_code error;
-  std::filesystem::rename(temporary_, path_, error);
+  std::filesystem::rename(close(), path_, error);
   if (error) throw RunError(fmt::format("cannot write {}: {}", path_.string(), error.message()));
 }
 

@@ -11,6 +11,9 @@ namespace dasim {
 /// a byte-order mark, and any line end. Throws InputError.
 std::string read_text_file(const std::filesystem::path& path);
 
+/// At most so many, as they are. Empty unless it is a plain file, so that a pipe loses none.
+std::string first_bytes(const std::filesystem::path& path, std::size_t count);
+
 /// A file that appears whole, on commit, or not at all. Throws RunError.
 class AtomicFile {
  public:
@@ -21,6 +24,8 @@ class AtomicFile {
 
   void write(std::string_view text);
   void append_file(const std::filesystem::path& other);
+  /// Ends the writing, and returns where the file is until the commit.
+  const std::filesystem::path& close();
   void commit();
 
  private:

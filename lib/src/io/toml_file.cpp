@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <sstream>
 
 #include "core/text.hpp"
 #include "core/values.hpp"
@@ -27,6 +28,11 @@ class Converter {
     if (const auto* whole = node.as_integer()) return {whole->get(), origin(node)};
     if (const auto* real = node.as_floating_point()) return {real->get(), origin(node)};
     if (const auto* text = node.as_string()) return {text->get(), origin(node)};
+    if (node.is_date() || node.is_date_time()) {
+      std::ostringstream date;
+      node.is_date() ? date << node.as_date()->get() : date << node.as_date_time()->get();
+      return {date.str(), origin(node)};
+    }
     const auto* array = node.as_array();
     if (array == nullptr) {
       throw InputError(origin(node), "only numbers, text, true, false and lists can stand here");

@@ -11,7 +11,8 @@ Localizer::Localizer(const Settings& settings, const Problem& problem,
   if (geometry_ == nullptr) {
     settings.refuse("localization", "needs distances, and this model has no geometry; remove it");
   }
-  if (settings.has("vertical_localization") && geometry_->periods.n_elem < 2) {
+  if (settings.has("vertical_localization") &&
+      geometry_->periods.n_elem < (geometry_->sphere_radius > 0 ? 3U : 2U)) {
     settings.refuse("vertical_localization", "needs a model with a vertical axis; remove it");
   }
   if (!problem.networks.located) {
@@ -31,14 +32,6 @@ bool Localizer::turn_to(const std::shared_ptr<const Network>& network) {
   if (network == network_) return false;
   network_ = network;
   return true;
-}
-
-BlockWeights Localizer::weights_for(const arma::mat& points) const {
-  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only an active localizer is asked.
-  const Taper& taper = taper_.value();
-  const Geometry sites = taper_space(*geometry_, taper, row_positions());
-  return taper_weights(taper_space(*geometry_, taper, points).coordinates, sites.coordinates,
-                       sites.periods, taper);
 }
 
 }  // namespace dasim

@@ -23,17 +23,24 @@ class Localizer {
   /// True if this is another network than before, so that the weights have changed.
   bool turn_to(const std::shared_ptr<const Network>& network);
 
+  // These need an active localizer.
+  [[nodiscard]] const Taper& taper() const { return taper_.value(); }  // NOLINT(*-optional-access)
+  [[nodiscard]] TaperSpace state_space(const arma::uvec& variables) const {
+    return {*geometry_, taper(), geometry_->coordinates.cols(variables)};
+  }
+  [[nodiscard]] TaperSpace site_space() const {
+    return {*geometry_, taper(), arma::repelem(network_->positions, 1, rows_per_observation_)};
+  }
   /// One row per block of state variables.
-  [[nodiscard]] BlockWeights state_weights() const { return weights_for(geometry_->coordinates); }
+  [[nodiscard]] BlockWeights state_weights() const {
+    return taper_weights({*geometry_, taper(), geometry_->coordinates}, site_space(), taper());
+  }
   /// One row per block of observations.
-  [[nodiscard]] BlockWeights observation_weights() const { return weights_for(row_positions()); }
+  [[nodiscard]] BlockWeights observation_weights() const {
+    return taper_weights(site_space(), site_space(), taper());
+  }
 
  private:
-  [[nodiscard]] arma::mat row_positions() const {
-    return arma::repelem(network_->positions, 1, rows_per_observation_);
-  }
-  [[nodiscard]] BlockWeights weights_for(const arma::mat& points) const;
-
   std::optional<Taper> taper_;
   const Geometry* geometry_;
   std::size_t rows_per_observation_;

@@ -1,10 +1,13 @@
 #include "methods/registry.hpp"
 
-namespace dasim {
+#include "core/registry.hpp"
 
-const std::vector<MethodEntry>& methods() {
+namespace dasim {
+namespace {
+
+std::vector<MethodEntry>& method_entries() {
   // clang-format off
-  static const std::vector<MethodEntry> entries = {
+  static std::vector<MethodEntry> entries = {
       climatology_method(),
       oi_method(),
       kf_method(),
@@ -36,5 +39,11 @@ const std::vector<MethodEntry>& methods() {
   // clang-format on
   return entries;
 }
+
+}  // namespace
+
+const std::vector<MethodEntry>& methods() { return method_entries(); }
+
+void add_method(MethodEntry entry) { add_named(method_entries(), std::move(entry), "method"); }
 
 }  // namespace dasim

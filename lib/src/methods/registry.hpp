@@ -1,24 +1,8 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <string>
-#include <vector>
-
-#include "dasim/method.hpp"
-#include "dasim/options.hpp"
+#include "dasim/registry.hpp"
 
 namespace dasim {
-
-struct MethodEntry {
-  std::string name;
-  std::string summary;
-  Options options;
-  /// Refuses, through the settings, a problem that the method cannot work on.
-  std::function<std::unique_ptr<Method>(const Settings&, const Problem&)> make;
-  std::vector<Table::Entry>
-      starter{};  ///< Settings for `dasim new`, where the usual ones would not work.
-};
 
 const std::vector<MethodEntry>& methods();
 

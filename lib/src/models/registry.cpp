@@ -1,10 +1,13 @@
 #include "models/registry.hpp"
 
-namespace dasim {
+#include "core/registry.hpp"
 
-const std::vector<ModelEntry>& models() {
+namespace dasim {
+namespace {
+
+std::vector<ModelEntry>& model_entries() {
   // clang-format off
-  static const std::vector<ModelEntry> entries = {
+  static std::vector<ModelEntry> entries = {
       linear_model(),
       polynomial_model(),
       lorenz63_model(),
@@ -12,10 +15,18 @@ const std::vector<ModelEntry>& models() {
       kuramoto_sivashinsky_model(),
       kdv_model(),
       boussinesq_model(),
+      plugin_model(),
+      command_model(),
   };
   // clang-format on
   return entries;
 }
+
+}  // namespace
+
+const std::vector<ModelEntry>& models() { return model_entries(); }
+
+void add_model(ModelEntry entry) { add_named(model_entries(), std::move(entry), "model"); }
 
 Option time_step_option(double fallback) {
   return {.key = "dt", .help = "length of a model step", .fallback = fallback, .range = above(0)};

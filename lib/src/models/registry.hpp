@@ -1,23 +1,8 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <string>
-#include <vector>
-
-#include "dasim/model.hpp"
-#include "dasim/options.hpp"
+#include "dasim/registry.hpp"
 
 namespace dasim {
-
-struct ModelEntry {
-  std::string name;
-  std::string summary;
-  Options options;
-  std::function<std::unique_ptr<Model>(const Settings&)> make;
-  std::vector<Table::Entry>
-      starter{};  ///< Settings for `dasim new`, where the defaults would not work.
-};
 
 const std::vector<ModelEntry>& models();
 
@@ -38,5 +23,7 @@ ModelEntry lorenz96_model();
 ModelEntry kuramoto_sivashinsky_model();
 ModelEntry kdv_model();
 ModelEntry boussinesq_model();
+ModelEntry plugin_model();
+ModelEntry command_model();
 
 }  // namespace dasim

@@ -11,9 +11,6 @@
 #include "numerics/spans.hpp"
 
 namespace dasim {
-namespace {
-
-using Complex = std::complex<double>;
 
 // Memory with the alignment that FFTW's plans assume.
 template <typename Element>
@@ -30,6 +27,10 @@ class FftwArray {
  private:
   std::unique_ptr<Element, void (*)(void*)> data_;
 };
+
+namespace {
+
+using Complex = std::complex<double>;
 
 // Only running a plan is safe on several threads.
 std::mutex& planner_mutex() {

@@ -5,7 +5,8 @@ namespace dasim {
 NetworkTraits Instruments::traits() const {
   return {.linear = response == Response::identity,
           .correlated = !error.is_diagonal(),
-          .located = !positions.is_empty()};
+          .located = !positions.is_empty(),
+          .differentiable = !own_operator || own_operator->has_derivatives()};
 }
 
 std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting) const {
@@ -14,7 +15,7 @@ std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting)
   const arma::uvec used =
       pairs ? arma::uvec(arma::vectorise(arma::join_rows(2 * reporting, 2 * reporting + 1).t()))
             : reporting;
-  const Response single = pairs ? Response::identity : response;
+  const Response single = pairs || own_operator ? Response::identity : response;
   if (matrix.is_empty()) {
     std::vector<Site> chosen;
     chosen.reserve(used.n_elem);
@@ -26,6 +27,13 @@ std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting)
     network->observe = matrix_operator(matrix.rows(used), single);
   }
   if (pairs) network->observe = speed_operator(network->observe);
+  if (own_operator) network->observe = chained_operator(network->observe, own_operator);
+  if (observed_variables > 0) {
+    std::vector<Site> leading(observed_variables);
+    for (arma::uword i = 0; i < leading.size(); ++i) leading[i] = {i, i, 0};
+    network->observe =
+        chained_operator(network->observe, site_operator(std::move(leading), Response::identity));
+  }
   network->error = error.subset(reporting);
   if (!positions.is_empty()) network->positions = positions.cols(reporting);
   return network;

@@ -17,6 +17,9 @@ struct Instruments {
   Response response = Response::identity;
   Covariance error{};
   const Model* deriving_model = nullptr;  ///< Set if sites reach into its derived fields.
+  std::shared_ptr<const ObservationOperator>
+      own_operator{};                  ///< If set, the sites lie among its values.
+  std::size_t observed_variables = 0;  ///< If above 0, the state goes on after so many with others.
 
   [[nodiscard]] std::size_t size() const { return rows() / (response == Response::speed ? 2 : 1); }
   [[nodiscard]] std::size_t rows() const {

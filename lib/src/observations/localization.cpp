@@ -62,9 +62,42 @@ struct WithinRadius {
 using KdTree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, PointCloud>,
                                                    PointCloud>;
 
+// The tree can use only those axes on which all sites have a place, and all points that have any.
+arma::uvec searchable_axes(const arma::mat& points, const arma::mat& sites) {
+  arma::vec sums = arma::sum(0 * sites, 1);
+  for (arma::uword j = 0; j < points.n_cols; ++j) {
+    if (!std::isnan(points.at(0, j))) sums += 0 * points.unsafe_col(j);
+  }
+  return arma::find_finite(sums);
+}
+
 }  // namespace
 
-double distance_between(const double* a, const double* b, const arma::vec& periods) {
+TaperSpace::TaperSpace(const Geometry& geometry, const Taper& taper, arma::mat points)
+    : coordinates(std::move(points)),
+      periods(geometry.periods),
+      sphere_radius(geometry.sphere_radius) {
+  coordinates.tail_rows(1) *= taper.vertical_stretch;
+  periods.tail(1) *= taper.vertical_stretch;
+  if (sphere_radius > 0) {
+    const arma::mat angles = std::numbers::pi / 180 * coordinates.head_rows(2);
+    const arma::rowvec from_axis = sphere_radius * arma::cos(angles.row(1));
+    coordinates =
+        arma::join_cols(from_axis % arma::cos(angles.row(0)), from_axis % arma::sin(angles.row(0)),
+                        sphere_radius * arma::sin(angles.row(1)),
+                        coordinates.tail_rows(coordinates.n_rows - 2))
+            .eval();
+  } else if (geometry.chords) {
+    coordinates = embedded(coordinates, periods);
+  } else {
+    return;
+  }
+  periods.zeros(coordinates.n_rows);
+}
+
+double TaperSpace::distance(arma::uword own, const TaperSpace& others, arma::uword other) const {
+  const double* a = coordinates.colptr(own);
+  const double* b = others.coordinates.colptr(other);
   double sum = 0;
   for (arma::uword axis = 0; axis < periods.n_elem; ++axis) {
     const double period = periods[axis];
@@ -73,40 +106,45 @@ double distance_between(const double* a, const double* b, const arma::vec& perio
       if (gap > period) gap = std::fmod(gap, period);
       gap = std::min(gap, period - gap);
     }
-    sum += gap * gap;
+    if (!std::isnan(gap)) sum += gap * gap;
+    if (axis == 2 && sphere_radius > 0) {
+      sum = std::pow(
+          2 * sphere_radius * std::asin(std::min(1.0, std::sqrt(sum) / (2 * sphere_radius))), 2);
+    }
   }
   return std::sqrt(sum);
 }
 
-Geometry taper_space(const Geometry& geometry, const Taper& taper, arma::mat points) {
-  arma::vec periods = geometry.periods;
-  points.tail_rows(1) *= taper.vertical_stretch;
-  periods.tail(1) *= taper.vertical_stretch;
-  if (!geometry.chords) return {std::move(points), periods};
-  points = embedded(points, periods);
-  return {points, arma::zeros(points.n_rows)};
-}
-
-BlockWeights taper_weights(const arma::mat& points, const arma::mat& sites,
-                           const arma::vec& periods, const Taper& taper) {
-  const PointCloud cloud{embedded(sites, periods)};
+BlockWeights taper_weights(const TaperSpace& points, const TaperSpace& sites, const Taper& taper) {
+  arma::mat queries = embedded(points.coordinates, points.periods);
+  PointCloud cloud{embedded(sites.coordinates, sites.periods)};
+  const arma::uvec axes = searchable_axes(queries, cloud.points);
+  if (axes.n_elem < queries.n_rows) {
+    queries = arma::resize(queries.rows(axes), axes.n_elem + 1, queries.n_cols).eval();
+    cloud.points =
+        arma::resize(cloud.points.rows(axes), axes.n_elem + 1, cloud.points.n_cols).eval();
+  }
   const KdTree tree(static_cast<int>(cloud.points.n_rows), cloud);
-  const arma::mat queries = embedded(points, periods);
-  const double rounding = 1e-9 * (taper.reach() + periods.max());
-  WithinRadius near{std::pow(taper.reach() + rounding, 2), std::vector<bool>(sites.n_cols)};
+  const double rounding = 1e-9 * (taper.reach() + points.periods.max() + points.sphere_radius);
+  WithinRadius near{std::pow(taper.reach() + rounding, 2), std::vector<bool>(cloud.points.n_cols)};
 
   BlockWeights table;
-  for (std::size_t first = 0; first < points.n_cols; first += block_size) {
-    const std::size_t count = std::min<std::size_t>(block_size, points.n_cols - first);
+  for (std::size_t first = 0; first < queries.n_cols; first += block_size) {
+    const std::size_t count = std::min<std::size_t>(block_size, queries.n_cols - first);
     near.found.clear();
-    for (std::size_t i = 0; i < count; ++i) tree.findNeighbors(near, queries.colptr(first + i), {});
+    for (std::size_t i = first; i < first + count; ++i) {
+      if (std::isnan(queries.at(0, i))) {
+        for (std::uint32_t site = 0; site < cloud.points.n_cols; ++site) near.addPoint(0, site);
+      } else {
+        tree.findNeighbors(near, queries.colptr(i), {});
+      }
+    }
     std::ranges::sort(near.found);
     for (const std::uint32_t site : near.found) {
       near.is_found[site] = false;
       WeightPattern weights{};
       for (std::size_t i = 0; i < count; ++i) {
-        weights[i] =
-            taper.weight(distance_between(points.colptr(first + i), sites.colptr(site), periods));
+        weights[i] = taper.weight(points.distance(first + i, sites, site));
       }
       if (weights != WeightPattern{}) table.link(site, weights);
     }

@@ -8,16 +8,23 @@
 
 namespace dasim {
 
-/// The Euclidean distance between two points, taking the short way round each periodic axis.
-double distance_between(const double* a, const double* b, const arma::vec& periods);
+/// Points of a geometry, in the coordinates in which a taper measures.
+struct TaperSpace {
+  TaperSpace(const Geometry& geometry, const Taper& taper, arma::mat points);
 
-/// Points of a geometry, in coordinates whose plain distance is the one that the taper takes.
-Geometry taper_space(const Geometry& geometry, const Taper& taper, arma::mat points);
+  /// From one of its points to one of another such space. Axes along which either lies everywhere
+  /// do not count.
+  [[nodiscard]] double distance(arma::uword own, const TaperSpace& others, arma::uword other) const;
 
-/// The taper weights between points and observation sites, which are columns of coordinates: one
-/// row per block of points, linking the sites that reach it. Only near pairs are ever looked at.
-BlockWeights taper_weights(const arma::mat& points, const arma::mat& sites,
-                           const arma::vec& periods, const Taper& taper);
+  arma::mat coordinates;
+  arma::vec periods;
+  double sphere_radius;  ///< If above 0, the first three coordinates are Cartesian ones on that
+                         ///< sphere.
+};
+
+/// The taper weights between points and observation sites: one row per block of points, linking the
+/// sites that reach it. Only near pairs are ever looked at.
+BlockWeights taper_weights(const TaperSpace& points, const TaperSpace& sites, const Taper& taper);
 
 /// The links of one row as plain arrays: weights(i, k) ties variable i of the block to indices(k).
 struct DenseLinks {

@@ -99,6 +99,53 @@ class MatrixOperator final : public RespondingOperator {
   arma::mat matrix_;
 };
 
+class SparseOperator final : public RespondingOperator {
+ public:
+  SparseOperator(arma::sp_mat weights, Response response)
+      : RespondingOperator(response), weights_(std::move(weights)) {}
+
+ private:
+  [[nodiscard]] arma::mat linear_part(const arma::mat& states) const override {
+    arma::mat values(weights_.n_cols, states.n_cols, arma::fill::zeros);
+    for (auto entry = weights_.begin(); entry != weights_.end(); ++entry) {
+      values.row(entry.col()) += *entry * states.row(entry.row());
+    }
+    return values;
+  }
+
+  [[nodiscard]] arma::vec transposed(const arma::vec& values, std::size_t /*size*/) const override {
+    return weights_ * values;
+  }
+
+  arma::sp_mat weights_;
+};
+
+class ChainedOperator final : public ObservationOperator {
+ public:
+  ChainedOperator(std::shared_ptr<const ObservationOperator> outer,
+                  std::shared_ptr<const ObservationOperator> inner)
+      : outer_(std::move(outer)), inner_(std::move(inner)) {}
+
+  [[nodiscard]] bool has_derivatives() const override {
+    return outer_->has_derivatives() && inner_->has_derivatives();
+  }
+  [[nodiscard]] arma::mat apply(const arma::mat& states) const override {
+    return outer_->apply(inner_->apply(states));
+  }
+  [[nodiscard]] arma::mat tangent(const arma::vec& state,
+                                  const arma::mat& directions) const override {
+    return outer_->tangent(inner_->apply(state), inner_->tangent(state, directions));
+  }
+  [[nodiscard]] arma::vec adjoint(const arma::vec& state,
+                                  const arma::vec& sensitivity) const override {
+    return inner_->adjoint(state, outer_->adjoint(inner_->apply(state), sensitivity));
+  }
+
+ private:
+  std::shared_ptr<const ObservationOperator> outer_;
+  std::shared_ptr<const ObservationOperator> inner_;
+};
+
 // Such sites lie on nodes.
 class DerivedSiteOperator final : public ObservationOperator {
  public:
@@ -184,15 +231,17 @@ class SpeedOperator final : public ObservationOperator {
 
 }  // namespace
 
-Option response_option(bool with_pairs) {
+Option response_option(bool in_recipe) {
   Option option = {.key = "operator",
                    .type = Type::text,
                    .help = "what is observed of the value x at a site: x, |x| or ln |x|",
                    .fallback = "identity",
                    .choices = {"identity", "abs", "log-abs"}};
-  if (with_pairs) {
-    option.help += "; or sqrt(u^2 + v^2) of each two consecutive sites, or of two fields";
-    option.choices.emplace_back("speed");
+  if (in_recipe) {
+    option.help +=
+        "; sqrt(u^2 + v^2) of each two consecutive sites, or of two fields; or what a plug-in's "
+        "own operator gives";
+    option.choices.insert(option.choices.end(), {"speed", "model"});
   }
   return option;
 }
@@ -200,6 +249,7 @@ Option response_option(bool with_pairs) {
 Response read_response(const Settings& settings) {
   const std::string& name = settings.text("operator");
   if (name == "abs") return Response::abs;
+  if (name == "model") return Response::model;
   if (name == "speed") return Response::speed;
   return name == "log-abs" ? Response::log_abs : Response::identity;
 }
@@ -213,6 +263,17 @@ std::shared_ptr<const ObservationOperator> derived_site_operator(const Model& mo
                                                                  std::vector<Site> sites,
                                                                  Response response) {
   return std::make_shared<DerivedSiteOperator>(model, std::move(sites), response);
+}
+
+std::shared_ptr<const ObservationOperator> sparse_operator(arma::sp_mat weights,
+                                                           Response response) {
+  return std::make_shared<SparseOperator>(std::move(weights), response);
+}
+
+std::shared_ptr<const ObservationOperator> chained_operator(
+    std::shared_ptr<const ObservationOperator> outer,
+    std::shared_ptr<const ObservationOperator> inner) {
+  return std::make_shared<ChainedOperator>(std::move(outer), std::move(inner));
 }
 
 std::shared_ptr<const ObservationOperator> speed_operator(

@@ -23,6 +23,7 @@ Site SiteFinder::at_position(double position) const {
     throw InputError("needs a model whose variables lie on a line or ring; use indices instead");
   }
   const arma::mat& grid = geometry_->coordinates;
+  if (!ascending_) throw InputError("needs a model whose coordinates ascend; use indices instead");
   const double period = geometry_->periods(0);
   const double first = grid(0);
   const double last = grid(grid.n_elem - 1);

@@ -21,7 +21,10 @@ class SiteFinder {
  public:
   /// The geometry may be null, and must outlive this object.
   SiteFinder(std::size_t state_size, const Geometry* geometry)
-      : state_size_(state_size), geometry_(geometry) {}
+      : state_size_(state_size),
+        geometry_(geometry),
+        ascending_(geometry != nullptr && geometry->coordinates.n_rows == 1 &&
+                   geometry->coordinates.is_sorted("strictascend", 1)) {}
 
   [[nodiscard]] Site at_index(double index) const;
   /// Interpolates linearly between the two variables on either side.
@@ -34,6 +37,7 @@ class SiteFinder {
  private:
   std::size_t state_size_;
   const Geometry* geometry_;
+  bool ascending_;
 };
 
 }  // namespace dasim

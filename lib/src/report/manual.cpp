@@ -10,7 +10,7 @@
 #include "core/validation.hpp"
 #include "core/values.hpp"
 #include "experiment/catalog.hpp"
-#include "experiment/offline.hpp"
+#include "experiment/offline/offline.hpp"
 #include "experiment/recipe.hpp"
 #include "experiment/sections.hpp"
 #include "report/presentation.hpp"
@@ -162,12 +162,13 @@ std::string starter_recipe(const std::string& model_name, const std::string& met
 
   for (const auto& [key, value] : model.starter) chosen["model"].set(key, value);
   for (const auto& [key, value] : method.starter) chosen["method"].set(key, value);
-  const auto made = model.make(Settings(chosen["model"], model_options(model)));
+  const auto made =
+      model.external ? nullptr : model.make(Settings(chosen["model"], model_options(model)));
   // Variances that suit the Lorenz models would blow up one with much smaller variables.
-  const double unit = std::pow(variable_scales(*made).min(), 2);
+  const double unit = !made ? 1 : std::pow(variable_scales(*made).min(), 2);
   if (unit != 1) chosen["initial"].set("variance", {0.1 * unit});
   if (unit != 1) chosen["method"].erase("noise_variance");
-  if (made->geometry() == nullptr) chosen["method"].erase("localization");
+  if (!made || made->geometry() == nullptr) chosen["method"].erase("localization");
 
   std::string text =
       "## Run this with `dasim run FILE`. A list in place of one value, such as members = [10, "

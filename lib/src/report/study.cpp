@@ -22,7 +22,10 @@ void request_tables(Recipe& recipe) {
     if (name == "cycles" || name == "variables" || name == "iterations") {
       output.set(name, {true, table->origin});
     }
-    if (name == "states") output.set("states", {"csv", table->origin});
+    const std::string format = to_plain(*output.find("states"));
+    if (name == "states") {
+      output.set("states", {format == "none" || format == "csv" ? "csv" : "both", table->origin});
+    }
     Value scores = *output.find("scores");
     auto& list = std::get<Value::List>(scores.data);
     if (name == "ranks" && std::ranges::count(list, "rank_histogram", to_plain) == 0) {

@@ -1,6 +1,6 @@
 #include "methods/ensemble/ensemble_filter.hpp"
 #include "methods/ensemble/local_analysis.hpp"
-#include "methods/localizer.hpp"
+#include "methods/ensemble/point_blocks.hpp"
 #include "methods/registry.hpp"
 
 namespace dasim {
@@ -10,7 +10,10 @@ namespace {
 class Letkf final : public EnsembleFilter {
  public:
   Letkf(const Settings& settings, const Problem& problem)
-      : EnsembleFilter(settings, problem), localizer_(settings, problem) {
+      : EnsembleFilter(settings, problem),
+        localizer_(settings, problem),
+        model_(&problem.dynamics->model()),
+        block_(localizer_.active() ? settings.count("block") : 1) {
     localizer_.require_uncorrelated_errors(settings, problem);
   }
 
@@ -22,19 +25,45 @@ class Letkf final : public EnsembleFilter {
       EnsembleSpace(scaled).apply_square_root(state);
       return;
     }
-    if (localizer_.turn_to(observations.network)) weights_ = localizer_.state_weights();
-    local_square_root_analysis(state, scaled, weights_);
+    if (localizer_.turn_to(observations.network)) weigh(state.size());
+    if (blocks_) {
+      blocks_->analyze(state, scaled);
+    } else {
+      local_square_root_analysis(state, scaled, weights_);
+    }
+  }
+
+  // The variables of a point get the same analysis either way. Sharing one decomposition is the
+  // faster way only if they are about as many as the members.
+  void weigh(std::size_t members) {
+    if (!blocks_ && (block_ > 1 || model_->fields().size() >= members)) {
+      blocks_.emplace(*model_, block_);
+    }
+    if (blocks_) {
+      blocks_->weigh(localizer_);
+    } else {
+      weights_ = localizer_.state_weights();
+    }
   }
 
   Localizer localizer_;
+  const Model* model_;
+  std::size_t block_;
+  std::optional<PointBlocks> blocks_;
   BlockWeights weights_;
 };
 
 }  // namespace
 
 MethodEntry letkf_method() {
-  return {"letkf", "Local ensemble transform filter, one analysis per variable (Hunt et al. 2007)",
-          EnsembleFilter::options() + taper_options(), construct_method<Letkf>};
+  const Option block = {.key = "block",
+                        .type = Type::integer,
+                        .help = "consecutive points that share one analysis",
+                        .fallback = 1,
+                        .range = at_least(1),
+                        .needs = "localization"};
+  return {"letkf", "Local ensemble transform filter, one analysis per point (Hunt et al. 2007)",
+          EnsembleFilter::options() + taper_options() + Options{block}, construct_method<Letkf>};
 }
 
 }  // namespace dasim

@@ -7,27 +7,31 @@
 namespace dasim {
 namespace {
 
-// The plain form, for one variable: an ETKF whose inverse error variances carry the taper.
 void analyze_variable(Sample& state, std::size_t i, const ScaledObservations& scaled,
                       const BlockWeights& weights) {
   const DenseLinks links(weights, i / block_size);
   const arma::vec taper = links.weights.row(i % block_size).t();
-  const arma::uvec reaching = arma::find(taper);
-  if (reaching.is_empty()) return;
-  const arma::uvec near = links.indices(reaching);
-  const arma::vec roots = arma::sqrt(taper(reaching));
-  arma::mat s = scaled.s.rows(near);
-  s.each_col() %= roots;
-
-  Sample variable;
-  variable.mean = state.mean.row(i);
-  variable.deviations = state.deviations.row(i);
-  EnsembleSpace({std::move(s), roots % scaled.d(near)}).apply_square_root(variable);
-  state.mean.row(i) = variable.mean;
-  state.deviations.row(i) = variable.deviations;
+  shared_local_analysis(state, arma::uvec{i}, scaled, links.indices(arma::find(taper)),
+                        arma::nonzeros(taper));
 }
 
 }  // namespace
+
+void shared_local_analysis(Sample& state, const arma::uvec& variables,
+                           const ScaledObservations& scaled, const arma::uvec& observations,
+                           const arma::vec& weights) {
+  if (observations.is_empty()) return;
+  const arma::vec roots = arma::sqrt(weights);
+  arma::mat s = scaled.s.rows(observations);
+  s.each_col() %= roots;
+
+  Sample local;
+  local.mean = state.mean(variables);
+  local.deviations = state.deviations.rows(variables);
+  EnsembleSpace({std::move(s), roots % scaled.d(observations)}).apply_square_root(local);
+  state.mean(variables) = local.mean;
+  state.deviations.rows(variables) = local.deviations;
+}
 
 void local_square_root_analysis(Sample& state, const ScaledObservations& scaled,
                                 const BlockWeights& weights) {

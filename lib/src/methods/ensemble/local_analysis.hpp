@@ -10,4 +10,9 @@ namespace dasim {
 void local_square_root_analysis(Sample& state, const ScaledObservations& scaled,
                                 const BlockWeights& weights);
 
+/// Its plain form, once for all these variables: an ETKF on the observations with these weights.
+void shared_local_analysis(Sample& state, const arma::uvec& variables,
+                           const ScaledObservations& scaled, const arma::uvec& observations,
+                           const arma::vec& weights);
+
 }  // namespace dasim

@@ -34,6 +34,12 @@ KalmanUpdate::KalmanUpdate(const arma::mat& prior, const arma::mat& h, const Cov
       retention(arma::eye(arma::size(prior)) - gain * h),
       posterior(symmetrized(retention * prior * retention.t() + gain * error.dense() * gain.t())) {}
 
+void require_operator_derivatives(const Settings& settings, const Problem& problem) {
+  if (problem.networks.differentiable) return;
+  settings.refuse("name",
+                  "needs the observation operator's tangent and adjoint; use an ensemble method");
+}
+
 void require_full_covariance_size(const Settings& settings, const Model& model) {
   constexpr std::size_t largest = 15000;
   if (model.size() > largest) {

@@ -13,6 +13,7 @@ class KalmanFilter final : public Method {
   KalmanFilter(const Settings& settings, const Problem& problem)
       : dynamics_(problem.dynamics), inflation_(settings), smooths_(settings.flag("smoother")) {
     require_full_covariance_size(settings, dynamics_->model());
+    require_operator_derivatives(settings, problem);
     if (!dynamics_->model().has_tangent()) {
       settings.refuse("name", "needs the model's tangent, and it has none; use an ensemble method");
     }

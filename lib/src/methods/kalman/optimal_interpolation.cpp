@@ -11,6 +11,7 @@ class OptimalInterpolation final : public Method {
   OptimalInterpolation(const Settings& settings, const Problem& problem)
       : sampler_(settings, problem) {
     require_full_covariance_size(settings, problem.dynamics->model());
+    require_operator_derivatives(settings, problem);
   }
 
   void start(const Prior& prior) override { climate_ = sampler_.sample(prior, true); }

@@ -13,6 +13,7 @@ PointGroups::PointGroups(const Model& model) {
   arma::uvec order(n);
   std::iota(order.begin(), order.end(), 0);
   const Geometry* geometry = model.geometry();
+  if (geometry != nullptr && geometry->coordinates.has_nan()) return;
   const auto before = [&](arma::uword a, arma::uword b) {
     if (geometry == nullptr) return false;
     const arma::mat& x = geometry->coordinates;

@@ -24,11 +24,10 @@ arma::sp_mat gaussian_smoothing(const Settings& settings, const Model& model) {
   std::vector<arma::uword> places;
   std::vector<double> weights;
   for (const Field& field : model.fields()) {
-    const Geometry space =
-        taper_space(*model.geometry(), kernel,
-                    model.geometry()->coordinates.cols(field.first, field.first + field.size - 1));
-    const BlockWeights table =
-        taper_weights(space.coordinates, space.coordinates, space.periods, kernel);
+    const TaperSpace space(
+        *model.geometry(), kernel,
+        model.geometry()->coordinates.cols(field.first, field.first + field.size - 1));
+    const BlockWeights table = taper_weights(space, space, kernel);
     for (std::size_t i = 0; i < field.size; ++i) {
       for (const BlockWeights::Link link : table.row(i / block_size)) {
         places.insert(places.end(), {field.first + i, field.first + link.index});
@@ -46,6 +45,7 @@ arma::sp_mat gaussian_smoothing(const Settings& settings, const Model& model) {
 Background::Background(const Settings& settings, const Problem& problem)
     : settings_(settings), problem_(problem), climate_(settings, problem) {
   const Model& model = problem.dynamics->model();
+  require_operator_derivatives(settings, problem);
   if (settings.has("background_covariance")) {
     given_ = read_covariance_matrix(settings, "background_covariance", model.size());
   }

@@ -137,14 +137,20 @@ void CurveMaker::fill(const PanelData& data, Panel& panel) {
 std::vector<std::string> CurveMaker::series_columns(const PanelData& data) const {
   if (data.spec->has("series")) return data.spec->texts("series");
   std::vector<std::string> candidates = tables_->case_columns();
-  if (data.spec->text("kind") == "lines") candidates.insert(candidates.end(), {"repeat", "index"});
+  const std::string x = data.spec->text("x");
+  if (data.spec->text("kind") == "lines") {
+    // Along a coordinate, each variable is a point and no curve of its own.
+    const bool in_space = x == "x" || x == "z";
+    candidates.insert(candidates.end(), {"repeat", in_space ? "x" : "index"});
+    if (in_space) candidates.emplace_back("z");
+  }
   const auto by_label = data.table->group(data.rows, {"label"});
   std::erase_if(candidates, [&](const std::string& column) {
     const auto varies = [&](const DataTable::Rows& rows) {
       return data.table->varies(rows, column);
     };
     return column != "label" &&
-           (column == data.spec->text("x") || std::ranges::none_of(by_label, varies));
+           (column == x || std::ranges::none_of(by_label, varies));
   });
   return candidates;
 }

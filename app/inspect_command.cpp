@@ -1,0 +1,20 @@
+#include <fmt/format.h>
+
+#include "commands.hpp"
+#include "report/inspection.hpp"
+
+namespace dasim::app {
+
+void add_inspect_command(CLI::App& app) {
+  const auto source = std::make_shared<EnsembleSource>();
+  CLI::App* command =
+      app.add_subcommand("inspect", "Summarize an ensemble, an observation file or a recipe");
+  command
+      ->add_option("FILE", source->files,
+                   "CSV, netCDF, DART's obs_seq or TOML; or one netCDF file per member")
+      ->required();
+  add_variable_flags(*command, *source);
+  command->callback([source] { fmt::print("{}", inspect(*source)); });
+}
+
+}  // namespace dasim::app

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "io/grid.hpp"
+
+namespace dasim {
+
+/// Where an ensemble is: in one CSV or netCDF file, or in one netCDF file per member.
+struct EnsembleSource {
+  std::vector<std::filesystem::path> files{};
+  std::vector<std::string> variables{};  ///< Empty for all that could be meant.
+  std::string member_dimension{};        ///< Empty for one with a usual name.
+};
+
+/// An ensemble that was read, and can be written in the same layout.
+class EnsembleFile {
+ public:
+  /// Tells the format by the content. Throws InputError.
+  static std::unique_ptr<EnsembleFile> open(const EnsembleSource& source);
+  virtual ~EnsembleFile() = default;
+
+  /// The files that `write` makes. Throws InputError if the name does not suit the layout.
+  [[nodiscard]] virtual std::vector<std::filesystem::path> outputs(
+      const std::filesystem::path& out) const = 0;
+  /// Returns how many values had to be clipped to what their variable can store.
+  [[nodiscard]] virtual std::size_t write(const std::filesystem::path& out) const = 0;
+
+  arma::mat members;
+  std::vector<Grid> grids;  ///< In the order of the state.
+  arma::mat inflation;      ///< As in Estimate, if the file has it.
+};
+
+}  // namespace dasim

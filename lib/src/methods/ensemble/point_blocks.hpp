@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "dasim/model.hpp"
+#include "methods/ensemble/ensemble_space.hpp"
+#include "methods/localizer.hpp"
+
+namespace dasim {
+
+/// Local analyses that are each shared by all the variables of a few consecutive points. An
+/// observation's distance from a block is the mean of those from its points.
+class PointBlocks {
+ public:
+  /// The model must have a geometry. No block joins points that different fields bring first.
+  PointBlocks(const Model& model, std::size_t points_per_block);
+
+  /// For the localizer's present network.
+  void weigh(const Localizer& localizer);
+  void analyze(Sample& state, const ScaledObservations& scaled) const;
+
+ private:
+  struct Block {
+    std::vector<arma::uword> variables{};
+    std::vector<arma::uword> points{};  // A variable at each.
+    arma::uvec observations{};
+    arma::vec weights{};
+  };
+
+  std::vector<Block> blocks_;
+};
+
+}  // namespace dasim

@@ -1,0 +1,52 @@
+#include "io/observation_file.hpp"
+#include "support/catch.hpp"
+#include "support/program.hpp"
+
+namespace dasim::test {
+namespace {
+
+arma::vec times_of(const std::string& cells, const Calendar& calendar = {}) {
+  const Scratch folder;
+  std::string text = "date,value\n";
+  for (const char c : cells + "|") text += c == '|' ? std::string(",1\n") : std::string(1, c);
+  std::vector<double> times;
+  for (const auto& record :
+       read_long_observations(folder.write("y.csv", text), "time", calendar).records) {
+    times.push_back(record.time);
+  }
+  return times;
+}
+
+TEST_CASE("Dates count from the earliest, in the unit of model time") {
+  CHECK(distance(times_of("2024-03-01|2024-02-28|2023-02-28 12:00"), arma::vec{366.5, 364.5, 0}) ==
+        0);
+  CHECK(distance(times_of("2024-01-01T00:00Z|2024-01-01T06:30:00+02:00|2024-01-01T00:00:01.8-0100",
+                          {"hours"}),
+                 arma::vec{0, 4.5, 1.0005}) < 1e-9);
+  CHECK(distance(times_of("2023-12-31|2024-02-29|2024-03", {"months"}), arma::vec{0, 2, 3}) == 0);
+  CHECK(distance(times_of("1871-01-01|1970-01-01", {"years", Date::parse("1870-01-01")}),
+                 arma::vec{1, 100}) == 0);
+}
+
+TEST_CASE("A date that could be read in two ways, or in none, is refused with its line") {
+  const std::string cell =
+      GENERATE("01/02/2024", "1.2.2024", "2023-02-29", "2024-02-01T25:00", "5");
+  CHECK_THROWS_WITH(times_of("2024-01-01|" + cell), mentions("y.csv:3") && mentions("year first"));
+}
+
+TEST_CASE("A dated file gives the results of a numbered one, as NumPy and R write it too") {
+  const Scratch folder;
+  const std::string recipe = R"(
+    model = {name = "linear", matrix = [[0.9]], noise_variance = 1}
+    observations = {file = "y.csv", variance = 1, time_origin = 2024-02-27}
+    method = [{name = "kf"}])";
+  folder.write("y.csv", "time,value\n1,3\n4,-2\n");
+  const auto expected = run_recipe(folder, recipe);
+  folder.write("y.csv", GENERATE("time,value\n2024-02-28,3\n2024-03-02,-2\n",
+                                 "# time value\n1.0e+00 3.0e+00\n4.0e+00 -2.0e+00\n",
+                                 "\"time\" \"value\"\n\"1\" 1 3\n\"2\" 4 -2\n"));
+  CHECK(run_recipe(folder, recipe) == expected);
+}
+
+}  // namespace
+}  // namespace dasim::test

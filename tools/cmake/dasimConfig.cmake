@@ -1,0 +1,7 @@
+include(CMakeFindDependencyMacro)
+find_dependency(fmt)
+find_dependency(hwy)
+find_dependency(LAPACK)
+find_dependency(OpenMP COMPONENTS CXX)
+find_dependency(tomlplusplus)
+include(${CMAKE_CURRENT_LIST_DIR}/dasimTargets.cmake)
