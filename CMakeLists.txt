@@ -3,6 +3,7 @@ project(dasim VERSION 0.1.0 LANGUAGES CXX)
 
 option(DASIM_BUILD_TESTS "Build the tests" OFF)
 option(DASIM_BUILD_BENCH "Build the benchmark" OFF)
+option(DASIM_WITH_MPI "Use MPI if it is installed" ON)
 option(DASIM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -16,7 +16,7 @@ endef
 export CMAKE_GENERATOR ?= $(if $(wildcard $(BUILD)/Makefile),Unix Makefiles,$(if $(shell command -v ninja),Ninja,Unix Makefiles))
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all run test figures reproduce check check-quick references retune bench lint format docs
+.PHONY: all run test figures reproduce check check-quick references retune bench bench-scale lint format docs
 .PHONY: install clean help tools
 .SECONDARY:
 
@@ -82,9 +82,12 @@ references: all ## Write reference_results/ anew; RECIPES=family/name picks some
 retune: all ## Derive the tuned values of the shipped recipes anew
 	tools/retune.sh $(DASIM) $(BUILD)/retune $(RECIPES)
 
-bench: ## Time the LETKF beside its textbook form, and a gradient beside a forward run
+bench: ## Time cycles, gradients and kernels, each beside a yardstick
 	$(call build,dasim_bench,-DDASIM_BUILD_BENCH=ON)
 	$(BUILD)/dasim_bench
+
+bench-scale: all ## Time and memory against the number of variables and of threads
+	tools/bench/scale.sh $(DASIM)
 
 lint: ## Check the format and run clang-tidy and shellcheck
 	@tools/setup.sh build test lint

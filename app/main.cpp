@@ -2,15 +2,17 @@
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
+#include <chrono>
+#include <csignal>
 #include <cstdlib>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
+#include <thread>
 
 #include "commands.hpp"
+#include "core/memory.hpp"
 #include "core/platform.hpp"
 #include "core/text.hpp"
 #include "dasim/error.hpp"
+#include "mpi_ranks.hpp"
 #include "numerics/kernels/instructions.hpp"
 
 namespace dasim::app {
@@ -32,6 +34,11 @@ int dispatch(int argc, char** argv) {
   app.set_version_flag("--version", fmt::format("dasim {} ({})", version(), commit()));
   app.require_subcommand(0, 1);
   add_run_commands(app);
+  // Only runs are shared between ranks.
+  const auto is_named = [&](const CLI::App* command) {
+    return argc > 1 && command->check_name(argv[1]);
+  };
+  if (!leads() && std::ranges::none_of(app.get_subcommands({}), is_named)) return done;
   add_check_command(app);
   add_report_command(app);
   add_list_command(app);
@@ -55,7 +62,7 @@ int dispatch(int argc, char** argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& help) {
-    return app.exit(help);
+    return leads() ? app.exit(help) : done;
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{}; see --help", error.what()));
   }
@@ -63,8 +70,11 @@ int dispatch(int argc, char** argv) {
 }
 
 int report(const char* message, ExitStatus status) {
+  // What all ranks have found is said once, by the first, which then ends the others.
+  if (!leads()) std::this_thread::sleep_for(std::chrono::seconds(1));
   static_cast<void>(std::fflush(stdout));
-  spdlog::error("{}", message);
+  spdlog::error("{}{}", leads() ? "" : fmt::format("on rank {}: ", ranks()->own()), message);
+  leave_ranks(status, status != check_failed);
   return status;
 }
 
@@ -72,15 +82,15 @@ int report(const char* message, ExitStatus status) {
 }  // namespace dasim::app
 
 int main(int argc, char** argv) try {
-#ifdef __GLIBC__
-  // Each cycle frees and takes the same large blocks, which would else be paged in anew every time.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
-  mallopt(M_TOP_PAD, 32 << 20);
-#endif
+  dasim::keep_freed_memory();
   spdlog::set_default_logger(spdlog::stderr_color_mt("dasim"));
   spdlog::set_pattern("%^%l%$: %v");
-  return dasim::app::dispatch(argc, argv);
+  static_cast<void>(
+      std::signal(SIGXFSZ, SIG_IGN));  // A limit on file sizes is then an error like a full disk.
+  dasim::app::join_ranks();
+  const int status = dasim::app::dispatch(argc, argv);
+  dasim::app::leave_ranks(status, false);
+  return status;
 } catch (const dasim::app::CheckFailed& failure) {
   return dasim::app::report(failure.what(), dasim::app::check_failed);
 } catch (const dasim::InputError& error) {

@@ -6,9 +6,10 @@
 
 #include "commands.hpp"
 #include "core/registry.hpp"
-#include "core/threads.hpp"
 #include "experiment/catalog.hpp"
 #include "experiment/tuning.hpp"
+#include "interruption.hpp"
+#include "mpi_ranks.hpp"
 #include "progress_bar.hpp"
 #include "report/overview.hpp"
 #include "report/printed_tables.hpp"
@@ -22,7 +23,9 @@ struct RunFlags {
   bool all = false;
   std::filesystem::path out;
   Overrides overrides;
-  std::size_t threads = available_threads();
+  std::size_t threads = usual_threads();
+  double checkpoint_seconds = RunControl().checkpoint_seconds;
+  bool resume = false;
   bool retune = false;
   bool check = false;
   bool dry_run = false;
@@ -79,10 +82,23 @@ void run_job(Job& job, const RunFlags& flags) {
   if (tuning > 0) spdlog::info("tuning first, in up to {}", counted(tuning, "cycle"));
   std::vector<CaseResult> results;
   {
-    ProgressBar progress(tuning + experiment.total_cycles(), !flags.quiet);
+    ProgressBar progress(tuning + experiment.total_cycles(), !flags.quiet && ranks() == nullptr);
+    const Interruption interruption;
     results = run_study(experiment, job.identity, job.folder,
-                        {flags.threads, progress.counter(), flags.retune});
+                        {.threads = flags.threads,
+                         .cycles_done = progress.counter(),
+                         .retune = flags.retune,
+                         .resume = flags.resume,
+                         .checkpoint_seconds = flags.checkpoint_seconds,
+                         .interrupted = &Interruption::flag(),
+                         .ranks = ranks(),
+                         .warn = [](const std::string& warning) { spdlog::warn("{}", warning); }});
   }
+  if (Interruption::flag()) {
+    throw RunError(
+        "interrupted, after the tables were written; the same command with --resume does the rest");
+  }
+  if (!leads()) return;
   fmt::print(
       "{}\n\n{}\n", experiment.recipe.title(),
       results.empty() ? summary_overview(job.folder) : results_overview(experiment, results));
@@ -97,9 +113,13 @@ void run_job(Job& job, const RunFlags& flags) {
 }
 
 void run_recipes(const std::vector<std::filesystem::path>& recipes, const RunFlags& flags) {
-  if (flags.quiet) spdlog::set_level(spdlog::level::warn);
+  if (flags.quiet || !leads()) spdlog::set_level(spdlog::level::warn);
   std::size_t failures = 0;
   for (Job& job : prepare_jobs(recipes, flags)) {
+    if (!leads()) {
+      if (!flags.dry_run) run_job(job, flags);
+      continue;
+    }
     log_warnings(job.experiment);
     if (flags.dry_run) {
       fmt::print("{}\n\n{}Results would go to {}\n", job.experiment.recipe.title(),
@@ -124,12 +144,20 @@ std::shared_ptr<RunFlags> add_run_flags(CLI::App& command) {
   command.add_option("--seed", flags->overrides.seed, "Replace the recipe's seed")
       ->type_name("N")
       ->transform(whole_number_from(0));
-  command.add_option("--threads", flags->threads, "Runs at once (default: all processors)")
+  command
+      .add_option("--threads", flags->threads,
+                  "Threads, of each rank under MPI (default: all processors)")
       ->type_name("N")
       ->transform(whole_number_from(1));
   command.add_flag("--quick", flags->overrides.quick, "Apply the recipe's [quick] overrides");
   command.add_flag("--retune", flags->retune,
                    "Tune anew, whatever tuned values the recipe carries");
+  command.add_flag("--resume", flags->resume, "Go on from where an interrupted run stopped");
+  command
+      .add_option("--checkpoint-every", flags->checkpoint_seconds,
+                  "Between the checkpoints of a long run (default 60)")
+      ->type_name("SECONDS")
+      ->transform(whole_number_from(0));
   command.add_flag("--check", flags->check, "Compare the results with the stored references");
   command.add_flag("--dry-run", flags->dry_run, "Validate and list the cases, but run nothing");
   command.add_flag("--quiet", flags->quiet,

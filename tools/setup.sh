@@ -9,7 +9,7 @@ for group in "$@"; do
     build)
       packages+=(g++ make cmake ninja-build ccache libarmadillo-dev libopenblas-dev libcli11-dev
         libfmt-dev libspdlog-dev libtomlplusplus-dev librandom123-dev libhwy-dev libnanoflann-dev
-        libfftw3-dev liblbfgs-dev libnetcdf-dev gnuplot-nox fonts-dejavu-core)
+        libfftw3-dev liblbfgs-dev libnetcdf-dev libopenmpi-dev openmpi-bin gnuplot-nox fonts-dejavu-core)
       ;;
     test) packages+=(catch2 librapidcheck-dev gcc gfortran python3 netcdf-bin) ;;
     lint) packages+=(clang-format-19 clang-tidy-19 libomp-19-dev shellcheck flake8 mypy) ;;

@@ -44,7 +44,8 @@ TEST_CASE("The LETKF agrees with its textbook form for ragged sizes and every ta
   const std::size_t members = GENERATE(2U, 7U, 61U);
   const std::string taper = GENERATE("gaspari-cohn", "gaussian", "step");
   const RingProblem problem(size, members,
-                            every(GENERATE(0.25, 3.0, 20.0), static_cast<double>(size)), 0.5);
+                            every(GENERATE(0.25, 3.0, 20.0), static_cast<double>(size)),
+                            GENERATE(0.5, 0.01));
   const Words keys = {"localization=2.5", "taper=" + taper};
   const arma::mat expected = problem.analysis(textbook_letkf(), keys);
   for_each_instruction_set(
@@ -93,7 +94,7 @@ TEST_CASE(
 }
 
 TEST_CASE("The LETKF is accurate on both sides of its change of algorithm") {
-  const double variance = GENERATE(1e-3, 3e-4, 2e-4, 1e-4, 3e-5);
+  const double variance = GENERATE(1.0, 0.3, 0.1, 0.03, 0.01, 1e-4);
   const RingProblem problem(60, 20, GENERATE(every(1, 60), every(3, 60)), variance);
   const arma::mat exact = svd_solution(problem, variance);
   for_each_instruction_set(

@@ -18,7 +18,9 @@ TEST_CASE("Every model advances its columns independently, and in any pieces") {
   states.each_col() += model->typical_state(random);
   const arma::mat together = advanced(*model, states, 5);
   CHECK(distance(together, states) > 1e-4);
-  CHECK(distance(together.col(9), advanced(*model, states.col(9), 5)) < 1e-12);
+  // Threads and ranks split the members of all but linear models, and must not change a bit.
+  CHECK(distance(together.cols(7, 9), advanced(*model, states.cols(7, 9), 5)) <=
+        (model->is_linear() ? 1e-12 : 0));
   CHECK(distance(together, advanced(*model, advanced(*model, states, 2), 3)) < 1e-12);
 }
 

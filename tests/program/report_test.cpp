@@ -41,16 +41,15 @@ TEST_CASE("Paired differences resolve what the separate errors cannot") {
 
 TEST_CASE("Along a coordinate, the variables form one curve") {
   const Scratch folder;
-  run_recipe(folder, R"(
+  folder.write("r.toml", R"(
     model.name = "lorenz96"
     observations.variance = 1
     run.cycles = 1
     method = [{name = "etkf"}]
     figure = [{name = "f", table = "states", x = "x", y = "analysis_mean"}]
   )");
-  const std::string script = bytes_of(folder / "out/figures/f.gp");
-  REQUIRE_FALSE(script.empty());
-  CHECK_THAT(script, !mentions("index 39"));
+  succeed(folder, {"run", "r.toml", "--out", "out"});
+  CHECK_THAT(bytes_of(folder / "out/figures/f.gp"), !mentions("index 39"));
 }
 
 TEST_CASE("Claims are judged, printed, and marked in figures and tables") {

@@ -1,13 +1,12 @@
-#include "gradient_bench.hpp"
-
 #include <fmt/format.h>
 
 #include "core/registry.hpp"
-#include "core/threads.hpp"
 #include "core/values.hpp"
 #include "methods/variational/cost.hpp"
 #include "models/registry.hpp"
 #include "observations/instruments.hpp"
+#include "tables.hpp"
+#include "timing.hpp"
 
 namespace dasim {
 namespace {
@@ -20,16 +19,6 @@ struct GradientCase {
 };
 
 constexpr std::size_t legs = 4;
-
-// Processor microseconds per call, over enough calls to last 20 ms.
-double microseconds_of(const std::function<void()>& task) {
-  for (int calls = 1;; calls *= 2) {
-    const double start = thread_cpu_seconds();
-    for (int i = 0; i < calls; ++i) task();
-    const double seconds = thread_cpu_seconds() - start;
-    if (seconds > 0.02) return 1e6 * seconds / calls;
-  }
-}
 
 std::vector<std::string> time_gradient(const GradientCase& bench) {
   const ModelEntry& entry = find_named(models(), bench.model, "model");
@@ -54,15 +43,11 @@ std::vector<std::string> time_gradient(const GradientCase& bench) {
   const arma::vec control(model->size(), arma::fill::zeros);
   arma::vec gradient;
 
-  double forward = arma::datum::inf;
-  double both = arma::datum::inf;
-  for (int round = 0; round < 5; ++round) {
-    forward = std::min(forward, microseconds_of([&] {
-                         arma::mat state = window.start;
-                         for (const Leg& leg : window.legs) dynamics.advance(state, leg.cycle);
-                       }));
-    both = std::min(both, microseconds_of([&] { cost.evaluate(control, gradient); }));
-  }
+  const double forward = microseconds_of([&] {
+    arma::mat state = window.start;
+    for (const Leg& leg : window.legs) dynamics.advance(state, leg.cycle);
+  });
+  const double both = microseconds_of([&] { cost.evaluate(control, gradient); });
   return {bench.model,
           std::to_string(model->size()),
           std::to_string(legs * bench.every),

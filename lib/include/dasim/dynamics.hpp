@@ -1,6 +1,8 @@
 #pragma once
 
 #include <armadillo>
+#include <functional>
+#include <utility>
 
 #include "dasim/covariance.hpp"
 #include "dasim/model.hpp"
@@ -20,9 +22,12 @@ struct Cycle {
 /// A model with its additive noise, as one run uses it. Counts the work done.
 class Dynamics {
  public:
-  /// Both arguments must outlive this object.
-  Dynamics(const Model& model, const Covariance& noise)
-      : model_(&model), noise_(&noise), noisy_(!noise.is_zero()) {}
+  /// Does what Model::advance does, perhaps on several processors.
+  using Stepper = std::function<void(arma::mat& states, double time, std::size_t steps)>;
+
+  /// The model and the noise must outlive this object.
+  Dynamics(const Model& model, const Covariance& noise, Stepper stepper = {})
+      : model_(&model), noise_(&noise), stepper_(std::move(stepper)), noisy_(!noise.is_zero()) {}
 
   [[nodiscard]] const Model& model() const { return *model_; }
   /// The covariance added by each model step.
@@ -54,6 +59,7 @@ class Dynamics {
  private:
   const Model* model_;
   const Covariance* noise_;
+  Stepper stepper_;
   bool noisy_;
   std::size_t steps_taken_ = 0;
 };

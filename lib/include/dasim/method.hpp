@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "dasim/archive.hpp"
 #include "dasim/covariance.hpp"
 #include "dasim/dynamics.hpp"
 #include "dasim/error.hpp"
@@ -24,6 +25,8 @@ struct Problem {
   bool wants_sample = false;      ///< Whether each analysis must end with members of equal weight.
   /// The model with some of its keys changed, on the same variables. Throws InputError.
   std::function<std::shared_ptr<const Model>(const Table&)> vary_model{};
+  /// The network of an earlier cycle, for a method that resumes with observations in hand.
+  std::function<std::shared_ptr<const Network>(std::size_t cycle)> network_of{};
 };
 
 /// A large sample of states, such as a climatology.
@@ -65,6 +68,9 @@ struct Estimate {
   /// Under adaptive inflation, a row per variable: its variance factor and that factor's deviation.
   const arma::mat* inflation = nullptr;
   bool provisional = false;  ///< True for an analysis that awaits the end of its window.
+
+  /// The moments alone.
+  void persist(Archive& archive) { archive(mean, variance); }
 };
 
 /// The course of one minimization.
@@ -83,6 +89,8 @@ struct Minimization {
 
   std::vector<Iterate> iterates{};  ///< From the background on.
   bool converged = false;
+
+  void persist(Archive& archive) { archive(iterates, converged); }
 };
 
 /// How the forecast compared with the observations.
@@ -118,6 +126,10 @@ class Method {
   /// The revised estimates that have become final, oldest cycle first, each handed over once.
   /// Called after every cycle; after the last, all that remain are due.
   virtual std::vector<Estimate> take_smoothed(bool /*last_cycle*/) { return {}; }
+
+  /// Transfers what the next forecast needs and `start` does not provide, and returns true. It
+  /// writes between cycles, and reads after `start`. Without it, an interrupted run begins anew.
+  virtual bool persist(Archive& /*archive*/) { return false; }
 };
 
 }  // namespace dasim

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/threads.hpp"
+
 namespace dasim {
 namespace {
 
@@ -59,9 +61,11 @@ arma::mat Random::normal(std::size_t rows, std::size_t columns) {
 arma::mat RandomSource::normal_members(Purpose purpose, std::uint64_t cycle, std::size_t rows,
                                        std::size_t members) const {
   arma::mat numbers(rows, members, arma::fill::none);
-  for (std::size_t member = 0; member < members; ++member) {
-    numbers.col(member) = stream(purpose, cycle, member).normal(rows);
-  }
+  share_work(members, grain_for(30 * rows), [&](std::size_t first, std::size_t end) {
+    for (std::size_t member = first; member < end; ++member) {
+      numbers.col(member) = stream(purpose, cycle, member).normal(rows);
+    }
+  });
   return numbers;
 }
 

@@ -51,46 +51,102 @@ class Stopwatch {
   std::chrono::steady_clock::time_point wall_start_ = std::chrono::steady_clock::now();
 };
 
+// One case on one truth.
+class CyclingRun {
+ public:
+  CyclingRun(const Case& one, std::uint64_t repeat, const OutputRequest& request,
+             const RunObservers& observers)
+      : scenario_(one.scenario.get()),
+        observers_(&observers),
+        random_{scenario_->seed, repeat},
+        noise_(one.noise()),
+        dynamics_(*scenario_->forecast.model, noise_,
+                  observers.task != nullptr ? observers.task->stepper(*scenario_->forecast.model)
+                                            : nullptr),
+        method_(one.method->make(one.settings, problem(request))),
+        scores_(*scenario_, request, random_, method_->smooths(), observers.on_cycle) {}
+
+  RunResult run() && {
+    try {
+      feed_ = start(*scenario_, random_, *method_);
+      result_.setup_seconds = std::exchange(watch_, {}).wall_seconds();
+      run_cycles();
+    } catch (const Divergence& divergence) {
+      result_.failure = {feed_ ? result_.cycles + 1 : 0, divergence.what()};
+      count_progress(scenario_->cycles - result_.cycles);
+    }
+    scores_.finish(result_);
+    book_time();
+    return std::move(result_);
+  }
+
+ private:
+  Problem problem(const OutputRequest& request) {
+    Problem problem = scenario_->problem(dynamics_, random_);
+    problem.wants_likelihood = request.log_likelihood;
+    problem.network_of = [this](std::size_t cycle) { return feed_->network_of(cycle); };
+    return problem;
+  }
+
+  void run_cycles() {
+    Task* task = observers_->task;
+    const Task::State state = [this](Archive& archive) { return persist(archive); };
+    if (task != nullptr) task->restore(state);
+    count_progress(result_.cycles);
+    while (result_.cycles < scenario_->cycles) {
+      const Arrival& arrival = feed_->next();
+      run_cycle(arrival, *method_, scores_);
+      ++result_.cycles;
+      result_.observations_used += arrival.observations.values.n_elem;
+      result_.observations_missing += arrival.missing;
+      steps_ += arrival.cycle.steps;
+      count_progress(1);
+      if (task != nullptr && !arrival.cycle.last) task->offer_checkpoint(state);
+    }
+    if (steps_ > 0) {
+      result_.model_runs =
+          static_cast<double>(dynamics_.steps_taken()) / static_cast<double>(steps_);
+    }
+  }
+
+  bool persist(Archive& archive) {
+    if (observers_->observer_state && !observers_->observer_state(archive)) return false;
+    if (!method_->persist(archive)) return false;
+    book_time();
+    std::size_t steps_taken = dynamics_.steps_taken();
+    archive(*feed_, scores_, result_, steps_, steps_taken);
+    dynamics_.count_steps(steps_taken - dynamics_.steps_taken());
+    return true;
+  }
+
+  void book_time() {
+    const Stopwatch stretch = std::exchange(watch_, {});
+    result_.cpu_seconds += stretch.cpu_seconds();
+    result_.wall_seconds += stretch.wall_seconds();
+  }
+
+  void count_progress(std::size_t cycles) const {
+    if (observers_->cycles_done != nullptr) *observers_->cycles_done += cycles;
+  }
+
+  const Scenario* scenario_;
+  const RunObservers* observers_;
+  RandomSource random_;
+  Covariance noise_;
+  Dynamics dynamics_;
+  std::unique_ptr<Method> method_;
+  Scorekeeper scores_;
+  std::unique_ptr<Feed> feed_;
+  RunResult result_;
+  std::size_t steps_ = 0;
+  Stopwatch watch_;
+};
+
 }  // namespace
 
 RunResult run_case(const Case& one, std::uint64_t repeat, const OutputRequest& request,
                    const RunObservers& observers) {
-  const Scenario& scenario = *one.scenario;
-  const RandomSource random{scenario.seed, repeat};
-  const Covariance noise = one.noise();
-  Dynamics dynamics(*scenario.forecast.model, noise);
-  Problem problem = scenario.problem(dynamics, random);
-  problem.wants_likelihood = request.log_likelihood;
-  const auto method = one.method->make(one.settings, problem);
-  Scorekeeper scores(scenario, request, random, method->smooths(), observers.on_cycle);
-
-  RunResult result;
-  Stopwatch watch;
-  std::size_t cycle = 0;
-  std::size_t steps = 0;
-  try {
-    const std::unique_ptr<Feed> feed = start(scenario, random, *method);
-    result.setup_seconds = std::exchange(watch, {}).wall_seconds();
-    for (cycle = 1; cycle <= scenario.cycles; ++cycle) {
-      const Arrival& arrival = feed->next();
-      run_cycle(arrival, *method, scores);
-      result.cycles = cycle;
-      result.observations_used += arrival.observations.values.n_elem;
-      result.observations_missing += arrival.missing;
-      steps += arrival.cycle.steps;
-      if (observers.cycles_done != nullptr) ++*observers.cycles_done;
-    }
-    if (steps > 0) {
-      result.model_runs = static_cast<double>(dynamics.steps_taken()) / static_cast<double>(steps);
-    }
-  } catch (const Divergence& divergence) {
-    result.failure = {cycle, divergence.what()};
-    if (observers.cycles_done != nullptr) *observers.cycles_done += scenario.cycles - result.cycles;
-  }
-  scores.finish(result);
-  result.cpu_seconds = watch.cpu_seconds();
-  result.wall_seconds = watch.wall_seconds();
-  return result;
+  return CyclingRun(one, repeat, request, observers).run();
 }
 
 }  // namespace dasim

@@ -7,6 +7,7 @@
 
 #include "experiment/divergence.hpp"
 #include "experiment/experiment.hpp"
+#include "experiment/schedule/task.hpp"
 #include "experiment/scores.hpp"
 
 namespace dasim {
@@ -26,6 +27,10 @@ struct CycleRecord {
   Estimate analysis{};
   Estimate smoothed{};
   std::optional<Minimization> minimization{};
+
+  void persist(Archive& archive) {
+    archive(number, time, scores, truth, observed, forecast, analysis, smoothed, minimization);
+  }
 };
 
 struct FieldResult {
@@ -33,6 +38,8 @@ struct FieldResult {
   std::vector<PerScore<double>> first_cycles{};
   /// One row per rank; a column for the field, then one for each of `rank_indices`.
   arma::umat rank_counts{};
+
+  void persist(Archive& archive) { archive(scores.entries, first_cycles, rank_counts); }
 };
 
 /// The outcome of one case on one truth.
@@ -52,12 +59,20 @@ struct RunResult {
   double setup_seconds = 0;
   double cpu_seconds = 0;
   double wall_seconds = 0;
+
+  void persist(Archive& archive) {
+    archive(failure, fields, correlations, mean_squared_correlations, variables, cycles,
+            observations_used, observations_missing, model_runs, unconverged, worst_gradient,
+            setup_seconds, cpu_seconds, wall_seconds);
+  }
 };
 
 /// Optional windows on a run.
 struct RunObservers {
   std::function<void(const CycleRecord&)> on_cycle{};
   std::atomic<std::size_t>* cycles_done = nullptr;
+  Task* task = nullptr;          ///< Keeps its checkpoints, and finds help for its forecasts.
+  Task::State observer_state{};  ///< Goes into the checkpoints.
 };
 
 /// The one cycling loop: forecast, analysis and scores for every observation time.

@@ -40,8 +40,8 @@ void write_pair(CsvWriter& csv, const Experiment& experiment,
 }  // namespace
 
 bool has_rivals(const Experiment& experiment) {
-  return std::ranges::any_of(experiment.cases_by_scenario(), [](const auto& group) {
-    return group.first->observations.is_twin() && group.second.size() > 1;
+  return std::ranges::any_of(experiment.cases_by_scenario(), [&](const auto& group) {
+    return experiment.cases[group[0]].scenario->observations.is_twin() && group.size() > 1;
   });
 }
 
@@ -54,7 +54,7 @@ std::vector<std::optional<std::size_t>> leaders(const Experiment& experiment,
                                                 const std::vector<CaseResult>& results,
                                                 std::size_t field) {
   std::vector<std::optional<std::size_t>> leader_of(results.size());
-  for (const auto& [scenario, members] : experiment.cases_by_scenario()) {
+  for (const std::vector<std::size_t>& members : experiment.cases_by_scenario()) {
     std::optional<std::size_t> leader;
     double least = arma::datum::inf;
     for (const std::size_t i : members) {
@@ -75,7 +75,10 @@ std::string differences_table(const Experiment& experiment,
                                 "difference_se", "low", "high", "ratio", "ratio_se", "outcome"});
   csv.end_row();
   if (results.empty()) return csv.take();
-  const auto groups = experiment.cases_by_scenario();
+  std::map<const Scenario*, std::vector<std::size_t>> groups;
+  for (auto& group : experiment.cases_by_scenario()) {
+    groups[experiment.cases[group[0]].scenario.get()].swap(group);
+  }
   for (std::size_t f = 0; f < results[0].runs[0].fields.size(); ++f) {
     const auto leader_of = leaders(experiment, results, f);
     for (std::size_t a = 0; a < results.size(); ++a) {

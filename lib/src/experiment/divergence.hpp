@@ -13,6 +13,8 @@ namespace dasim {
 struct Failure {
   std::size_t cycle = 0;
   std::string cause;
+
+  void persist(Archive& archive) { archive(cycle, cause); }
 };
 
 /// Throws Divergence, naming the member where there are members, unless the estimate is finite.
@@ -27,6 +29,10 @@ class TrackMonitor {
 
   void add(std::size_t cycle, const CycleScores& scores, const arma::vec& truth);
   [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
+  void persist(Archive& archive) {
+    archive(scale_, truth_mean_, truth_squares_, window_length_, error_sum_, spread_sum_,
+            last_on_track_, failure_);
+  }
 
  private:
   void close_window(std::size_t cycle);

@@ -174,9 +174,14 @@ Experiment::Experiment(Recipe source)
   }
 }
 
-std::map<const Scenario*, std::vector<std::size_t>> Experiment::cases_by_scenario() const {
-  std::map<const Scenario*, std::vector<std::size_t>> groups;
-  for (std::size_t i = 0; i < cases.size(); ++i) groups[cases[i].scenario.get()].push_back(i);
+std::vector<std::vector<std::size_t>> Experiment::cases_by_scenario() const {
+  std::map<const Scenario*, std::size_t> numbers;
+  std::vector<std::vector<std::size_t>> groups;
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    const auto [known, is_new] = numbers.emplace(cases[i].scenario.get(), groups.size());
+    if (is_new) groups.emplace_back();
+    groups[known->second].push_back(i);
+  }
   return groups;
 }
 

@@ -55,7 +55,8 @@ struct Experiment {
   explicit Experiment(Recipe source);
 
   [[nodiscard]] std::size_t total_cycles() const;
-  [[nodiscard]] std::map<const Scenario*, std::vector<std::size_t>> cases_by_scenario() const;
+  /// In the order of their first cases.
+  [[nodiscard]] std::vector<std::vector<std::size_t>> cases_by_scenario() const;
 
   Recipe recipe;
   OutputRequest output;

@@ -35,6 +35,13 @@ class TwinFeed final : public Feed {
     return arrival_;
   }
 
+  [[nodiscard]] std::shared_ptr<const Network> network_of(std::size_t /*cycle*/) const override {
+    return arrival_.observations.network;
+  }
+  void persist(Archive& archive) override {
+    archive(arrival_.cycle.number, arrival_.time, arrival_.truth);
+  }
+
  private:
   const Scenario* scenario_;
   RandomSource random_;
@@ -64,6 +71,11 @@ class RecordedFeed final : public Feed {
     }
     return arrival_;
   }
+
+  [[nodiscard]] std::shared_ptr<const Network> network_of(std::size_t cycle) const override {
+    return plan_->instruments.network(plan_->record.at(cycle - 1).instruments);
+  }
+  void persist(Archive& archive) override { archive(arrival_.cycle.number, arrival_.time, step_); }
 
  private:
   const ObservationPlan* plan_;

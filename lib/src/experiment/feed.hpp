@@ -24,6 +24,9 @@ class Feed {
   virtual ~Feed() = default;
   /// Valid until the next call. Throws Divergence if the truth overflows.
   virtual const Arrival& next() = 0;
+  /// That of any cycle which has observations.
+  [[nodiscard]] virtual std::shared_ptr<const Network> network_of(std::size_t cycle) const = 0;
+  virtual void persist(Archive& archive) = 0;
 };
 
 /// What the network reports of the truth in a cycle, with its errors.

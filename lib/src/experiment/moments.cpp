@@ -5,6 +5,7 @@
 #include "core/threads.hpp"
 #include "experiment/divergence.hpp"
 #include "experiment/reference_moments.hpp"
+#include "experiment/schedule/scheduler.hpp"
 #include "numerics/symmetric.hpp"
 
 namespace dasim {
@@ -61,21 +62,23 @@ void measure(const Case& one, const Prior& prior, std::uint64_t repeat, std::siz
             : std::pow(beyond_rounding(arma::norm(covariance - reference.covariance, "fro"), size),
                        2);
   }
-  errors.mean[repeat] = root_mean_square(squares.col(0));
-  errors.covariance[repeat] = root_mean_square(squares.col(1));
+  errors.mean[0] = root_mean_square(squares.col(0));
+  errors.covariance[0] = root_mean_square(squares.col(1));
   errors.model_runs =
       static_cast<double>(dynamics.steps_taken()) / static_cast<double>(draws * steps);
   if (std::isnan(reference.fourth)) return;
-  if (!samples) errors.exact_mean = errors.mean[repeat].value;
-  if (!samples) errors.exact_covariance = errors.covariance[repeat].value;
+  if (!samples) errors.exact_mean = errors.mean[0].value;
+  if (!samples) errors.exact_covariance = errors.covariance[0].value;
   add_closed_forms(one, reference, errors);
 }
 
-// One reference at a time, because each may take all threads and much memory.
-void run_repeat(const Experiment& experiment, const std::vector<std::size_t>& cases,
-                std::uint64_t repeat, const RunControl& control, MomentResults& results) {
+// The results of one repeat of those cases, which share a scenario.
+MomentResults run_repeat(const Experiment& experiment, const std::vector<std::size_t>& cases,
+                         std::uint64_t repeat, const RunControl& control) {
   const Scenario& scenario = *experiment.cases[cases[0]].scenario;
   const arma::uvec steps = scenario.propagation.counts("steps");
+  const std::vector<MomentErrors> blank(steps.n_elem, {{BlockedScore{}}, {BlockedScore{}}});
+  MomentResults results{.cases = std::vector(cases.size(), blank)};
   Start start;
   std::vector<ReferenceMoments> references;
   std::string failure;
@@ -91,15 +94,26 @@ void run_repeat(const Experiment& experiment, const std::vector<std::size_t>& ca
   parallel_for(cases.size() * steps.n_elem, control.threads, [&](std::size_t task) {
     const std::size_t i = cases[task / steps.n_elem];
     const std::size_t time = task % steps.n_elem;
-    MomentErrors& errors = results.cases[i][time];
+    MomentErrors& errors = results.cases[task / steps.n_elem][time];
     try {
       if (!failure.empty()) throw Divergence(failure);
       measure(experiment.cases[i], start.prior, repeat, steps(time), references[time], errors);
     } catch (const Divergence& divergence) {
-      if (errors.failure.empty()) errors.failure = divergence.what();
+      errors.failure = divergence.what();
     }
-    if (control.cycles_done != nullptr) ++*control.cycles_done;
+    control.count_cycles(1);
   });
+  return results;
+}
+
+void merge_repeat(const MomentErrors& one, std::size_t repeat, MomentErrors& all) {
+  all.mean[repeat] = one.mean[0];
+  all.covariance[repeat] = one.covariance[0];
+  if (all.failure.empty()) all.failure = one.failure;
+  if (!one.failure.empty()) return;
+  all.exact_mean = one.exact_mean;
+  all.exact_covariance = one.exact_covariance;
+  all.model_runs = one.model_runs;
 }
 
 }  // namespace
@@ -114,10 +128,31 @@ MomentResults blank_moments(const Experiment& experiment) {
 }
 
 MomentResults run_moments(const Experiment& experiment, const RunControl& control) {
+  std::vector<std::pair<std::vector<std::size_t>, std::size_t>> repeats;
+  for (const std::vector<std::size_t>& cases : experiment.cases_by_scenario()) {
+    for (std::size_t repeat = 0; repeat < experiment.cases[cases[0]].scenario->repeats; ++repeat) {
+      repeats.emplace_back(cases, repeat);
+    }
+  }
+  const Batch batch{.name = "moments", .count = repeats.size(), .cycles = [&](std::size_t i) {
+                      return repeats[i].first.size() *
+                             experiment.cases[repeats[i].first[0]].scenario->cycles;
+                    }};
+  // One reference at a time, because each may take all threads and much memory.
+  RunControl in_turn = control;
+  in_turn.threads = 1;
+  const std::vector<MomentResults> parts = run_batch(batch, in_turn, [&](Task& task) {
+    return run_repeat(experiment, repeats[task.number()].first, repeats[task.number()].second,
+                      control);
+  });
   MomentResults results = blank_moments(experiment);
-  for (const auto& [scenario, cases] : experiment.cases_by_scenario()) {
-    for (std::size_t repeat = 0; repeat < scenario->repeats; ++repeat) {
-      run_repeat(experiment, cases, repeat, control, results);
+  results.spectrum = parts[0].spectrum;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const auto& [cases, repeat] = repeats[i];
+    for (std::size_t k = 0; k < cases.size(); ++k) {
+      for (std::size_t time = 0; time < parts[i].cases[k].size(); ++time) {
+        merge_repeat(parts[i].cases[k][time], repeat, results.cases[cases[k]][time]);
+      }
     }
   }
   return results;

@@ -20,11 +20,17 @@ struct MomentErrors {
   double exact_covariance = no_value;
   double model_runs = no_value;
   std::string failure{};
+
+  void persist(Archive& archive) {
+    archive(mean, covariance, exact_mean, exact_covariance, model_runs, failure);
+  }
 };
 
 struct MomentResults {
   std::vector<std::vector<MomentErrors>> cases{};  ///< Per case and time.
   arma::vec spectrum{};                            ///< Of the first prior's covariance, descending.
+
+  void persist(Archive& archive) { archive(cases, spectrum); }
 };
 
 /// Results without scores, which still have all their rows.

@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <fstream>
 #include <functional>
 
 #include "core/platform.hpp"
 #include "core/text.hpp"
 #include "core/values.hpp"
-#include "experiment/traces.hpp"
 
 namespace dasim {
 namespace {
@@ -139,7 +139,7 @@ NetcdfStates::NetcdfStates(const Experiment& experiment, const std::filesystem::
 
 NetcdfStates::NetcdfStates(const Experiment& experiment, const std::filesystem::path& path,
                            const Shape& shape)
-    : request_(&experiment.output), file_(path, shape.mode()) {
+    : experiment_(&experiment), file_(path, shape.mode()) {
   const std::vector<Dimension>& along = shape.dimensions;
   CoordinateWriter coordinates(file_, along[0]);
   std::vector<std::string> labels;
@@ -178,7 +178,7 @@ NetcdfStates::NetcdfStates(const Experiment& experiment, const std::filesystem::
       if (geometry == nullptr || axis >= geometry->periods.n_elem) return {};
       return geometry
           ->coordinates(arma::uvec{axis},
-                        written_variables(*request_, geometry->coordinates.n_cols))
+                        written_variables(experiment.output, geometry->coordinates.n_cols))
           .t();
     });
     coordinates.numbers(axis == 0 ? "x" : "z", along[3], places,
@@ -197,14 +197,26 @@ NetcdfStates::NetcdfStates(const Experiment& experiment, const std::filesystem::
   coordinates.write();
 }
 
-void NetcdfStates::add(std::size_t case_number, std::size_t repeat, const CycleRecord& record) {
-  const arma::mat values =
-      state_values(record, written_variables(*request_, record.forecast.mean.n_elem));
-  const std::scoped_lock lock(mutex_);
-  for (arma::uword k = 0; k < values.n_cols; ++k) {
-    file_.write_row(quantities_[k],
-                    {case_number, repeat, (record.number / request_->trace_every) - 1},
-                    values.col(k));
+Trace NetcdfStates::trace() {
+  return {"states.nc", "", [](const Trace::Run& run, const CycleRecord& record) {
+            const arma::mat values = state_values(
+                record, written_variables(run.experiment->output, record.forecast.mean.n_elem));
+            return std::string(reinterpret_cast<const char*>(values.memptr()),
+                               values.n_elem * sizeof(double));
+          }};
+}
+
+void NetcdfStates::add(std::size_t case_number, std::size_t repeat,
+                       const std::filesystem::path& part) {
+  const std::size_t size = experiment_->cases[case_number].scenario->forecast.model->size();
+  arma::mat values(written_variables(experiment_->output, size).n_elem, state_quantities.size());
+  const auto bytes = static_cast<std::streamsize>(values.n_elem * sizeof(double));
+  std::ifstream stream(part, std::ios::binary);
+  if (!stream) throw RunError(fmt::format("cannot read {}", part.string()));
+  for (std::size_t time = 0; stream.read(reinterpret_cast<char*>(values.memptr()), bytes); ++time) {
+    for (arma::uword k = 0; k < values.n_cols; ++k) {
+      file_.write_row(quantities_[k], {case_number, repeat, time}, values.col(k));
+    }
   }
 }
 

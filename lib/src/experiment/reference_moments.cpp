@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "experiment/threaded_model.hpp"
+#include "experiment/schedule/member_splitter.hpp"
 #include "io/matrix_cache.hpp"
 #include "numerics/large_sample.hpp"
 #include "numerics/symmetric.hpp"
@@ -14,8 +14,9 @@ namespace {
 template <typename Visitor>
 void propagate(const Scenario& scenario, arma::mat& states, const RandomSource& random,
                const Visitor& visit) {
-  const ThreadedModel model(*scenario.forecast.model, scenario.store->threads);
-  Dynamics dynamics(model, scenario.forecast.noise);
+  const Model& model = *scenario.forecast.model;
+  Dynamics dynamics(model, scenario.forecast.noise,
+                    stepper_on_threads(model, scenario.store->threads));
   Cycle leg{0, scenario.prior.time, 0};
   std::size_t done = 0;
   for (const arma::uword steps : scenario.propagation.counts("steps")) {

@@ -17,12 +17,7 @@ namespace {
 namespace fs = std::filesystem;
 
 fs::path created(fs::path folder) {
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (error) {
-    throw RunError(
-        fmt::format("cannot create the folder {}: {}", folder.string(), error.message()));
-  }
+  create_folder(folder);
   return folder;
 }
 
@@ -53,7 +48,7 @@ ResultsFolder::Lock::~Lock() { close(descriptor_); }
 
 ResultsFolder::ResultsFolder(fs::path path, Manifest planned)
     : path_(std::move(path)),
-      staging_(path_ / ".dasim-unfinished"),
+      staging_(path_ / ".dasim-staging"),
       lock_(created(path_)),
       planned_(std::move(planned)) {
   if (fs::exists(path_ / Manifest::file_name)) earlier_ = Manifest::read(path_);
@@ -66,7 +61,7 @@ ResultsFolder::ResultsFolder(fs::path path, Manifest planned)
     }
   }
   fs::remove_all(staging_);
-  created(staging_);
+  create_folder(staging_);
 }
 
 ResultsFolder::ResultsFolder(const fs::path& path, const std::vector<std::string>& additions)
@@ -91,7 +86,7 @@ void ResultsFolder::commit() {
   write_text_file(path_ / Manifest::file_name, planned_.text());
   for (const std::string& name : planned_.files) {
     if (!fs::exists(staged(name))) continue;
-    created((path_ / name).parent_path());
+    create_folder((path_ / name).parent_path());
     fs::rename(staged(name), path_ / name);
   }
 }

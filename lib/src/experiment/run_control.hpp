@@ -10,6 +10,9 @@
 
 namespace dasim {
 
+class Journal;
+class Ranks;
+
 /// The runs behind a cell of the summary, for paired standard errors. Empty if there are none.
 using SummaryRuns =
     std::function<std::vector<BlockedScore>(std::size_t row, const std::string& column)>;
@@ -19,6 +22,17 @@ struct RunControl {
   std::size_t threads = 1;
   std::atomic<std::size_t>* cycles_done = nullptr;
   bool retune = false;  ///< Ignore the recipe's tuned values.
+  bool resume = false;
+  double checkpoint_seconds = 60;
+  /// Once it is set, every run stores its state and stops.
+  const std::atomic<bool>* interrupted = nullptr;
+  Ranks* ranks = nullptr;
+  std::function<void(const std::string&)> warn{};  ///< Called from any thread.
+  const Journal* journal = nullptr;                ///< The runner supplies it.
+
+  void count_cycles(std::size_t cycles) const {
+    if (cycles_done != nullptr) *cycles_done += cycles;
+  }
 };
 
 }  // namespace dasim

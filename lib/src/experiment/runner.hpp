@@ -19,10 +19,10 @@ struct DerivedTable {
 };
 
 /// Tunes what needs it, which completes the experiment's settings and warnings. Then runs every
-/// repeat of every case, and writes the results folder. Only cycling returns its results too.
+/// repeat of every case, and writes the results folder. Only cycling returns its results too, on
+/// the leading rank, and unless it resumes what had finished.
 std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdentity& identity,
-                                       const std::filesystem::path& folder,
-                                       const RunControl& control,
+                                       const std::filesystem::path& folder, RunControl control,
                                        const std::vector<DerivedTable>& derived = {});
 
 /// The text of each table that the experiment would write, by file name, as far as it is known

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <set>
 
-#include "core/threads.hpp"
 #include "experiment/cycling.hpp"
 #include "experiment/scalar_problem.hpp"
+#include "experiment/schedule/scheduler.hpp"
 #include "experiment/tables.hpp"
 #include "experiment/time_averages.hpp"
 
@@ -29,12 +29,14 @@ const std::array<MethodEntry, highest_degree + 1>& exact_estimators() {
 
 // A row of the summary.
 struct Contender {
-  Case one;
+  Case one{};
   std::optional<std::size_t> exact{};
   BlockedScore error{};
   double exact_error = no_value;
   arma::vec first_estimates{};
   std::string failure{};
+
+  void persist(Archive& archive) { archive(error, exact_error, first_estimates, failure); }
 };
 
 Case exact_case(Case one, std::size_t estimator) {
@@ -181,10 +183,19 @@ std::map<std::string, std::string> regression_tables(const Experiment& experimen
 
 RegressionResults run_regression(const Experiment& experiment, const RunControl& control) {
   std::vector<Contender> rows = contenders(experiment);
-  parallel_for(rows.size(), control.threads, [&](std::size_t i) {
-    score_trials(rows[i]);
-    if (control.cycles_done != nullptr && !rows[i].exact) ++*control.cycles_done;
+  const Batch batch{.name = "estimator", .count = rows.size(), .cycles = [&](std::size_t i) {
+                      return rows[i].exact ? 0U : 1U;
+                    }};
+  const std::vector<std::string> scores = run_batch_to_bytes(batch, control, [&](Task& task) {
+    Contender row = rows[task.number()];
+    score_trials(row);
+    control.count_cycles(batch.cycles(task.number()));
+    return packed(std::move(row));
   });
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    Archive stored(scores[i]);
+    stored(rows[i]);
+  }
   return {regression_tables(experiment, rows), [rows](std::size_t row, const std::string& column) {
             return column == "mse" ? std::vector{rows[row].error} : std::vector<BlockedScore>{};
           }};

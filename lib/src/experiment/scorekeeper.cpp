@@ -140,6 +140,12 @@ void Scorekeeper::finish(RunResult& result) {
   }
 }
 
+void Scorekeeper::persist(Archive& archive) {
+  for (Tally& tally : tallies_) archive(tally.averages, tally.monitor, tally.result);
+  archive(correlation_sums_, correlation_counts_, correlation_squares_, variables_, unconverged_,
+          worst_gradient_, open_);
+}
+
 void Scorekeeper::count_ranks(const Arrival& arrival, const arma::mat& members) {
   Random ties = random_.stream(Purpose::rank_ties, current_.number);
   for (std::size_t f = 0; f < tallies_.size(); ++f) {

@@ -27,6 +27,8 @@ class Scorekeeper {
 
   /// Fills in the fields, and a loss of track unless the run has failed otherwise.
   void finish(RunResult& result);
+  /// Between cycles.
+  void persist(Archive& archive);
 
  private:
   struct Tally {

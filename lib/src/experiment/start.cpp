@@ -5,9 +5,10 @@
 #include "core/digest.hpp"
 #include "core/platform.hpp"
 #include "core/registry.hpp"
+#include "core/threads.hpp"
 #include "experiment/divergence.hpp"
 #include "experiment/feed.hpp"
-#include "experiment/threaded_model.hpp"
+#include "experiment/schedule/member_splitter.hpp"
 #include "io/matrix_cache.hpp"
 #include "methods/registry.hpp"
 #include "numerics/kernels/instructions.hpp"
@@ -86,8 +87,9 @@ Start climatological_start(const Scenario& scenario, const RandomSource& random)
 // members.
 arma::mat run_stage(const Scenario& scenario, const SpinUpStage& plan, Start& start,
                     const RandomSource& random) {
-  const ThreadedModel model(*scenario.forecast.model, scenario.store->threads);
-  Dynamics dynamics(model, scenario.forecast.noise);
+  const Model& model = *scenario.forecast.model;
+  Dynamics dynamics(model, scenario.forecast.noise,
+                    stepper_on_threads(model, scenario.store->threads));
   Dynamics nature(*scenario.truth.model, scenario.truth.noise);
   const auto& [stage, instruments] = plan;
   const auto method = find_named(methods(), stage.text("name"), "method")

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "dasim/archive.hpp"
 #include "experiment/scores.hpp"
 
 namespace dasim {
@@ -17,6 +18,7 @@ class TimeAverages {
   void add(const CycleScores& scores);
   /// Time means, except that correlations are pooled and the log-likelihood is a sum.
   [[nodiscard]] PerScore<BlockedScore> result() const;
+  void persist(Archive& archive) { archive(added_, blocks_); }
 
  private:
   struct Sums {

@@ -42,6 +42,13 @@ void write_iteration_rows(CsvWriter& csv, const Trace::Run& run, const CycleReco
   }
 }
 
+template <void (*WriteRows)(CsvWriter&, const Trace::Run&, const CycleRecord&)>
+std::string as_text(const Trace::Run& run, const CycleRecord& record) {
+  CsvWriter csv;
+  WriteRows(csv, run, record);
+  return csv.take();
+}
+
 }  // namespace
 
 arma::uvec written_variables(const OutputRequest& request, std::size_t size) {
@@ -71,19 +78,19 @@ std::vector<Trace> requested_traces(const Experiment& experiment) {
     CsvWriter header = start_header(experiment, {"field", "repeat", "cycle", "time"});
     for (const std::string_view name : score_names) header.text(name);
     header.end_row();
-    traces.push_back({"cycles.csv", header.take(), write_cycle_rows});
+    traces.push_back({"cycles.csv", header.take(), as_text<write_cycle_rows>});
   }
   if (experiment.output.states_csv) {
     CsvWriter header = start_header(experiment, {"repeat", "time", "index", "field", "x", "z"});
     for (const std::string_view name : state_quantities) header.text(name);
     header.end_row();
-    traces.push_back({"states.csv", header.take(), write_state_rows});
+    traces.push_back({"states.csv", header.take(), as_text<write_state_rows>});
   }
   if (experiment.output.iterations) {
     CsvWriter header = start_header(
         experiment, {"repeat", "cycle", "iteration", "outer_loop", "cost", "gradient_norm"});
     header.end_row();
-    traces.push_back({"iterations.csv", header.take(), write_iteration_rows});
+    traces.push_back({"iterations.csv", header.take(), as_text<write_iteration_rows>});
   }
   return traces;
 }

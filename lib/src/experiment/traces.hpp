@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "experiment/cycling.hpp"
-#include "io/csv_writer.hpp"
 
 namespace dasim {
 
@@ -19,8 +18,8 @@ struct Trace {
   };
 
   std::string file_name;
-  std::string header;
-  void (*write_rows)(CsvWriter& csv, const Run& run, const CycleRecord& record);
+  std::string header;  ///< Empty if it is no CSV file.
+  std::string (*bytes_of)(const Run& run, const CycleRecord& record);
 };
 
 /// Those that the recipe asks for.

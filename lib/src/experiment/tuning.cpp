@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/threads.hpp"
 #include "core/values.hpp"
 #include "experiment/case_result.hpp"
+#include "experiment/schedule/scheduler.hpp"
 #include "experiment/tables.hpp"
 #include "experiment/tuned_values.hpp"
 #include "numerics/box_search.hpp"
@@ -129,7 +129,7 @@ class Tuner {
 };
 
 // All cases take each round together, which keeps the threads busy.
-void run_round(std::vector<Tuner>& tuners, const RunControl& control) {
+void run_round(std::vector<Tuner>& tuners, std::size_t round, const RunControl& control) {
   std::vector<std::pair<Trial*, std::size_t>> runs;
   for (Tuner& tuner : tuners) {
     for (Trial& trial : tuner.propose()) {
@@ -138,11 +138,21 @@ void run_round(std::vector<Tuner>& tuners, const RunControl& control) {
       }
     }
   }
-  parallel_for(runs.size(), control.threads, [&](std::size_t i) {
-    const auto [trial, repeat] = runs[i];
-    trial->result.runs[repeat] =
-        run_case(trial->one, first_tuning_repeat + repeat, {}, {{}, control.cycles_done});
+  const auto scenario_of = [&](std::size_t i) -> const Scenario& {
+    return *runs[i].first->one.scenario;
+  };
+  const Batch batch{
+      .name = fmt::format("tuning-{}", round),
+      .count = runs.size(),
+      .cycles = [&](std::size_t i) { return scenario_of(i).cycles; },
+      .model = [&](std::size_t i) -> const Model& { return *scenario_of(i).forecast.model; }};
+  std::vector<RunResult> results = run_batch(batch, control, [&](Task& task) {
+    const auto [trial, repeat] = runs[task.number()];
+    return run_case(trial->one, first_tuning_repeat + repeat, {}, {{}, control.cycles_done, &task});
   });
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    runs[i].first->result.runs[runs[i].second] = std::move(results[i]);
+  }
   for (const auto& [trial, repeat] : runs) {
     if (repeat == 0) trial->score();
   }
@@ -204,7 +214,7 @@ std::string tune(Experiment& experiment, const RunControl& control) {
           Settings(*find_stored_values(experiment.recipe, one), tuned_options()).mapping("values"));
     }
   }
-  for (std::size_t round = 0; round < rounds; ++round) run_round(tuners, control);
+  for (std::size_t round = 0; round < rounds; ++round) run_round(tuners, round, control);
   if (control.cycles_done != nullptr) *control.cycles_done = planned;
 
   CsvWriter csv = start_header(experiment, {});

@@ -16,6 +16,7 @@ class VariableScores {
   /// One row per variable: the analysis's root mean square error and spread, and the forecast's
   /// mean absolute skewness. No values for what does not apply.
   [[nodiscard]] arma::mat result() const;
+  void persist(Archive& archive) { archive(sums_, counts_); }
 
  private:
   void add(arma::uword column, const arma::vec& values);

@@ -126,8 +126,22 @@ void AtomicFile::commit() {
 }
 
 void AtomicFile::require_good() const {
-  if (!stream_) {
-    throw RunError(fmt::format("cannot write {}: {}", path_.string(), last_system_error()));
+  if (!stream_) fail_to_write(path_);
+}
+
+void fail_to_write(const std::filesystem::path& path) {
+  const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+  throw RunError(fmt::format(
+      "cannot write {}: {}; {}", path.string(), last_system_error(),
+      full ? "make room, or use another --out" : "check the folder, or use another --out"));
+}
+
+void create_folder(const std::filesystem::path& path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error) {
+    throw RunError(fmt::format("cannot create the folder {}: {}; use another --out", path.string(),
+                               error.message()));
   }
 }
 

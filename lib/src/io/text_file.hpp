@@ -38,4 +38,10 @@ class AtomicFile {
 
 void write_text_file(const std::filesystem::path& path, std::string_view text);
 
+/// With any parents that it lacks. Throws RunError.
+void create_folder(const std::filesystem::path& path);
+
+/// Throws RunError with the system's latest reason.
+[[noreturn]] void fail_to_write(const std::filesystem::path& path);
+
 }  // namespace dasim

@@ -2,10 +2,17 @@
 
 #include <vector>
 
+#include "core/threads.hpp"
+
 namespace dasim {
 
 void Dynamics::advance(arma::mat& states, const Cycle& cycle) {
-  if (cycle.steps > 0) model_->advance(states, cycle.start_time, cycle.steps);
+  if (cycle.steps == 0) return;
+  if (stepper_) {
+    stepper_(states, cycle.start_time, cycle.steps);
+  } else {
+    model_->advance(states, cycle.start_time, cycle.steps);
+  }
   steps_taken_ += cycle.steps * states.n_cols;
 }
 
@@ -22,9 +29,12 @@ void Dynamics::advance_with_noise(arma::mat& states, const Cycle& cycle, const R
   }
   for (std::size_t step = 0; step < cycle.steps; ++step) {
     advance(states, single_step(cycle, step));
-    for (std::size_t j = 0; j < states.n_cols; ++j) {
-      states.col(j) += noise_->colour(streams[j].normal(states.n_rows));
-    }
+    share_work(states.n_cols, grain_for(30 * states.n_rows),
+               [&](std::size_t first, std::size_t end) {
+                 for (std::size_t j = first; j < end; ++j) {
+                   states.col(j) += noise_->colour(streams[j].normal(states.n_rows));
+                 }
+               });
   }
 }
 

@@ -23,19 +23,34 @@ void BlockWeights::link(std::size_t index, const WeightPattern& weights) {
   links_.push_back({static_cast<std::uint32_t>(index), pattern});
 }
 
-BlockWeights BlockWeights::transposed(std::size_t new_rows) const {
+void BlockWeights::append(const BlockWeights& other) {
+  const auto shift = static_cast<std::uint32_t>(patterns_.size());
+  for (std::size_t i = 1; i < other.starts_.size(); ++i) {
+    starts_.push_back(links_.size() + other.starts_[i]);
+  }
+  for (const Link link : other.links_) links_.push_back({link.index, link.pattern + shift});
+  patterns_.insert(patterns_.end(), other.patterns_.begin(), other.patterns_.end());
+}
+
+BlockWeights BlockWeights::transposed(std::size_t new_rows, bool later_only) const {
+  const auto for_each_kept = [&](const auto& visit) {
+    for (std::size_t i = 0; i < rows(); ++i) {
+      for (const Link link : row(i)) {
+        if (!later_only || i >= (link.index + 1) / block_size) {
+          visit(static_cast<std::uint32_t>(i), link);
+        }
+      }
+    }
+  };
   BlockWeights result;
   result.patterns_ = patterns_;
   result.starts_.assign(new_rows + 1, 0);
-  for (const Link& link : links_) ++result.starts_[link.index + 1];
+  for_each_kept([&](std::uint32_t /*i*/, Link link) { ++result.starts_[link.index + 1]; });
   std::partial_sum(result.starts_.begin(), result.starts_.end(), result.starts_.begin());
-  result.links_.resize(links_.size());
+  result.links_.resize(result.starts_.back());
   std::vector<std::size_t> next = result.starts_;
-  for (std::size_t i = 0; i < rows(); ++i) {
-    for (const Link& link : row(i)) {
-      result.links_[next[link.index]++] = {static_cast<std::uint32_t>(i), link.pattern};
-    }
-  }
+  for_each_kept(
+      [&](std::uint32_t i, Link link) { result.links_[next[link.index]++] = {i, link.pattern}; });
   return result;
 }
 

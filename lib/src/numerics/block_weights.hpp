@@ -30,14 +30,18 @@ class BlockWeights {
   void link(std::size_t index, const WeightPattern& weights);
   void close_row() { starts_.push_back(links_.size()); }
 
+  /// Adds the rows of another table.
+  void append(const BlockWeights& other);
+
   [[nodiscard]] std::size_t rows() const { return starts_.size() - 1; }
   [[nodiscard]] std::span<const Link> row(std::size_t i) const {
     return std::span(links_).subspan(starts_[i], starts_[i + 1] - starts_[i]);
   }
   [[nodiscard]] const WeightPattern& weights(Link link) const { return patterns_[link.pattern]; }
 
-  /// The same weights with rows and link indices exchanged.
-  [[nodiscard]] BlockWeights transposed(std::size_t new_rows) const;
+  /// The same weights with rows and link indices exchanged. With `later_only`, a new row keeps only
+  /// the blocks that hold later rows.
+  [[nodiscard]] BlockWeights transposed(std::size_t new_rows, bool later_only = false) const;
 
  private:
   struct PatternHash {

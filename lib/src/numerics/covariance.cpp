@@ -30,20 +30,25 @@ void require_symmetric(const arma::mat& matrix, const arma::mat& correlations) {
 
 }  // namespace
 
+Covariance::Covariance() {
+  static const auto none = std::make_shared<const Parts>();
+  parts_ = none;
+}
+
 Covariance Covariance::diagonal(arma::vec variances) {
   if (arma::any(variances < 0)) {
     throw InputError(
         fmt::format("is not positive definite: it holds the variance {}", variances.min()));
   }
-  Covariance covariance;
-  covariance.root_ = arma::sqrt(variances);
-  covariance.definite_ = arma::all(variances > 0);
-  if (covariance.definite_) {
-    covariance.inverse_root_ = 1 / covariance.root_;
-    covariance.log_determinant_ = arma::accu(arma::log(variances));
+  const bool uniform = !variances.is_empty() && arma::all(variances == variances(0));
+  Parts parts{.root = arma::sqrt(variances.head(uniform ? 1 : variances.n_elem)),
+              .definite = arma::all(variances > 0)};
+  if (parts.definite) {
+    parts.inverse_root = 1 / parts.root;
+    parts.log_determinant = arma::accu(arma::log(variances));
   }
-  covariance.variances_ = std::move(variances);
-  return covariance;
+  parts.variances = std::move(variances);
+  return Covariance(std::move(parts));
 }
 
 Covariance Covariance::full(const arma::mat& matrix) {
@@ -63,36 +68,41 @@ Covariance Covariance::full(const arma::mat& matrix) {
                     "covariance may exceed the product of its standard deviations",
                     system.values.min()));
   }
-  Covariance covariance;
-  covariance.variances_ = matrix.diag();
-  covariance.matrix_ = symmetrized(matrix);
   const arma::vec roots = arma::sqrt(arma::clamp(system.values, 0, arma::datum::inf));
-  covariance.root_ = system.with_values(roots);
-  covariance.definite_ = spectrum.min() > rounding && roots.min() > 0;
-  if (covariance.definite_) {
-    covariance.inverse_root_ = system.with_values(1 / roots);
-    covariance.log_determinant_ = arma::accu(arma::log(system.values));
+  Parts parts{.variances = matrix.diag(),
+              .matrix = symmetrized(matrix),
+              .root = system.with_values(roots),
+              .definite = spectrum.min() > rounding && roots.min() > 0};
+  if (parts.definite) {
+    parts.inverse_root = system.with_values(1 / roots);
+    parts.log_determinant = arma::accu(arma::log(system.values));
   }
-  return covariance;
+  return Covariance(std::move(parts));
 }
 
 arma::mat Covariance::dense() const {
-  return is_diagonal() ? arma::mat(arma::diagmat(variances_)) : matrix_;
+  return is_diagonal() ? arma::mat(arma::diagmat(variances())) : parts_->matrix;
 }
 
 Covariance Covariance::subset(const arma::uvec& indices) const {
-  return is_diagonal() ? diagonal(variances_(indices)) : full(matrix_(indices, indices));
+  return is_diagonal() ? diagonal(variances()(indices)) : full(parts_->matrix(indices, indices));
 }
 
 arma::mat Covariance::colour(arma::mat columns) const {
-  if (!is_diagonal()) return root_ * columns;
-  columns.each_col() %= root_;
-  return columns;
+  return multiply(parts_->root, std::move(columns));
 }
 
 arma::mat Covariance::whiten(arma::mat columns) const {
-  if (!is_diagonal()) return inverse_root_ * columns;
-  columns.each_col() %= inverse_root_;
+  return multiply(parts_->inverse_root, std::move(columns));
+}
+
+arma::mat Covariance::multiply(const arma::mat& root, arma::mat columns) const {
+  if (!is_diagonal()) return root * columns;
+  if (root.n_elem == 1 && columns.n_rows == size()) {
+    columns *= root[0];
+  } else {
+    columns.each_col() %= root;
+  }
   return columns;
 }
 

@@ -2,16 +2,12 @@
 
 #include <cmath>
 
+#include "core/threads.hpp"
+#include "numerics/kernels/rows.hpp"
+#include "numerics/spans.hpp"
+
 namespace dasim {
 namespace {
-
-// Summed relative to the first member, which is exact where all members are equal.
-arma::vec row_means(const arma::mat& members) {
-  const arma::vec first = members.col(0);
-  arma::vec sum(members.n_rows, arma::fill::zeros);
-  for (arma::uword j = 1; j < members.n_cols; ++j) sum += members.unsafe_col(j) - first;
-  return first + sum / static_cast<double>(members.n_cols);
-}
 
 // Applies the reflection that swaps the first axis with the direction of the ones.
 arma::mat reflect_first_axis_to_ones(const arma::mat& columns) {
@@ -23,28 +19,36 @@ arma::mat reflect_first_axis_to_ones(const arma::mat& columns) {
 
 }  // namespace
 
-Sample::Sample(arma::mat members) : mean(row_means(members)), deviations(std::move(members)) {
-  deviations.each_col() -= mean;
+Sample::Sample(arma::mat members)
+    : mean(members.n_rows, arma::fill::none), deviations(std::move(members)) {
+  find_row_means(span_of(deviations), span_of(mean));
+  shift_rows(span_of(deviations), -1, span_of(mean));
 }
 
 arma::vec Sample::variance() const {
-  arma::vec sum(deviations.n_rows, arma::fill::zeros);
-  for (arma::uword j = 0; j < size(); ++j) sum += arma::square(deviations.unsafe_col(j));
-  return sum / degrees_of_freedom();
+  arma::vec variances(deviations.n_rows, arma::fill::none);
+  find_row_variances(span_of(deviations), {}, degrees_of_freedom(), span_of(variances));
+  return variances;
 }
 
 arma::mat Sample::to_members() && {
-  deviations.each_col() += mean;
+  shift_rows(span_of(deviations), 1, span_of(mean));
   return std::move(deviations);
 }
 
+void Sample::inflate(double factor) {
+  if (factor == 1) return;
+  share_work(deviations.n_elem, grain_for(1), [&](std::size_t first, std::size_t end) {
+    arma::vec(deviations.memptr() + first, end - first, false, true) *= factor;
+  });
+}
+
 void row_moments(const arma::mat& members, arma::vec& mean, arma::vec& variance) {
-  mean = row_means(members);
-  variance.zeros(members.n_rows);
-  for (arma::uword j = 0; j < members.n_cols; ++j) {
-    variance += arma::square(members.unsafe_col(j) - mean);
-  }
-  variance /= static_cast<double>(members.n_cols) - 1;
+  mean.set_size(members.n_rows);
+  variance.set_size(members.n_rows);
+  find_row_means(span_of(members), span_of(mean));
+  find_row_variances(span_of(members), span_of(mean), static_cast<double>(members.n_cols) - 1,
+                     span_of(variance));
 }
 
 arma::vec row_skewness(const arma::mat& members, const arma::vec& mean) {

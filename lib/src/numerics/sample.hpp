@@ -22,6 +22,8 @@ struct Sample {
   }
   /// Gives up the storage of the deviations.
   [[nodiscard]] arma::mat to_members() &&;
+  void inflate(double factor);
+  void persist(auto& archive) { archive(mean, deviations); }
 
   arma::vec mean;
   arma::mat deviations;

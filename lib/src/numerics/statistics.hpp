@@ -28,6 +28,8 @@ struct Comoments {
 struct BlockedScore {
   double value = no_value;
   std::vector<double> blocks{};
+
+  void persist(auto& archive) { archive(value, blocks); }
 };
 
 struct Statistic {

@@ -34,7 +34,8 @@ std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting)
     network->observe =
         chained_operator(network->observe, site_operator(std::move(leading), Response::identity));
   }
-  network->error = error.subset(reporting);
+  network->error =
+      reporting.n_elem == size() && reporting.is_sorted() ? error : error.subset(reporting);
   if (!positions.is_empty()) network->positions = positions.cols(reporting);
   return network;
 }

@@ -2,9 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <memory>
+#include <mutex>
 #include <nanoflann.hpp>
 #include <numbers>
 #include <vector>
+
+#include "core/memory.hpp"
+#include "core/threads.hpp"
 
 namespace dasim {
 namespace {
@@ -12,14 +18,14 @@ namespace {
 // Bends each periodic axis into a circle. No chord is longer than its arc, so a search of the
 // embedded points finds all that are near, and a few more.
 arma::mat embedded(const arma::mat& points, const arma::vec& periods) {
-  arma::mat result(0, points.n_cols);
-  for (arma::uword axis = 0; axis < periods.n_elem; ++axis) {
-    if (periods(axis) == 0) {
-      result = arma::join_cols(result, points.row(axis));
-    } else {
-      const double radius = periods(axis) / (2 * std::numbers::pi);
-      const arma::rowvec angles = points.row(axis) / radius;
-      result = arma::join_cols(result, radius * arma::cos(angles), radius * arma::sin(angles));
+  arma::mat result(periods.n_elem + arma::accu(periods != 0), points.n_cols, arma::fill::none);
+  double* entry = result.memptr();
+  for (arma::uword j = 0; j < points.n_cols; ++j) {
+    for (arma::uword axis = 0; axis < periods.n_elem; ++axis) {
+      const double x = points.at(axis, j);
+      const double radius = periods[axis] / (2 * std::numbers::pi);
+      *entry++ = radius == 0 ? x : radius * std::cos(x / radius);
+      if (radius != 0) *entry++ = radius * std::sin(x / radius);
     }
   }
   return result;
@@ -71,6 +77,77 @@ arma::uvec searchable_axes(const arma::mat& points, const arma::mat& sites) {
   return arma::find_finite(sums);
 }
 
+class NeighbourSearch {
+ public:
+  NeighbourSearch(const TaperSpace& points, const TaperSpace& sites, const Taper& taper)
+      : points_(&points),
+        sites_(&sites),
+        taper_(taper),
+        radius_(taper.reach() +
+                (1e-9 * (taper.reach() + points.periods.max() + points.sphere_radius))),
+        queries_(embedded(points.coordinates, points.periods)),
+        cloud_{embedded(sites.coordinates, sites.periods)} {
+    const arma::uvec axes = searchable_axes(queries_, cloud_.points);
+    if (axes.n_elem < queries_.n_rows) {
+      queries_ = arma::resize(queries_.rows(axes), axes.n_elem + 1, queries_.n_cols).eval();
+      cloud_.points =
+          arma::resize(cloud_.points.rows(axes), axes.n_elem + 1, cloud_.points.n_cols).eval();
+    }
+    tree_ = std::make_unique<KdTree>(static_cast<int>(cloud_.points.n_rows), cloud_);
+  }
+
+  // The rows of those blocks.
+  [[nodiscard]] BlockWeights weigh(std::size_t block, std::size_t end) const {
+    WithinRadius near{0, std::vector<bool>(cloud_.points.n_cols)};
+    BlockWeights table;
+    for (; block < end; ++block) {
+      const std::size_t first = block * block_size;
+      const std::size_t count = std::min<std::size_t>(block_size, queries_.n_cols - first);
+      find_near(first, count, near);
+      for (const std::uint32_t site : near.found) {
+        near.is_found[site] = false;
+        WeightPattern weights{};
+        for (std::size_t i = 0; i < count; ++i) {
+          weights[i] = taper_.weight(points_->distance(first + i, *sites_, site));
+        }
+        if (weights != WeightPattern{}) table.link(site, weights);
+      }
+      table.close_row();
+    }
+    return table;
+  }
+
+ private:
+  // One wider search serves points that lie close together.
+  void find_near(std::size_t first, std::size_t count, WithinRadius& near) const {
+    const std::size_t middle = first + (count / 2);
+    const arma::mat offsets =
+        queries_.cols(first, first + count - 1).eval().each_col() - queries_.col(middle);
+    const double extent = std::sqrt(arma::sum(arma::square(offsets)).max());
+    near.found.clear();
+    if (offsets.has_nan()) {
+      for (std::uint32_t site = 0; site < cloud_.points.n_cols; ++site) near.addPoint(0, site);
+    } else if (extent <= radius_) {
+      near.squared_radius = std::pow(radius_ + extent, 2);
+      tree_->findNeighbors(near, queries_.colptr(middle), {});
+    } else {
+      near.squared_radius = radius_ * radius_;
+      for (std::size_t i = first; i < first + count; ++i) {
+        tree_->findNeighbors(near, queries_.colptr(i), {});
+      }
+    }
+    std::ranges::sort(near.found);
+  }
+
+  const TaperSpace* points_;
+  const TaperSpace* sites_;
+  Taper taper_;
+  double radius_;  // The reach, with room for rounding.
+  arma::mat queries_;
+  PointCloud cloud_;
+  std::unique_ptr<KdTree> tree_;
+};
+
 }  // namespace
 
 TaperSpace::TaperSpace(const Geometry& geometry, const Taper& taper, arma::mat points)
@@ -116,40 +193,20 @@ double TaperSpace::distance(arma::uword own, const TaperSpace& others, arma::uwo
 }
 
 BlockWeights taper_weights(const TaperSpace& points, const TaperSpace& sites, const Taper& taper) {
-  arma::mat queries = embedded(points.coordinates, points.periods);
-  PointCloud cloud{embedded(sites.coordinates, sites.periods)};
-  const arma::uvec axes = searchable_axes(queries, cloud.points);
-  if (axes.n_elem < queries.n_rows) {
-    queries = arma::resize(queries.rows(axes), axes.n_elem + 1, queries.n_cols).eval();
-    cloud.points =
-        arma::resize(cloud.points.rows(axes), axes.n_elem + 1, cloud.points.n_cols).eval();
+  std::map<std::size_t, BlockWeights> parts;
+  {
+    const NeighbourSearch search(points, sites, taper);
+    std::mutex mutex;
+    share_work(blocks_for(points.coordinates.n_cols), grain_for(500),
+               [&](std::size_t first, std::size_t end) {
+                 BlockWeights part = search.weigh(first, end);
+                 const std::scoped_lock lock(mutex);
+                 parts[first] = std::move(part);
+               });
   }
-  const KdTree tree(static_cast<int>(cloud.points.n_rows), cloud);
-  const double rounding = 1e-9 * (taper.reach() + points.periods.max() + points.sphere_radius);
-  WithinRadius near{std::pow(taper.reach() + rounding, 2), std::vector<bool>(cloud.points.n_cols)};
-
-  BlockWeights table;
-  for (std::size_t first = 0; first < queries.n_cols; first += block_size) {
-    const std::size_t count = std::min<std::size_t>(block_size, queries.n_cols - first);
-    near.found.clear();
-    for (std::size_t i = first; i < first + count; ++i) {
-      if (std::isnan(queries.at(0, i))) {
-        for (std::uint32_t site = 0; site < cloud.points.n_cols; ++site) near.addPoint(0, site);
-      } else {
-        tree.findNeighbors(near, queries.colptr(i), {});
-      }
-    }
-    std::ranges::sort(near.found);
-    for (const std::uint32_t site : near.found) {
-      near.is_found[site] = false;
-      WeightPattern weights{};
-      for (std::size_t i = 0; i < count; ++i) {
-        weights[i] = taper.weight(points.distance(first + i, sites, site));
-      }
-      if (weights != WeightPattern{}) table.link(site, weights);
-    }
-    table.close_row();
-  }
+  BlockWeights table = std::move(parts.extract(0).mapped());
+  while (!parts.empty()) table.append(parts.extract(parts.begin()).mapped());
+  if (points.coordinates.n_cols > 100'000) release_freed_memory();
   return table;
 }
 

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/threads.hpp"
+#include "numerics/blank_matrix.hpp"
+
 namespace dasim {
 namespace {
 
@@ -55,16 +58,21 @@ class SiteOperator final : public RespondingOperator {
 
  private:
   [[nodiscard]] arma::mat linear_part(const arma::mat& states) const override {
-    arma::mat values(sites_.size(), states.n_cols, arma::fill::none);
-    double* value = values.memptr();
-    for (arma::uword j = 0; j < states.n_cols; ++j) {
-      const double* x = states.colptr(j);
-      if (interpolates_) {
-        for (const Site& s : sites_) *value++ = x[s.left] + (s.fraction * (x[s.right] - x[s.left]));
-      } else {
-        for (const Site& s : sites_) *value++ = x[s.left];
-      }
-    }
+    arma::mat values = blank_matrix(sites_.size(), states.n_cols);
+    share_work(states.n_cols, grain_for(2 * sites_.size()),
+               [&](std::size_t first, std::size_t end) {
+                 for (std::size_t j = first; j < end; ++j) {
+                   const double* x = states.colptr(j);
+                   double* value = values.colptr(j);
+                   if (interpolates_) {
+                     for (const Site& s : sites_) {
+                       *value++ = x[s.left] + (s.fraction * (x[s.right] - x[s.left]));
+                     }
+                   } else {
+                     for (const Site& s : sites_) *value++ = x[s.left];
+                   }
+                 }
+               });
     return values;
   }
 
@@ -80,6 +88,33 @@ class SiteOperator final : public RespondingOperator {
 
   std::vector<Site> sites_;
   bool interpolates_;
+};
+
+// Consecutive variables, which need no list of sites.
+class StretchOperator final : public RespondingOperator {
+ public:
+  StretchOperator(std::size_t first, std::size_t count, Response response)
+      : RespondingOperator(response), first_(first), count_(count) {}
+
+ private:
+  [[nodiscard]] arma::mat linear_part(const arma::mat& states) const override {
+    arma::mat values = blank_matrix(count_, states.n_cols);
+    share_work(states.n_cols, grain_for(count_), [&](std::size_t first, std::size_t end) {
+      for (std::size_t j = first; j < end; ++j) {
+        std::copy_n(states.colptr(j) + first_, count_, values.colptr(j));
+      }
+    });
+    return values;
+  }
+
+  [[nodiscard]] arma::vec transposed(const arma::vec& values, std::size_t size) const override {
+    arma::vec x(size, arma::fill::zeros);
+    x.subvec(first_, arma::size(values)) = values;
+    return x;
+  }
+
+  std::size_t first_;
+  std::size_t count_;
 };
 
 class MatrixOperator final : public RespondingOperator {
@@ -180,7 +215,7 @@ class DerivedSiteOperator final : public ObservationOperator {
  private:
   [[nodiscard]] arma::mat gather(const arma::mat& states) const {
     const arma::mat derived = model_->derive(states);
-    arma::mat values(sites_.size(), states.n_cols, arma::fill::none);
+    arma::mat values = blank_matrix(sites_.size(), states.n_cols);
     for (arma::uword k = 0; k < sites_.size(); ++k) {
       const arma::uword i = sites_[k].left;
       values.row(k) = i < states.n_rows ? states.row(i) : derived.row(i - states.n_rows);
@@ -256,6 +291,13 @@ Response read_response(const Settings& settings) {
 
 std::shared_ptr<const ObservationOperator> site_operator(std::vector<Site> sites,
                                                          Response response) {
+  const auto breaks_off = [](const Site& a, const Site& b) {
+    return a.fraction != 0 || b.left != a.left + 1;
+  };
+  if (!sites.empty() && sites.back().fraction == 0 &&
+      std::ranges::adjacent_find(sites, breaks_off) == sites.end()) {
+    return std::make_shared<StretchOperator>(sites.front().left, sites.size(), response);
+  }
   return std::make_shared<SiteOperator>(std::move(sites), response);
 }
 

@@ -2,6 +2,7 @@
 
 #include <armadillo>
 
+#include "dasim/archive.hpp"
 #include "dasim/options.hpp"
 
 namespace dasim {
@@ -31,6 +32,7 @@ class AdaptiveInflation {
 
   /// One row per variable: the factor and its standard deviation.
   [[nodiscard]] const arma::mat& beliefs() const { return beliefs_; }
+  void persist(Archive& archive) { archive(beliefs_); }
 
  private:
   bool inverse_gamma_;

@@ -78,24 +78,26 @@ void EnsembleFilter::forecast(const Cycle& cycle) {
 Innovation EnsembleFilter::analyze(const Cycle& cycle, const Observations& observations) {
   if (inflation_.prior != 1) {
     Sample inflated(std::move(members_));
-    inflated.deviations *= inflation_.prior;
+    inflated.inflate(inflation_.prior);
     members_ = std::move(inflated).to_members();
   }
   prepare(members_);
+  estimate_.mean.reset();  // The analysis is where memory peaks.
+  estimate_.variance.reset();
   const Sample predicted(observations.network->observe->apply(members_));
-  Innovation innovation{observations.values - predicted.mean, predicted.variance(), {}};
-  if (problem_.wants_likelihood) {
-    innovation.log_likelihood = EnsembleSpace(predicted, observations).log_likelihood();
-  }
-
   Sample state(std::move(members_));
   for (Sample& earlier : past_) update_earlier(earlier, predicted, observations, cycle);
   update_and_relax(state, predicted, observations, cycle);
-  if (inflation_.posterior != 1) state.deviations *= inflation_.posterior;
+  state.inflate(inflation_.posterior);
   if (rotate_) rotate(state, cycle);
   estimate_.mean = state.mean;
   estimate_.variance = state.variance();
   members_ = std::move(state).to_members();
+
+  Innovation innovation{observations.values - predicted.mean, predicted.variance(), {}};
+  if (problem_.wants_likelihood) {
+    innovation.log_likelihood = EnsembleSpace(predicted, observations).log_likelihood();
+  }
   return innovation;
 }
 
@@ -132,6 +134,11 @@ std::vector<Estimate> EnsembleFilter::take_smoothed(bool last_cycle) {
     finished.push_back({past_.front().mean, past_.front().variance()});
   }
   return finished;
+}
+
+bool EnsembleFilter::persist(Archive& archive) {
+  archive(members_, past_);
+  return true;
 }
 
 void EnsembleFilter::refresh_estimate() {

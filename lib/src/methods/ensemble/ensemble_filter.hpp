@@ -25,6 +25,7 @@ class EnsembleFilter : public Method {
   [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const final;
   [[nodiscard]] bool smooths() const final { return lag_ > 0; }
   std::vector<Estimate> take_smoothed(bool last_cycle) final;
+  bool persist(Archive& archive) override;
 
  protected:
   [[nodiscard]] const RandomSource& random() const { return problem_.random; }

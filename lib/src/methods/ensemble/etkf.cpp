@@ -12,7 +12,7 @@ class Etkf final : public EnsembleFilter {
  private:
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& /*cycle*/) override {
-    EnsembleSpace(predicted, observations).apply_square_root(state);
+    transform_analysis(state, {predicted, observations});
   }
 };
 

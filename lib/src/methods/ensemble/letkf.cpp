@@ -20,16 +20,18 @@ class Letkf final : public EnsembleFilter {
  private:
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& /*cycle*/) override {
-    const ScaledObservations scaled(predicted, observations);
     if (!localizer_.active()) {
-      EnsembleSpace(scaled).apply_square_root(state);
+      transform_analysis(state, {predicted, observations});
       return;
     }
     if (localizer_.turn_to(observations.network)) weigh(state.size());
     if (blocks_) {
-      blocks_->analyze(state, scaled);
+      blocks_->analyze(state, {predicted, observations});
     } else {
-      local_square_root_analysis(state, scaled, weights_);
+      local_square_root_analysis(
+          state, predicted.deviations, observations.values - predicted.mean,
+          1 / arma::sqrt(state.degrees_of_freedom() * observations.network->error.variances()),
+          weights_);
     }
   }
 

@@ -1,21 +1,14 @@
 #include "methods/ensemble/local_analysis.hpp"
 
+#include <algorithm>
+#include <numeric>
+
+#include "core/threads.hpp"
+#include "numerics/blank_matrix.hpp"
 #include "numerics/kernels/local_transform.hpp"
 #include "numerics/spans.hpp"
-#include "observations/localization.hpp"
 
 namespace dasim {
-namespace {
-
-void analyze_variable(Sample& state, std::size_t i, const ScaledObservations& scaled,
-                      const BlockWeights& weights) {
-  const DenseLinks links(weights, i / block_size);
-  const arma::vec taper = links.weights.row(i % block_size).t();
-  shared_local_analysis(state, arma::uvec{i}, scaled, links.indices(arma::find(taper)),
-                        arma::nonzeros(taper));
-}
-
-}  // namespace
 
 void shared_local_analysis(Sample& state, const arma::uvec& variables,
                            const ScaledObservations& scaled, const arma::uvec& observations,
@@ -33,14 +26,22 @@ void shared_local_analysis(Sample& state, const arma::uvec& variables,
   state.deviations.rows(variables) = local.deviations;
 }
 
-void local_square_root_analysis(Sample& state, const ScaledObservations& scaled,
-                                const BlockWeights& weights) {
-  arma::mat rows = scaled.s.t();
-  rows.resize(padded_members(state.size()), rows.n_cols);
-  const std::vector<std::size_t> declined =
-      apply_local_transform({state.size(), span_of(state.mean), span_of(state.deviations),
-                             span_of(rows), span_of(scaled.d), &weights});
-  for (const std::size_t i : declined) analyze_variable(state, i, scaled, weights);
+void local_square_root_analysis(Sample& state, const arma::mat& predicted, arma::vec innovation,
+                                arma::vec scales, const BlockWeights& weights) {
+  const std::size_t members = state.size();
+  arma::mat rows = blank_matrix(padded_members(members), predicted.n_rows);
+  innovation %= scales;
+  arma::vec& squares = scales;  // Each scale has done its work by the time that it is replaced.
+  share_work(rows.n_cols, grain_for(4 * members), [&](std::size_t first, std::size_t end) {
+    for (std::size_t k = first; k < end; ++k) {
+      double* row = rows.colptr(k);
+      for (std::size_t j = 0; j < members; ++j) row[j] = scales[k] * predicted.at(k, j);
+      std::fill(row + members, row + rows.n_rows, 0.0);
+      squares[k] = std::transform_reduce(row, row + members, row, 0.0);
+    }
+  });
+  apply_local_transform({members, span_of(state.mean), span_of(state.deviations), span_of(rows),
+                         span_of(squares), span_of(innovation), &weights});
 }
 
 }  // namespace dasim

@@ -6,9 +6,10 @@
 namespace dasim {
 
 /// For each variable, the symmetric square-root analysis in which the inverse error variances carry
-/// the taper (Hunt et al. 2007). The weights have one row per block of variables.
-void local_square_root_analysis(Sample& state, const ScaledObservations& scaled,
-                                const BlockWeights& weights);
+/// the taper (Hunt et al. 2007). The scales turn the predicted deviations into S and the innovation
+/// into d. The weights have one row per block of variables.
+void local_square_root_analysis(Sample& state, const arma::mat& predicted, arma::vec innovation,
+                                arma::vec scales, const BlockWeights& weights);
 
 /// Its plain form, once for all these variables: an ETKF on the observations with these weights.
 void shared_local_analysis(Sample& state, const arma::uvec& variables,

@@ -7,11 +7,15 @@ namespace dasim {
 ScalarObservations ScalarObservations::from(const Sample& predicted,
                                             const Observations& observations) {
   const Covariance& error = observations.network->error;
-  if (error.is_diagonal()) return {predicted, observations.values, error.variances()};
+  if (error.is_diagonal()) {
+    const std::shared_ptr<const Sample> borrowed(std::shared_ptr<void>(), &predicted);
+    return {borrowed, observations.values, error.variances()};
+  }
   Sample whitened;
   whitened.mean = error.whiten(predicted.mean);
   whitened.deviations = error.whiten(predicted.deviations);
-  return {std::move(whitened), error.whiten(observations.values), arma::ones(error.size())};
+  return {std::make_shared<Sample>(std::move(whitened)), error.whiten(observations.values),
+          arma::ones(error.size())};
 }
 
 arma::mat centred_perturbations(std::size_t count, std::size_t members, const RandomSource& random,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <armadillo>
+#include <memory>
 
 #include "dasim/observations.hpp"
 #include "dasim/random.hpp"
@@ -10,10 +11,11 @@ namespace dasim {
 
 /// Observations with independent errors, and what the members predict of them.
 struct ScalarObservations {
-  /// Correlated errors become independent ones of variance 1 under R^(-1/2).
+  /// Correlated errors become independent ones of variance 1 under R^(-1/2). The predictions must
+  /// outlive the result.
   static ScalarObservations from(const Sample& predicted, const Observations& observations);
 
-  Sample predicted;
+  std::shared_ptr<const Sample> predicted;
   arma::vec values;
   arma::vec variances;
   arma::vec strengths{};      ///< If given, a factor on the increments of each.

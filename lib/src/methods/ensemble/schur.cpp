@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/threads.hpp"
+
 namespace dasim {
 namespace {
 
@@ -13,17 +15,21 @@ constexpr std::size_t blocks_per_band = 8;
 // The nonzero part of rho o (A B'), a band of rows at a time.
 class Bands {
  public:
-  Bands(const BlockWeights& rho, const arma::mat& a, const arma::mat& b)
-      : rho_(&rho), a_(&a), b_rows_(b.t()), last_seen_(b.n_rows, arma::fill::value(rho.rows())) {}
+  Bands(const BlockWeights& rho, const arma::mat& a, const arma::mat& b_rows)
+      : rho_(&rho),
+        a_(&a),
+        b_rows_(&b_rows),
+        last_seen_(b_rows.n_cols, arma::fill::value(rho.rows())) {}
 
-  // Calls visit(rows, columns, entries, whether the columns differ from the last band's).
+  // For the bands of those blocks, calls visit(rows, columns, entries, whether the columns differ
+  // from the last band's).
   template <typename Visitor>
-  void for_each(const Visitor& visit) {
-    for (std::size_t first = 0; first < rho_->rows(); first += blocks_per_band) {
-      const std::size_t end = std::min(first + blocks_per_band, rho_->rows());
+  void for_each(std::size_t first, std::size_t last, const Visitor& visit) {
+    for (; first < last; first += blocks_per_band) {
+      const std::size_t end = std::min(first + blocks_per_band, last);
       const bool moved = find_columns(first, end);
       if (near_.is_empty()) continue;
-      if (moved) near_rows_ = b_rows_.cols(near_);
+      if (moved) near_rows_ = b_rows_->cols(near_);
       const arma::span rows(first * block_size,
                             std::min<std::size_t>(end * block_size, a_->n_rows) - 1);
       entries_ = a_->rows(rows) * near_rows_;
@@ -63,7 +69,7 @@ class Bands {
 
   const BlockWeights* rho_;
   const arma::mat* a_;
-  arma::mat b_rows_;  // As columns.
+  const arma::mat* b_rows_;  // As columns.
   arma::uvec last_seen_;
   std::vector<arma::uword> found_;
   arma::uvec near_;
@@ -76,23 +82,35 @@ class Bands {
 arma::mat tapered_product(const BlockWeights& rho, const arma::mat& a, const arma::mat& b,
                           const arma::mat& columns) {
   arma::mat product(a.n_rows, columns.n_cols, arma::fill::zeros);
-  arma::mat factors;
-  Bands(rho, a, b).for_each(
-      [&](const arma::span& rows, const arma::uvec& near, const arma::mat& entries, bool moved) {
-        if (moved) factors = columns.rows(near);
-        product.rows(rows) = entries * factors;
-      });
+  const arma::mat b_rows = b.t();
+  share_work(rho.rows(), blocks_per_band * grain_for(b.n_elem),
+             [&](std::size_t first, std::size_t last) {
+               arma::mat factors;
+               Bands(rho, a, b_rows)
+                   .for_each(first, last,
+                             [&](const arma::span& rows, const arma::uvec& near,
+                                 const arma::mat& entries, bool moved) {
+                               if (moved) factors = columns.rows(near);
+                               product.rows(rows) = entries * factors;
+                             });
+             });
   return product;
 }
 
 arma::mat tapered_gram(const BlockWeights& rho, const arma::mat& b) {
   arma::mat gram(b.n_rows, b.n_rows, arma::fill::zeros);
-  Bands(rho, b, b).for_each([&](const arma::span& rows, const arma::uvec& near,
-                                const arma::mat& entries, bool /*moved*/) {
-    for (arma::uword j = 0; j < near.n_elem; ++j) {
-      std::copy_n(entries.colptr(j), entries.n_rows, &gram.at(rows.a, near[j]));
-    }
-  });
+  const arma::mat b_rows = b.t();
+  share_work(
+      rho.rows(), blocks_per_band * grain_for(b.n_elem), [&](std::size_t first, std::size_t last) {
+        Bands(rho, b, b_rows)
+            .for_each(first, last,
+                      [&](const arma::span& rows, const arma::uvec& near, const arma::mat& entries,
+                          bool /*moved*/) {
+                        for (arma::uword j = 0; j < near.n_elem; ++j) {
+                          std::copy_n(entries.colptr(j), entries.n_rows, &gram.at(rows.a, near[j]));
+                        }
+                      });
+      });
   return gram;
 }
 

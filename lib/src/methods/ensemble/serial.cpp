@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "numerics/blank_matrix.hpp"
 #include "numerics/kernels/regression.hpp"
 #include "numerics/spans.hpp"
 
@@ -17,11 +19,6 @@ BlockWeights everywhere(std::size_t rows) {
   for (std::size_t block = 0; block < blocks_for(rows); ++block) table.link(block, ones);
   table.close_row();
   return table;
-}
-
-std::span<const BlockWeights::Link> from_block(std::span<const BlockWeights::Link> links,
-                                               std::size_t block) {
-  return {std::ranges::lower_bound(links, block, {}, &BlockWeights::Link::index), links.end()};
 }
 
 void report_influences(const PackedEnsemble& x, std::size_t variables, const BlockWeights& table,
@@ -42,20 +39,16 @@ void report_influences(const PackedEnsemble& x, std::size_t variables, const Blo
   }
 }
 
-}  // namespace
-
-void serial_update(Sample& state, const ScalarObservations& observations, const SerialReach* reach,
-                   const SerialWatcher& watcher) {
-  const std::size_t members = state.size();
+void take_in_turn(PackedEnsemble& x, std::size_t variables, const ScalarObservations& observations,
+                  const SerialReach* reach, const SerialWatcher& watcher) {
+  const Sample& predicted = *observations.predicted;
+  const std::size_t members = predicted.size();
   const std::size_t count = observations.values.n_elem;
-  const SerialReach global = reach != nullptr
-                                 ? SerialReach{}
-                                 : SerialReach{everywhere(state.mean.n_elem), everywhere(count)};
+  const SerialReach global =
+      reach != nullptr ? SerialReach{} : SerialReach{everywhere(variables), everywhere(count)};
   const SerialReach& tables = reach != nullptr ? *reach : global;
 
-  PackedEnsemble x(span_of(state.mean), span_of(state.deviations));
-  PackedEnsemble z(span_of(observations.predicted.mean),
-                   span_of(observations.predicted.deviations));
+  PackedEnsemble z(span_of(predicted.mean), span_of(predicted.deviations));
   arma::vec row(members + 1);
   arma::vec change(members + 1);
   const std::span<const double> deviations = span_of(row).first(members);
@@ -63,13 +56,14 @@ void serial_update(Sample& state, const ScalarObservations& observations, const 
     const double strength = observations.strengths.is_empty() ? 1 : observations.strengths[k];
     if (strength == 0) continue;
     z.read_row(k, span_of(row));
-    const double squares = arma::dot(row.head(members), row.head(members));
+    const double squares =
+        std::transform_reduce(deviations.begin(), deviations.end(), deviations.begin(), 0.0);
     const double r = observations.variances[k];
-    const double total = (squares / state.degrees_of_freedom()) + r;
+    const double total = (squares / predicted.degrees_of_freedom()) + r;
     // With v the predictions' variance, their mean moves by v / (v + r) of the innovation and their
     // deviations, if adjusted, shrink by sqrt(r / (v + r)). The regression's division by v is done
     // here already, so v = 0 needs no special case.
-    const double gain = strength / (state.degrees_of_freedom() * total);
+    const double gain = strength / (predicted.degrees_of_freedom() * total);
     if (observations.perturbations.is_empty()) {
       change = -gain / (1 + std::sqrt(r / total)) * row;
     } else {
@@ -79,14 +73,27 @@ void serial_update(Sample& state, const ScalarObservations& observations, const 
 
     const std::size_t links = reach != nullptr ? k : 0;
     if (watcher) {
-      report_influences(x, state.mean.n_elem, tables.state, tables.state.row(links),
-                        row.head(members),
+      report_influences(x, variables, tables.state, tables.state.row(links), row.head(members),
                         [&](std::size_t i, double influence) { watcher(k, i, influence); });
     }
-    x.regress(tables.state.row(links), tables.state, deviations, span_of(change));
-    z.regress(from_block(tables.observations.row(links), (k + 1) / block_size), tables.observations,
-              deviations, span_of(change));
+    const auto still_to_come =
+        tables.observations.row(links).subspan(reach != nullptr ? 0 : (k + 1) / block_size);
+    PackedEnsemble::regress(
+        {{{&z, still_to_come, &tables.observations}, {&x, tables.state.row(links), &tables.state}}},
+        deviations, span_of(change));
   }
+}
+
+}  // namespace
+
+// The deviations give up their memory while their packed copy is in use.
+void serial_update(Sample& state, const ScalarObservations& observations, const SerialReach* reach,
+                   const SerialWatcher& watcher) {
+  const arma::SizeMat shape = arma::size(state.deviations);
+  PackedEnsemble x(span_of(state.mean), span_of(state.deviations));
+  state.deviations.reset();
+  take_in_turn(x, shape.n_rows, observations, reach, watcher);
+  state.deviations = blank_matrix(shape.n_rows, shape.n_cols);
   x.unpack(span_of(state.mean), span_of(state.deviations));
 }
 

@@ -11,7 +11,7 @@ namespace dasim {
 /// What each observation touches: one row per observation, linking blocks.
 struct SerialReach {
   BlockWeights state;
-  BlockWeights observations;
+  BlockWeights observations;  ///< Only of those that come later.
 };
 
 /// Told, just before an observation is used, of each variable in its reach and of their taper

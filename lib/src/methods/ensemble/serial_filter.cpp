@@ -24,6 +24,11 @@ void SerialFilter::start(const Prior& prior) {
   report_inflation(adaptive_->beliefs());
 }
 
+bool SerialFilter::persist(Archive& archive) {
+  if (adaptive_) archive(*adaptive_);
+  return EnsembleFilter::persist(archive);
+}
+
 void SerialFilter::prepare(arma::mat& members) {
   if (adaptive_) adaptive_->inflate(members);
 }
@@ -32,8 +37,8 @@ const SerialReach* SerialFilter::reach_of(const Observations& observations) {
   if (!localizer_.active()) return nullptr;
   if (localizer_.turn_to(observations.network)) {
     const std::size_t count = rows_per_observation_ * observations.values.n_elem;
-    reach_ = {localizer_.state_weights().transposed(count),
-              localizer_.observation_weights().transposed(count)};
+    reach_.state = localizer_.state_weights().transposed(count);
+    reach_.observations = localizer_.observation_weights().transposed(count, true);
   }
   return &reach_;
 }
@@ -53,12 +58,13 @@ void SerialFilter::update(Sample& state, const Sample& predicted, const Observat
   const ScalarObservations rows =
       rows_for(ScalarObservations::from(predicted, observations), cycle);
   AdaptiveInflation& inflation = *adaptive_;
-  const arma::vec variances = rows.predicted.variance();
+  const arma::vec variances = rows.predicted->variance();
   serial_update(state, rows, reach_of(observations),
                 [&](std::size_t k, std::size_t variable, double influence) {
                   if (k % rows_per_observation_ != 0) return;
-                  inflation.revise(variable, {rows.values[k] - rows.predicted.mean[k], variances[k],
-                                              rows.variances[k], influence, state.size()});
+                  inflation.revise(variable,
+                                   {rows.values[k] - rows.predicted->mean[k], variances[k],
+                                    rows.variances[k], influence, predicted.size()});
                 });
 }
 

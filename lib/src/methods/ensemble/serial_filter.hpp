@@ -18,6 +18,7 @@ class SerialFilter : public EnsembleFilter {
   static Options options();
 
   void start(const Prior& prior) override;
+  bool persist(Archive& archive) override;
 
  private:
   [[nodiscard]] virtual ScalarObservations rows_for(ScalarObservations observations,

@@ -20,6 +20,8 @@ class Climatology final : public Method {
     return {.mean = observations.values - observations.network->observe->apply(estimate_.mean)};
   }
 
+  bool persist(Archive& /*archive*/) override { return true; }
+
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
 
  private:

@@ -50,6 +50,11 @@ class KalmanFilter final : public Method {
             update.innovation_covariance.log_likelihood(innovation)};
   }
 
+  bool persist(Archive& archive) override {
+    archive(estimate_, covariance_, smoother_);
+    return true;
+  }
+
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
   [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const override {
     return covariance_.cols(variables);

@@ -32,6 +32,8 @@ class OptimalInterpolation final : public Method {
             update_->innovation_covariance.log_likelihood(innovation)};
   }
 
+  bool persist(Archive& /*archive*/) override { return true; }
+
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
 
  private:

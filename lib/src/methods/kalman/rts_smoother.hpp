@@ -18,6 +18,7 @@ class RtsSmoother {
 
   /// The estimates of all cycles, given all observations.
   [[nodiscard]] std::vector<Estimate> smooth() const;
+  void persist(Archive& archive) { archive(stages_); }
 
  private:
   struct Stage {
@@ -26,6 +27,8 @@ class RtsSmoother {
     arma::mat transfer;     // (I - K H) M, from the previous analysis error to this one.
     arma::vec pull;         // M' H' Z^-1 d.
     arma::mat information;  // M' H' Z^-1 H M.
+
+    void persist(Archive& archive) { archive(mean, covariance, transfer, pull, information); }
   };
 
   std::vector<Stage> stages_;

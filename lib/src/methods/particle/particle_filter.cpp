@@ -79,6 +79,11 @@ class ParticleFilter final : public Method {
     return innovation;
   }
 
+  bool persist(Archive& archive) override {
+    archive(particles_, weights_, log_weights_, estimate_.equal_weights);
+    return true;
+  }
+
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
 
   [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const override {

@@ -35,7 +35,7 @@ Options PseudoObservations::options() {
 ScalarObservations PseudoObservations::extend(ScalarObservations plain) const {
   if (order_ == 1) return plain;
   const std::size_t count = order_ * plain.values.n_elem;
-  arma::mat predicted(count, plain.predicted.size(), arma::fill::none);
+  arma::mat predicted(count, plain.predicted->size(), arma::fill::none);
   ScalarObservations rows{{}, arma::vec(count), arma::vec(count), arma::ones(count)};
   for (std::size_t k = 0, row = 0; row < count; ++k, row += order_) {
     const auto add = [&](std::size_t order, const arma::rowvec& members, double value,
@@ -44,11 +44,11 @@ ScalarObservations PseudoObservations::extend(ScalarObservations plain) const {
       rows.values(row + order - 1) = value;
       rows.variances(row + order - 1) = variance;
     };
-    const arma::rowvec e = plain.predicted.deviations.row(k);
+    const arma::rowvec e = plain.predicted->deviations.row(k);
     const arma::rowvec e2 = arma::square(e);
-    const double v = plain.values(k) - plain.predicted.mean(k);
+    const double v = plain.values(k) - plain.predicted->mean(k);
     const double r = plain.variances(k);
-    const double p = arma::accu(e2) / plain.predicted.degrees_of_freedom();
+    const double p = arma::accu(e2) / plain.predicted->degrees_of_freedom();
     const double t = arma::mean(e2 % e);
     const double r2 = (2 * r * r) + (4 * r * p);
     add(1, e, v, r);
@@ -63,7 +63,7 @@ ScalarObservations PseudoObservations::extend(ScalarObservations plain) const {
                       std::abs(t) >= least_skewness_ * std::pow(arma::mean(e2), 1.5);
     rows.strengths.subvec(row + 1, row + order_ - 1).fill(used ? damping_ : 0);
   }
-  rows.predicted = Sample(std::move(predicted));
+  rows.predicted = std::make_shared<Sample>(std::move(predicted));
   return rows;
 }
 
@@ -72,7 +72,7 @@ arma::mat PseudoObservations::perturbations(const ScalarObservations& rows,
   const std::size_t count = rows.values.n_elem;
   const arma::umat by_order =
       arma::reshape(arma::regspace<arma::uvec>(0, count - 1), count / order_, order_);
-  arma::mat draws = centred_perturbations(count, rows.predicted.size(), random, cycle)
+  arma::mat draws = centred_perturbations(count, rows.predicted->size(), random, cycle)
                         .rows(arma::vectorise(by_order.t()));
   draws.each_col() %= arma::sqrt(rows.variances);
   return draws;

@@ -18,12 +18,13 @@ class Qef final : public EnsembleFilter {
  private:
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& cycle) override {
-    ScalarObservations rows = powers_.extend(ScalarObservations::from(predicted, observations));
+    const ScalarObservations rows =
+        powers_.extend(ScalarObservations::from(predicted, observations));
+    Sample used = *rows.predicted;
     // A row without spread has no effect.
-    if (!rows.strengths.is_empty()) rows.predicted.deviations.each_col() %= rows.strengths;
+    if (!rows.strengths.is_empty()) used.deviations.each_col() %= rows.strengths;
     if (!rows.variances.is_finite()) throw Divergence("the predicted observations overflowed");
-    solve_.apply(state, rows.predicted, rows.values,
-                 powers_.perturbations(rows, random(), cycle.number),
+    solve_.apply(state, used, rows.values, powers_.perturbations(rows, random(), cycle.number),
                  Covariance::diagonal(rows.variances), observations.network);
   }
 

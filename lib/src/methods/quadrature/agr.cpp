@@ -102,6 +102,11 @@ class Agr final : public Method {
     return innovation;
   }
 
+  bool persist(Archive& archive) override {
+    archive(state_);
+    return true;
+  }
+
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
   [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const override {
     return state_.deviations * state_.deviations.rows(variables).t();

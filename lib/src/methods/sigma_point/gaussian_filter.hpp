@@ -17,6 +17,10 @@ class GaussianFilter : public Method {
   void start(const Prior& prior) final;
   void forecast(const Cycle& cycle) final;
   Innovation analyze(const Cycle& cycle, const Observations& observations) final;
+  bool persist(Archive& archive) final {
+    archive(estimate_, covariance_);
+    return true;
+  }
   [[nodiscard]] const Estimate& estimate() const final { return estimate_; }
   [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const final {
     return covariance_.cols(variables);

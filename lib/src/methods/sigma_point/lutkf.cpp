@@ -66,29 +66,41 @@ class Lutkf final : public Method {
   // Eqs. 18 to 21 and 27, with R divided by the taper. In the span of the weighted deviations this
   // is the LETKF's analysis. Noise that the points never saw passes through unreduced.
   Innovation analyze(const Cycle& /*cycle*/, const Observations& observations) override {
+    estimate_ = {};  // The analysis is where memory peaks.
+    band_.reset();
+    if (localizer_.active() && localizer_.turn_to(observations.network)) {
+      weights_ = localizer_.state_weights();
+    }
     if (inflation_.prior != 1) {
       points_ += (inflation_.prior - 1) * (points_.each_col() - state_.mean);
       state_.deviations *= inflation_.prior;
     }
     const Network& network = *observations.network;
+    // In this order, the least memory is held at once.
+    arma::mat images = network.observe->apply(std::exchange(points_, {}));
     Innovation innovation;
     arma::mat predicted;
-    transform_.rooted_moments(network.observe->apply(points_), innovation.mean, predicted);
+    transform_.rooted_moments(std::exchange(images, {}), innovation.mean, predicted);
     innovation.mean = observations.values - innovation.mean;
     innovation.variance = arma::sum(arma::square(predicted), 1);
 
-    const ScaledObservations scaled(network.error.whiten(std::move(predicted)),
-                                    network.error.whiten(innovation.mean));
     if (localizer_.active()) {
-      if (localizer_.turn_to(observations.network)) weights_ = localizer_.state_weights();
-      local_square_root_analysis(state_, scaled, weights_);
+      local_square_root_analysis(state_, predicted, innovation.mean,
+                                 1 / arma::sqrt(network.error.variances()), weights_);
     } else {
-      EnsembleSpace(scaled).apply_square_root(state_);
+      EnsembleSpace(
+          {network.error.whiten(std::move(predicted)), network.error.whiten(innovation.mean)})
+          .apply_square_root(state_);
     }
     const double noise = unseen_noise_ * inflation_.prior * inflation_.prior;
     set_moments(state_.mean, inflation_.posterior * inflation_.posterior *
                                  (groups_.band_of_root(state_.deviations) + noise * step_noise_));
     return innovation;
+  }
+
+  bool persist(Archive& archive) override {
+    archive(estimate_, band_, state_);
+    return true;
   }
 
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }

@@ -38,7 +38,9 @@ UnscentedTransform UnscentedTransform::in_dimension(std::size_t dimension) const
 double UnscentedTransform::reach() const { return alpha_ * std::sqrt(dimension_ + kappa_); }
 
 arma::mat UnscentedTransform::points(const arma::vec& centre, const arma::mat& root) const {
-  arma::mat points = arma::join_rows(arma::zeros(centre.n_elem), reach() * root, -reach() * root);
+  arma::mat points(centre.n_elem, 1 + (2 * root.n_cols), arma::fill::zeros);
+  points.cols(1, root.n_cols) = reach() * root;
+  points.tail_cols(root.n_cols) = -reach() * root;
   points.each_col() += centre;
   return points;
 }

@@ -89,6 +89,16 @@ arma::mat WindowMethod::covariance_with(const arma::uvec& variables) const {
                                       : arma::mat();
 }
 
+bool WindowMethod::persist(Archive& archive) {
+  archive(window_.start, window_.legs, fresh_legs_);
+  for (Leg& leg : window_.legs) {
+    if (archive.is_reading() && !leg.observations.values.is_empty()) {
+      leg.observations.network = problem_.network_of(leg.cycle.number);
+    }
+  }
+  return true;
+}
+
 void WindowMethod::rerun(Window& window) {
   const arma::mat* before = &window.start;
   for (Leg& leg : window.legs) {

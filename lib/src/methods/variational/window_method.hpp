@@ -14,6 +14,8 @@ struct Leg {
   Observations observations{};  ///< No values if there are none, or if they have been used.
   arma::mat end{};              ///< The state or the members at that time.
   arma::mat forcing{};          ///< If any, what a weak constraint adds after each step.
+
+  void persist(Archive& archive) { archive(cycle, observations.values, end, forcing); }
 };
 
 /// The window starts at the observation time before its first.
@@ -40,6 +42,7 @@ class WindowMethod : public Method {
   std::vector<Estimate> take_smoothed(bool /*last_cycle*/) final {
     return std::exchange(smoothed_, {});
   }
+  bool persist(Archive& archive) final;
 
  protected:
   [[nodiscard]] const Problem& problem() const { return problem_; }

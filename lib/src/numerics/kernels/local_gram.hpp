@@ -8,9 +8,9 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <vector>
 
 #include "numerics/chebyshev.hpp"
@@ -25,14 +25,7 @@ namespace dasim::HWY_NAMESPACE {
 class LocalGram {
  public:
   explicit LocalGram(const LocalTransform& problem)
-      : problem_(&problem), height_(padded_members(problem.members)) {
-    const double* row = problem.scaled_deviations.data();
-    squares_.resize(problem.scaled_innovation.size());
-    for (double& square : squares_) {
-      square = std::transform_reduce(row, row + height_, row, 0.0);
-      row += height_;
-    }
-  }
+      : problem_(&problem), height_(padded_members(problem.members)) {}
 
   /// Turns to the group that starts at this variable. False if no observation tells it anything.
   bool select(std::size_t first) {
@@ -44,7 +37,7 @@ class LocalGram {
     for (std::size_t k = 0; k < links_.size(); ++k) {
       rows_[k] = &problem_->scaled_deviations[links_[k].index * height_];
       weights_[k] = load(&table.weights(links_[k])[first % block_size]);
-      trace = hn::MulAdd(weights_[k], splat(squares_[links_[k].index]), trace);
+      trace = hn::MulAdd(weights_[k], splat(problem_->squares[links_[k].index]), trace);
     }
     store(trace, trace_.data());
     return !hn::AllTrue(LaneTag(), trace == splat(0));
@@ -52,17 +45,36 @@ class LocalGram {
 
   [[nodiscard]] Lanes trace() const { return load(trace_.data()); }
 
+  [[nodiscard]] double largest_trace() const {
+    return hn::AllTrue(LaneTag(), hn::IsFinite(trace())) ? largest(trace()) : HUGE_VAL;
+  }
+  [[nodiscard]] std::size_t observations() const { return rows_.size(); }
+
   /// Forms C if that costs less than applying S and S' in every term, and returns a series that
-  /// covers its eigenvalues, or null.
+  /// covers its eigenvalues. Null if a decomposition costs less than either.
   const ChebyshevSeries* prepare() {
-    if (!hn::AllTrue(LaneTag(), hn::IsFinite(trace()))) return nullptr;
-    const ChebyshevSeries* series = chebyshev_series(largest(trace()));
-    const std::size_t terms = series != nullptr ? series->inverse.size() : most_terms;
+    const ChebyshevSeries* series = chebyshev_series(largest_trace());
+    if (series == nullptr) return nullptr;
+    // In multiplications, over N.
+    const std::size_t terms = series->inverse.size();
     const std::size_t count = rows_.size();
-    formed_ = (count * (height_ + panel_height) / 2) + (terms * height_) < terms * 2 * count;
+    const std::size_t factored = terms * 2 * count;
+    const std::size_t formed = (count * (height_ + panel_height) / 2) + (terms * height_);
+    const std::size_t decomposed = (4 * count * std::min(count, height_)) + 1000;
+    if (decomposed < std::min(factored, formed)) return nullptr;
+    formed_ = formed < factored;
     if (!formed_) return series;
     // The Frobenius norm is a tighter bound than the trace.
-    return chebyshev_series(std::sqrt(largest(form())));
+    return chebyshev_series(std::min(std::sqrt(largest(form())), largest_trace()));
+  }
+
+  /// Each row of W^(1/2) S, followed by its entry of W^(1/2) d.
+  void write_weighted_rows(Lanes* entries) {
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      const Lanes root = hn::Sqrt(weights_[k]);
+      for (std::size_t j = 0; j < problem_->members; ++j) *entries++ = root * splat(rows_[k][j]);
+      *entries++ = root * splat(problem_->scaled_innovation[links_[k].index]);
+    }
   }
 
   /// result = S'W d.
@@ -86,7 +98,6 @@ class LocalGram {
  private:
   using Panel = std::array<Lanes, panel_height>;
 
-  static constexpr std::size_t most_terms = 4096;
   // As many columns as keep their sums in registers: AVX-512 has 32, the others 16.
   static constexpr std::size_t tile_width = lane_count == 8 ? 4 : 2;
 
@@ -196,7 +207,6 @@ class LocalGram {
 
   const LocalTransform* problem_;
   std::size_t height_;
-  std::vector<double> squares_;  // Of every row of S.
   std::span<const BlockWeights::Link> links_;
   std::vector<const double*> rows_;
   std::array<double, lane_count> trace_{};

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/threads.hpp"
+#include "dasim/error.hpp"
 #include "numerics/chebyshev.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -10,6 +12,7 @@
 #include <hwy/highway.h>
 
 #include "numerics/kernels/lanes.hpp"
+#include "numerics/kernels/local_bidiagonal.hpp"
 #include "numerics/kernels/local_gram.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -29,13 +32,8 @@ class GroupAnalysis {
         product_(height_),
         root_(height_) {}
 
-  // False if the group is left alone for want of a series.
-  bool run(std::size_t first) {
-    if (!gram_.select(first)) return true;
-    const ChebyshevSeries* series = gram_.prepare();
-    if (series == nullptr) return false;
-    gram_.weigh_innovation(gradient_.data());
-
+  void run(std::size_t first) {
+    if (!gram_.select(first)) return;
     const std::size_t size = problem_->mean.size();
     const std::size_t count = size - first;
     double* x = &problem_->deviations[first];
@@ -43,7 +41,8 @@ class GroupAnalysis {
     for (std::size_t j = 0; j < height_; ++j) {
       current_[j] = j < problem_->members ? load_first(x + (j * size), count) : splat(0);
     }
-    const Lanes increment = sum_series(*series);
+    const ChebyshevSeries* series = gram_.prepare();
+    const Lanes increment = series != nullptr ? sum_series(*series) : decompose();
     store_first(load_first(mean, count) + increment, count, mean);
     // A variable beyond the reach of all observations keeps its very bits.
     const auto unreached = gram_.trace() == splat(0);
@@ -51,13 +50,22 @@ class GroupAnalysis {
       double* member = x + (j * size);
       store_first(hn::IfThenElse(unreached, load_first(member, count), root_[j]), count, member);
     }
-    return true;
   }
 
  private:
+  // Does what sum_series does.
+  Lanes decompose() {
+    const InverseRootRule* rule = inverse_root_rule(gram_.largest_trace());
+    if (rule == nullptr) throw Divergence("the predicted observations overflowed");
+    gram_.write_weighted_rows(bidiagonal_.rows(gram_.observations(), problem_->members));
+    std::copy_n(current_.data(), problem_->members, root_.data());
+    return bidiagonal_.analyze(root_.data(), *rule);
+  }
+
   // Runs t_0 = x, t_1 = B x, t_k+1 = 2 B t_k - t_k-1 with B = 2 S'WS / bound - I, from x in
   // current_. Leaves A^(-1/2) x in root_, and returns x' A^-1 g.
   Lanes sum_series(const ChebyshevSeries& series) {
+    gram_.weigh_innovation(gradient_.data());
     Lanes* HWY_RESTRICT root = root_.data();
     const Lanes* HWY_RESTRICT gradient = gradient_.data();
     Lanes* product = product_.data();
@@ -95,6 +103,7 @@ class GroupAnalysis {
   const LocalTransform* problem_;
   std::size_t height_;
   LocalGram gram_;
+  LocalBidiagonal bidiagonal_;
   LaneBuffer gradient_;
   LaneBuffer previous_;
   LaneBuffer current_;
@@ -102,13 +111,9 @@ class GroupAnalysis {
   LaneBuffer root_;
 };
 
-void transform_groups(const LocalTransform& problem, std::vector<std::size_t>& declined) {
+void transform_groups(const LocalTransform& problem, std::size_t first, std::size_t end) {
   GroupAnalysis analysis(problem);
-  const std::size_t size = problem.mean.size();
-  for (std::size_t first = 0; first < size; first += lane_count) {
-    if (analysis.run(first)) continue;
-    for (std::size_t i = first; i < std::min(first + lane_count, size); ++i) declined.push_back(i);
-  }
+  for (; first < end; first += lane_count) analysis.run(first);
 }
 
 }  // namespace
@@ -120,10 +125,11 @@ namespace dasim {
 
 HWY_EXPORT(transform_groups);
 
-std::vector<std::size_t> apply_local_transform(const LocalTransform& problem) {
-  std::vector<std::size_t> declined;
-  HWY_DYNAMIC_DISPATCH(transform_groups)(problem, declined);
-  return declined;
+void apply_local_transform(const LocalTransform& problem) {
+  const std::size_t grain = block_size * grain_for(100 * problem.members * problem.members);
+  share_work(problem.mean.size(), grain, [&](std::size_t first, std::size_t end) {
+    HWY_DYNAMIC_DISPATCH(transform_groups)(problem, first, end);
+  });
 }
 
 }  // namespace dasim

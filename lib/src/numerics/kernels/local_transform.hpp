@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <span>
-#include <vector>
 
 #include "numerics/block_weights.hpp"
 
@@ -22,13 +21,13 @@ struct LocalTransform {
   std::span<double> deviations;  ///< n x N, member after member.
   /// S, observation after observation, each filled up with zeros to padded_members(N).
   std::span<const double> scaled_deviations;
+  std::span<const double> squares;            ///< The sum of squares of each of those rows.
   std::span<const double> scaled_innovation;  ///< d, with p entries.
   const BlockWeights* weights;                ///< One row per block of variables.
 };
 
 /// For each variable, with deviations x, taper weights W and A = I + S'WS, adds x' A^-1 S'W d to
-/// the mean and replaces x by A^(-1/2) x. One Chebyshev recurrence on x yields both.
-/// Returns the variables that it left alone because A is too ill-conditioned for that.
-std::vector<std::size_t> apply_local_transform(const LocalTransform& problem);
+/// the mean and replaces x by A^(-1/2) x. Throws Divergence if S is not finite.
+void apply_local_transform(const LocalTransform& problem);
 
 }  // namespace dasim

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/memory.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "numerics/kernels/regression.cpp"
 #include <hwy/foreach_target.h>
@@ -13,28 +15,100 @@ HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE {
 namespace {
 
-void regress_blocks(BlockSlot* slots, std::span<const BlockWeights::Link> links,
-                    const BlockWeights& weights, std::span<const double> regressor,
-                    std::span<const double> change) {
-  const std::size_t members = regressor.size();
-  for (const BlockWeights::Link link : links) {
-    BlockSlot* block = slots + (link.index * (members + 1));
-    for (std::size_t lane = 0; lane < block_size; lane += lane_count) {
-      // Two sums halve the chain of dependent additions.
-      Lanes even = splat(0);
-      Lanes odd = splat(0);
-      std::size_t j = 0;
-      for (; j + 1 < members; j += 2) {
-        even = hn::MulAdd(load(&block[j].values[lane]), splat(regressor[j]), even);
-        odd = hn::MulAdd(load(&block[j + 1].values[lane]), splat(regressor[j + 1]), odd);
-      }
-      if (j < members) even = hn::MulAdd(load(&block[j].values[lane]), splat(regressor[j]), even);
-      const Lanes slope = (even + odd) * load(&weights.weights(link)[lane]);
-      for (j = 0; j <= members; ++j) {
-        double* x = &block[j].values[lane];
-        store(hn::MulAdd(slope, splat(change[j]), load(x)), x);
-      }
+constexpr std::size_t vectors_per_block = block_size / lane_count;
+
+struct Target {
+  BlockSlot* slots;
+  const double* weights;
+};
+
+// Blocks that are taken together share each factor, and hide the delay of each other's sums.
+template <std::size_t Blocks>
+HWY_INLINE void regress_together(const Target* targets, std::span<const double> regressor,
+                                 std::span<const double> change) {
+  constexpr std::size_t count = Blocks * vectors_per_block;
+  std::array<double*, count> x{};
+  std::array<Lanes, count> slopes;
+  for (std::size_t v = 0; v < count; ++v) {
+    x[v] = &targets[v / vectors_per_block].slots->values[v % vectors_per_block * lane_count];
+    slopes[v] = splat(0);
+  }
+  for (std::size_t j = 0; j < regressor.size(); ++j) {
+    const Lanes factor = splat(regressor[j]);
+    for (std::size_t v = 0; v < count; ++v) {
+      slopes[v] = hn::MulAdd(load(x[v] + (j * block_size)), factor, slopes[v]);
     }
+  }
+  for (std::size_t v = 0; v < count; ++v) {
+    slopes[v] = slopes[v] *
+                load(targets[v / vectors_per_block].weights + (v % vectors_per_block * lane_count));
+  }
+  for (std::size_t j = 0; j < change.size(); ++j) {
+    const Lanes factor = splat(change[j]);
+    for (std::size_t v = 0; v < count; ++v) {
+      double* entry = x[v] + (j * block_size);
+      store(hn::MulAdd(slopes[v], factor, load(entry)), entry);
+    }
+  }
+}
+
+template <std::size_t Most>
+HWY_INLINE void regress_some(const Target* targets, std::size_t count,
+                             std::span<const double> regressor, std::span<const double> change) {
+  if (count == Most) {
+    regress_together<Most>(targets, regressor, change);
+  } else if constexpr (Most > 1) {
+    regress_some<Most - 1>(targets, count, regressor, change);
+  }
+}
+
+void regress_blocks(const std::array<PackedEnsemble::Reach, 2>& reaches,
+                    std::span<const double> regressor, std::span<const double> change) {
+  constexpr std::size_t most = std::max<std::size_t>(1, 8 / vectors_per_block);
+  std::array<Target, most> targets{};
+  std::size_t count = 0;
+  for (const PackedEnsemble::Reach& reach : reaches) {
+    for (const BlockWeights::Link link : reach.links) {
+      targets[count++] = {reach.ensemble->block(link.index), reach.weights->weights(link).data()};
+      if (count < most) continue;
+      regress_together<most>(targets.data(), regressor, change);
+      count = 0;
+    }
+  }
+  regress_some<most>(targets.data(), count, regressor, change);
+}
+
+// The last block is filled up with zeros.
+void pack_blocks(std::span<const double> mean, std::span<const double> deviations,
+                 BlockSlot* slot) {
+  const std::size_t rows = mean.size();
+  const auto pack = [&](const double* from, std::size_t count) HWY_ATTR {
+    for (std::size_t i = 0; i < block_size; i += lane_count) {
+      store(i < count ? load_first(from + i, count - i) : splat(0), &slot->values[i]);
+    }
+    ++slot;
+  };
+  for (std::size_t first = 0; first < rows; first += block_size) {
+    for (std::size_t at = first; at < deviations.size(); at += rows) {
+      pack(&deviations[at], rows - first);
+    }
+    pack(&mean[first], rows - first);
+  }
+}
+
+void unpack_blocks(const BlockSlot* slot, std::span<double> mean, std::span<double> deviations) {
+  const std::size_t rows = mean.size();
+  const auto unpack = [&](double* to, std::size_t count) HWY_ATTR {
+    for (std::size_t i = 0; i < std::min(block_size, count); i += lane_count) {
+      store_first(load(&slot->values[i]), count - i, to + i);
+    }
+    ++slot;
+  };
+  for (std::size_t first = 0; first < rows; first += block_size) {
+    for (std::size_t at = first; at < deviations.size(); at += rows) {
+      unpack(&deviations[at], rows - first);
+    }
+    unpack(&mean[first], rows - first);
   }
 }
 
@@ -46,40 +120,28 @@ HWY_AFTER_NAMESPACE();
 namespace dasim {
 
 HWY_EXPORT(regress_blocks);
+HWY_EXPORT(pack_blocks);
+HWY_EXPORT(unpack_blocks);
 
 PackedEnsemble::PackedEnsemble(std::span<const double> mean, std::span<const double> deviations)
-    : members_(deviations.size() / mean.size()), slots_(blocks_for(mean.size()) * (members_ + 1)) {
-  const std::size_t rows = mean.size();
-  BlockSlot* slot = slots_.data();
-  for (std::size_t first = 0; first < rows; first += block_size) {
-    const std::size_t count = std::min(block_size, rows - first);
-    for (std::size_t j = 0; j < members_; ++j) {
-      std::copy_n(&deviations[(j * rows) + first], count, (slot++)->values.data());
-    }
-    std::copy_n(&mean[first], count, (slot++)->values.data());
-  }
+    : members_(deviations.size() / mean.size()),
+      slots_(new BlockSlot[blocks_for(mean.size()) * (members_ + 1)]) {
+  prefer_huge_pages(slots_.get(), deviations.size_bytes());
+  HWY_DYNAMIC_DISPATCH(pack_blocks)(mean, deviations, slots_.get());
 }
 
 void PackedEnsemble::unpack(std::span<double> mean, std::span<double> deviations) const {
-  const std::size_t rows = mean.size();
-  const BlockSlot* slot = slots_.data();
-  for (std::size_t first = 0; first < rows; first += block_size) {
-    const std::size_t count = std::min(block_size, rows - first);
-    for (std::size_t j = 0; j < members_; ++j) {
-      std::copy_n((slot++)->values.data(), count, &deviations[(j * rows) + first]);
-    }
-    std::copy_n((slot++)->values.data(), count, &mean[first]);
-  }
+  HWY_DYNAMIC_DISPATCH(unpack_blocks)(slots_.get(), mean, deviations);
 }
 
 void PackedEnsemble::read_row(std::size_t row, std::span<double> values) const {
-  const BlockSlot* block = &slots_[row / block_size * (members_ + 1)];
-  for (std::size_t j = 0; j <= members_; ++j) values[j] = block[j].values[row % block_size];
+  const BlockSlot* slots = block(row / block_size);
+  for (std::size_t j = 0; j <= members_; ++j) values[j] = slots[j].values[row % block_size];
 }
 
-void PackedEnsemble::regress(std::span<const BlockWeights::Link> links, const BlockWeights& weights,
-                             std::span<const double> regressor, std::span<const double> change) {
-  HWY_DYNAMIC_DISPATCH(regress_blocks)(slots_.data(), links, weights, regressor, change);
+void PackedEnsemble::regress(const std::array<Reach, 2>& reaches, std::span<const double> regressor,
+                             std::span<const double> change) {
+  HWY_DYNAMIC_DISPATCH(regress_blocks)(reaches, regressor, change);
 }
 
 }  // namespace dasim

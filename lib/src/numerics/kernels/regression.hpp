@@ -2,8 +2,8 @@
 
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <span>
-#include <vector>
 
 #include "numerics/block_weights.hpp"
 
@@ -25,14 +25,25 @@ class PackedEnsemble {
   /// Copies one variable's N deviations and then its mean.
   void read_row(std::size_t row, std::span<double> values) const;
 
-  /// For each variable x of the linked blocks, with taper weight w: x += w (x . regressor) change.
+  /// The blocks of an ensemble that an observation reaches.
+  struct Reach {
+    PackedEnsemble* ensemble;
+    std::span<const BlockWeights::Link> links;
+    const BlockWeights* weights;
+  };
+
+  /// For each variable x in reach, with taper weight w: x += w (x . regressor) change.
   /// The regressor has N entries; the change has N for the deviations and then one for the mean.
-  void regress(std::span<const BlockWeights::Link> links, const BlockWeights& weights,
-               std::span<const double> regressor, std::span<const double> change);
+  static void regress(const std::array<Reach, 2>& reaches, std::span<const double> regressor,
+                      std::span<const double> change);
+
+  [[nodiscard]] BlockSlot* block(std::size_t number) const {
+    return &slots_[number * (members_ + 1)];
+  }
 
  private:
   std::size_t members_;
-  std::vector<BlockSlot> slots_;
+  std::unique_ptr<BlockSlot[]> slots_;  // NOLINT(*-c-arrays): a vector would first fill it.
 };
 
 }  // namespace dasim

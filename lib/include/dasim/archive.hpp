@@ -1,0 +1,69 @@
+#pragma once
+
+#include <armadillo>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+namespace dasim {
+
+/// Turns values into bytes, or bytes back into values. One list of values serves both directions:
+///
+///     void persist(Archive& archive) { archive(mean_, history_); }
+///
+/// It takes numbers and plain structures of them, dense matrices, strings, standard sequences,
+/// optionals, and whatever has such a member function.
+class Archive {
+ public:
+  /// For writing.
+  Archive() = default;
+  /// For reading. The bytes must outlive it. It throws RunError if they end too soon.
+  explicit Archive(std::string_view bytes) : unread_(bytes), reading_(true) {}
+
+  [[nodiscard]] bool is_reading() const { return reading_; }
+  /// What has been written.
+  [[nodiscard]] std::string take() { return std::exchange(written_, {}); }
+
+  template <typename... Values>
+  void operator()(Values&... values) {
+    (transfer(values), ...);
+  }
+
+ private:
+  void copy(void* data, std::size_t size);
+  /// Transfers a count of items, each of which takes at least so many bytes.
+  std::size_t count(std::size_t own, std::size_t item_bytes);
+
+  template <typename Value>
+  void transfer(Value& value) {
+    static_assert(!std::is_pointer_v<Value>);
+    if constexpr (std::is_trivially_copyable_v<Value>) {
+      copy(&value, sizeof value);
+    } else if constexpr (requires { value.persist(*this); }) {
+      value.persist(*this);
+    } else if constexpr (requires { value.memptr(); }) {
+      const std::size_t element = sizeof(typename Value::elem_type);
+      const std::size_t rows = count(value.n_rows, 0);
+      const std::size_t columns = count(value.n_cols, rows * element);
+      value.set_size(rows, columns);
+      copy(value.memptr(), value.n_elem * element);
+    } else if constexpr (requires { value.has_value(); }) {
+      const bool present = count(value.has_value() ? 1 : 0, 1) > 0;
+      if (reading_) value = present ? Value(std::in_place) : Value();
+      if (value.has_value()) transfer(*value);
+    } else if constexpr (std::is_same_v<Value, std::string>) {
+      value.resize(count(value.size(), 1));
+      copy(value.data(), value.size());
+    } else {
+      if constexpr (requires { value.resize(0); }) value.resize(count(value.size(), 1));
+      for (auto& item : value) transfer(item);
+    }
+  }
+
+  std::string written_;
+  std::string_view unread_;
+  bool reading_ = false;
+};
+
+}  // namespace dasim
