@@ -4,6 +4,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 RESULTS ?= results
 PREFIX ?= /usr/local
+FUZZ_SECONDS ?= 60
 DASIM := $(BUILD)/dasim
 RECIPES := $(patsubst experiments/%.toml,%,$(wildcard experiments/*/*.toml))
 
@@ -17,7 +18,7 @@ export CMAKE_GENERATOR ?= $(if $(wildcard $(BUILD)/Makefile),Unix Makefiles,$(if
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
 .PHONY: all run test figures reproduce check check-quick references retune bench bench-scale lint format docs
-.PHONY: install clean help tools
+.PHONY: install package sanitize fuzz clean help tools
 .SECONDARY:
 
 all: ## Build build/dasim, installing nothing
@@ -39,6 +40,31 @@ test: ## Install what is missing, build, and run the tests
 
 install: all ## Install the program, library and recipes; honours PREFIX and DESTDIR
 	DESTDIR="$(DESTDIR)" cmake --install $(BUILD) --prefix "$(PREFIX)"
+
+package: ## Build a .deb of the working tree and a source archive of the last commit
+	@tools/setup.sh build package
+	$(call build,dasim_program)
+	cd $(BUILD) && cpack
+	name=dasim-$$($(DASIM) --version | cut -d ' ' -f 2) && git archive --prefix=$$name/ --output=$(BUILD)/$$name.tar.gz HEAD
+
+# The flags are in the environment, so that they also reach the programs that the tests build.
+sanitize fuzz: export CXX = clang++-19
+sanitize fuzz: export CXXFLAGS = -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined$(COVERAGE) -fno-sanitize-recover=all
+sanitize fuzz: export ASAN_OPTIONS = detect_leaks=1
+sanitize fuzz: override CMAKE_FLAGS += -DCMAKE_BUILD_TYPE=None -DDASIM_WITH_MPI=OFF
+sanitize: override BUILD := $(BUILD)/sanitize
+fuzz: override BUILD := $(BUILD)/fuzz
+fuzz: COVERAGE = ,fuzzer-no-link
+
+sanitize: ## Run the tests under Clang's address and undefined-behaviour sanitizers
+	@tools/setup.sh build test sanitize
+	$(call build,all,-DDASIM_BUILD_TESTS=ON)
+	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --timeout 3600
+
+fuzz: ## Fuzz the CSV, obs_seq, checkpoint and recipe readers, each for FUZZ_SECONDS
+	@tools/setup.sh build sanitize
+	$(call build,dasim_fuzz,-DDASIM_BUILD_FUZZER=ON)
+	tools/fuzz/run.sh $(BUILD) $(FUZZ_SECONDS)
 
 figures: tools $(RECIPES:%=$(RESULTS)/%/index.html) ## Run what is out of date, and draw every figure
 

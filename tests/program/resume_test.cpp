@@ -141,7 +141,7 @@ TEST_CASE("Damaged work is reported and done again, on any number of threads") {
 TEST_CASE("Resuming refuses other inputs and a newer format, and keeps the work") {
   const StoppedRun run(SIGKILL, 100);
   CHECK_THAT(refusal(run.folder, StoppedRun::command() + set({"method.members=6"})),
-             mentions("it had 'members = 5' where it has 'members = 6'"));
+             mentions("it had 'method.members=5' where it has 'method.members=6'"));
   const std::string script = bytes_of(run.folder / "watched.py");
   run.folder.write("watched.py", script + "\n");
   CHECK_THAT(refusal(run.folder, StoppedRun::command()), mentions("watched.py with checksum"));

@@ -12,7 +12,7 @@ Outcome follow(const Scratch& folder, const std::string& page, const std::string
   REQUIRE(run_program(folder, {"cmake", "--install", fs::path(DASIM_PROGRAM).parent_path(),
                                "--prefix", prefix})
               .status == 0);
-  fs::copy(prefix / "share/dasim/examples" / example, folder.path());
+  if (!example.empty()) fs::copy(prefix / "share/dasim/examples" / example, folder.path());
   std::string script =
       R"(export PATH="$PWD/installed/bin:$PATH" CPATH="$PWD/installed/include" CMAKE_PREFIX_PATH="$PWD/installed")";
   const std::string text = bytes_of(fs::path(DASIM_ROOT) / "docs" / page);
@@ -24,6 +24,36 @@ Outcome follow(const Scratch& folder, const std::string& page, const std::string
   INFO(outcome.out << outcome.err);
   REQUIRE(outcome.status == 0);
   return outcome;
+}
+
+TEST_CASE("An installation finds its own recipes, and has a manual page and completion") {
+  const Scratch folder;
+  REQUIRE(run_program(folder, {"DESTDIR=" + folder.path().string(), "cmake", "--install",
+                               fs::path(DASIM_PROGRAM).parent_path(), "--prefix", "/opt/x"})
+              .status == 0);
+  const fs::path share = folder / "opt/x/share";
+  fs::copy(share / "dasim/experiments/4dvar/collapse.toml",
+           share / "dasim/experiments/4dvar/only-here.toml");
+  CHECK_THAT(bytes_of(share / "man/man1/dasim.1"),
+             mentions(".SS verify-model") && mentions("\\-\\-resume"));
+  const auto completion = [&](const std::string& words) {
+    const std::string script =
+        ". opt/x/share/bash-completion/completions/dasim; COMP_WORDS=(opt/x/bin/dasim " + words +
+        "); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _dasim; echo ${COMPREPLY[*]}";
+    return run_program(folder, {"bash", "-c", script}).out;
+  };
+  CHECK(completion("ver") == "verify-model\n");
+  CHECK(completion("4dvar --quick onl") == "only-here\n");
+  CHECK(completion("run --res") == "--resume\n");
+  CHECK(completion("new --method le") == "letkf\n");
+}
+
+TEST_CASE("The first tutorial works as written") {
+  const Scratch folder;
+  follow(folder, "tutorial.md", "");
+  const auto rows = rows_of(folder / "results/tuned/summary.csv");
+  CHECK(rows.at(0).at("status") == "diverged");
+  CHECK(number(rows.at(1), "rmse_analysis") < 0.25);
 }
 
 TEST_CASE("The tutorial on one's own model works as written") {

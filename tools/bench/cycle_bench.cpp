@@ -39,7 +39,7 @@ std::vector<CycleCase> letkf_cases() {
 // Taken before chaos has made much of the rounding.
 arma::vec early_analysis(Case one) {
   auto scenario = std::make_shared<Scenario>(*one.scenario);
-  scenario->cycles /= scenario->cycles > 100 ? 30 : 3;
+  scenario->cycles /= scenario->cycles > 100 ? 30U : 3U;
   one.scenario = scenario;
   arma::vec last;
   run_case(one, 0, {.states = true}, {[&](const CycleRecord& record) {

@@ -13,4 +13,8 @@ install(FILES tools/cmake/dasimConfig.cmake ${PROJECT_BINARY_DIR}/dasimConfigVer
 # The program looks for its recipes in share/dasim beside its own folder.
 install(DIRECTORY experiments reference_results tools/examples DESTINATION share/dasim)
 install(DIRECTORY docs/ TYPE DOC)
-install(FILES LICENSE TYPE DOC)
+install(FILES LICENSE CITATION.cff TYPE DOC)
+install(FILES tools/package/dasim.bash DESTINATION share/bash-completion/completions RENAME dasim)
+install(CODE "execute_process(COMMAND \"${PROJECT_SOURCE_DIR}/tools/package/man_page.sh\"
+  \"$<TARGET_FILE:dasim_program>\" \"${PROJECT_BINARY_DIR}/dasim.1\" COMMAND_ERROR_IS_FATAL ANY)")
+install(FILES ${PROJECT_BINARY_DIR}/dasim.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

@@ -43,6 +43,7 @@ struct NetworkTraits {
   bool correlated = false;
   bool located = true;
   bool differentiable = true;
+  std::size_t most_observations = 0;  ///< At one time.
 };
 
 }  // namespace dasim

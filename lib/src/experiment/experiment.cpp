@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/limits.hpp"
 #include "core/registry.hpp"
 #include "core/values.hpp"
 #include "experiment/parameter_estimation.hpp"
@@ -16,8 +17,6 @@
 
 namespace dasim {
 namespace {
-
-constexpr double most_cases = 1e5;
 
 OutputRequest read_output(const Section& section) {
   const Settings settings = section.settings();
@@ -69,6 +68,18 @@ void require_manageable(const Recipe& recipe) {
         fmt::format("the sweeps form {:g} cases, and at most {:g} are allowed; shorten "
                     "the lists or split the recipe",
                     cases, most_cases));
+  }
+  const Value& repeats = *recipe.section("run").table.find("repeats");
+  const auto* swept = std::get_if<Value::List>(&repeats.data);
+  const double runs =
+      cases *
+      as_number(swept != nullptr ? *std::ranges::max_element(*swept, {}, as_number) : repeats)
+          .value_or(1);
+  if (runs > most_runs) {
+    throw InputError(repeats.origin,
+                     fmt::format("'run.repeats' makes {:g} runs of all cases, and at most {:g} are "
+                                 "allowed; make it smaller or split the recipe",
+                                 runs, most_runs));
   }
 }
 

@@ -6,6 +6,7 @@
 #include <deque>
 #include <set>
 
+#include "core/limits.hpp"
 #include "core/registry.hpp"
 #include "core/validation.hpp"
 #include "core/values.hpp"
@@ -67,6 +68,12 @@ class Draft {
         throw InputError(table.origin, fmt::format("only one [{}] is allowed", table.name));
       }
       tables_.push_back(std::move(table));
+    }
+    if (std::ranges::count(tables_, "method", &Table::name) >
+        static_cast<std::ptrdiff_t>(most_methods)) {
+      throw InputError(
+          Origin{path.string()},
+          fmt::format("may have at most {} methods; use lists to sweep their keys", most_methods));
     }
     label_methods();
   }
@@ -289,6 +296,21 @@ Recipe load_recipe(const std::filesystem::path& path, const Overrides& overrides
     draft.finish();
   }
   return recipe;
+}
+
+std::string deliberate_settings(const Table& table, const Options& options,
+                                std::string_view ending) {
+  std::vector<std::string> lines;
+  for (const auto& [key, value] : table.entries) {
+    const Option* option = find_option(options, key);
+    const bool is_path = option != nullptr && option->type == Type::path;
+    const std::string text =
+        is_path ? std::filesystem::path(to_plain(value)).filename().string() : to_toml(value);
+    if (option != nullptr && option->fallback && to_toml({*option->fallback}) == text) continue;
+    lines.push_back(fmt::format("{}={}{}", table.qualified(key), text, ending));
+  }
+  std::ranges::sort(lines);
+  return fmt::format("{}", fmt::join(lines, ""));
 }
 
 std::string resolved_text(const Recipe& recipe) {

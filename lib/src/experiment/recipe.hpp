@@ -66,4 +66,9 @@ bool is_presentation(const Table& section);
 /// A recipe that states every setting and gives the same tables from any folder.
 std::string resolved_text(const Recipe& recipe);
 
+/// The entries that differ from their defaults, in a fixed order and with files by their names
+/// alone. So the text outlasts new keys, and a move of the folder.
+std::string deliberate_settings(const Table& table, const Options& options,
+                                std::string_view ending = ";");
+
 }  // namespace dasim

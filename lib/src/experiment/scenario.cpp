@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/limits.hpp"
 #include "core/registry.hpp"
 #include "core/validation.hpp"
 #include "experiment/parameter_estimation.hpp"
@@ -51,6 +52,14 @@ std::shared_ptr<const Model> varied_model(const Scenario& scenario, const Table&
     settings.refuse("dt", "must divide the times between observations");
   }
   return varied;
+}
+
+std::shared_ptr<const Model> make_named_model(const Settings& settings) {
+  if (settings.has("size")) {
+    require_room(settings, "size",
+                 numbers_per_variable * static_cast<double>(settings.count("size")));
+  }
+  return find_named(models(), settings.text("name"), "model").make(settings);
 }
 
 bool has_own_truth(const Recipe& recipe) { return !recipe.section("truth").table.entries.empty(); }
@@ -121,6 +130,10 @@ std::size_t read_forecast_count(const Settings& propagation, const Model& model)
                        fmt::format("compares whole covariances, which allows {} variables, not {}",
                                    largest, model.size()));
   }
+  if (propagation.has("reference_members")) {
+    require_room(propagation, "reference_members",
+                 static_cast<double>(propagation.count("reference_members") * model.size()));
+  }
   return propagation.counts("steps").n_elem;
 }
 
@@ -144,6 +157,9 @@ void read_sampled_prior(const Recipe& recipe, Scenario& scenario) {
     recipe.spin_up[0].settings().refuse(
         "name", "needs a truth to observe, and observations from a file have none");
   }
+  require_room(scenario.climatology, "samples",
+               static_cast<double>(scenario.climatology.count("samples")) *
+                   static_cast<double>(scenario.forecast.model->size()));
   scenario.climatology_key =
       fmt::format("seed {}, time {}\n{}{}", scenario.seed, scenario.prior.time,
                   lines_without(truth_settings(recipe).table(), {}),
@@ -171,7 +187,7 @@ void read_sampled_prior(const Recipe& recipe, Scenario& scenario) {
 }  // namespace
 
 NoisyModel::NoisyModel(const Settings& settings)
-    : model(find_named(models(), settings.text("name"), "model").make(settings)),
+    : model(make_named_model(settings)),
       noise(read_covariance(settings, model->size(), "noise_")) {}
 
 Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
@@ -207,8 +223,13 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
 }
 
 Problem Scenario::problem(Dynamics& dynamics, const RandomSource& random) const {
+  NetworkTraits networks = observations.instruments.traits();
+  if (!observations.is_twin()) networks.most_observations = 0;
+  for (const RecordedTime& time : observations.record) {
+    networks.most_observations = std::max(networks.most_observations, time.values.size());
+  }
   return {.dynamics = &dynamics,
-          .networks = observations.instruments.traits(),
+          .networks = networks,
           .random = random,
           .vary_model = [this](const Table& changes) { return varied_model(*this, changes); }};
 }

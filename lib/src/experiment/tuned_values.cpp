@@ -38,21 +38,6 @@ TunedKey read_range(const Table& method, const Option& option, const Value& rang
   return key;
 }
 
-// The entries that differ from their defaults, in a fixed order.
-std::string deliberate_settings(const Table& table, const Options& options) {
-  std::vector<std::string> lines;
-  for (const auto& [key, value] : table.entries) {
-    const Option* option = find_option(options, key);
-    const bool is_path = option != nullptr && option->type == Type::path;
-    const std::string text =
-        is_path ? std::filesystem::path(to_plain(value)).filename().string() : to_toml(value);
-    if (option != nullptr && option->fallback && to_toml({*option->fallback}) == text) continue;
-    lines.push_back(fmt::format("{}={};", table.qualified(key), text));
-  }
-  std::ranges::sort(lines);
-  return fmt::format("{}", fmt::join(lines, ""));
-}
-
 }  // namespace
 
 std::vector<TunedKey> extract_tuned_keys(Table& method, const Options& options) {

@@ -138,6 +138,7 @@ void NetcdfEnsemble::choose_variables(const NetcdfFile& file) {
           fmt::format("'{}' does not hold numbers for each member; leave it out with --variables",
                       name));
     }
+    file.require_room_for(variable);
     grids.push_back(read_grid(file, variable, member));
   }
 }

@@ -159,7 +159,17 @@ arma::vec NetcdfFile::numbers(const Variable& variable, const char* attribute) c
   return values;
 }
 
+void NetcdfFile::require_room_for(const Variable& variable) const {
+  if (const std::string lack = lack_of_room(2 * static_cast<double>(variable.size()));
+      !lack.empty()) {
+    throw InputError(Origin{source_},
+                     fmt::format("'{}' {}; leave it out with --variables, or split the file",
+                                 variable.name, lack));
+  }
+}
+
 arma::vec NetcdfFile::read(const Variable& variable) const {
+  require_room_for(variable);
   arma::vec values(variable.size(), arma::fill::none);
   check(nc_get_var_double(id_, variable.id, values.memptr()), variable.name);
   return values;

@@ -51,6 +51,8 @@ class NetcdfFile {
   [[nodiscard]] arma::vec numbers(const Variable& variable, const char* attribute) const;
 
   /// As stored, the last dimension fastest.
+  /// Throws InputError if it cannot fit into memory.
+  void require_room_for(const Variable& variable) const;
   [[nodiscard]] arma::vec read(const Variable& variable) const;
   void write(const Variable& variable, const arma::vec& values);
 

@@ -291,8 +291,7 @@ bool ObsSeq::recognizes(const std::filesystem::path& path) {
 ObsSeq::ObsSeq(const std::filesystem::path& path)
     : source(path.string()), binary(is_binary_sequence(first_bytes(path, 16))) {
   if (binary) {
-    read_sequence(BinaryRecords(source, first_bytes(path, std::filesystem::file_size(path))),
-                  *this);
+    read_sequence(BinaryRecords(source, read_file(path)), *this);
   } else {
     read_sequence(TextRecords(source, read_text_file(path)), *this);
   }

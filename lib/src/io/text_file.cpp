@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <iterator>
 #include <optional>
 #include <system_error>
 
@@ -56,15 +55,36 @@ std::string with_plain_line_ends(std::string_view text) {
 
 }  // namespace
 
-std::string read_text_file(const std::filesystem::path& path) {
+std::string read_file(const std::filesystem::path& path, std::size_t most_bytes) {
   const Origin origin{path.string()};
-  std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) {
+  std::error_code no_size;
+  if (std::filesystem::is_directory(path, no_size)) {
     throw InputError(origin, "is a folder, not a file");
   }
   std::ifstream stream(path, std::ios::binary);
   if (!stream) throw InputError(origin, "cannot be read: " + last_system_error());
-  const auto decoded = decode({std::istreambuf_iterator<char>(stream), {}});
+  const auto require_within_limit = [&](std::uintmax_t size) {
+    if (size <= most_bytes) return;
+    throw InputError(
+        origin, fmt::format("is larger than {} MB; split it, or give a large ensemble as netCDF",
+                            most_bytes / 1'000'000));
+  };
+  std::string bytes;
+  if (const std::uintmax_t size = std::filesystem::file_size(path, no_size); !no_size) {
+    require_within_limit(size);
+    bytes.reserve(size);
+  }
+  std::string chunk(1U << 16U, '\0');
+  while (stream.read(chunk.data(), std::ssize(chunk)).gcount() > 0) {
+    bytes.append(chunk, 0, static_cast<std::size_t>(stream.gcount()));
+    require_within_limit(bytes.size());
+  }
+  return bytes;
+}
+
+std::string read_text_file(const std::filesystem::path& path, std::size_t most_bytes) {
+  const Origin origin{path.string()};
+  const auto decoded = decode(read_file(path, most_bytes));
   if (!decoded || decoded->find('\0') != std::string::npos) {
     throw InputError(origin, "is not a text file; save it as plain text in UTF-8");
   }

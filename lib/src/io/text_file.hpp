@@ -4,12 +4,17 @@
 #include <fstream>
 #include <string>
 #include <string_view>
+#include "core/limits.hpp"
 
 namespace dasim {
 
 /// A text file as UTF-8 with "\n" line ends. Takes UTF-8, UTF-16 and Windows-1252, with or without
 /// a byte-order mark, and any line end. Throws InputError.
-std::string read_text_file(const std::filesystem::path& path);
+std::string read_text_file(const std::filesystem::path& path,
+                           std::size_t most_bytes = largest_text_bytes);
+/// A file's bytes as they are. Throws InputError.
+std::string read_file(const std::filesystem::path& path,
+                      std::size_t most_bytes = largest_text_bytes);
 
 /// At most so many, as they are. Empty unless it is a plain file, so that a pipe loses none.
 std::string first_bytes(const std::filesystem::path& path, std::size_t count);

@@ -7,6 +7,7 @@
 #include <charconv>
 #include <sstream>
 
+#include "core/limits.hpp"
 #include "core/text.hpp"
 #include "core/values.hpp"
 #include "io/text_file.hpp"
@@ -56,6 +57,10 @@ class Converter {
         add_section(table.qualified(key.str()), *element.as_table(), nested);
       }
     }
+    if (table.entries.size() > most_section_keys) {
+      throw InputError(table.origin,
+                       fmt::format("a section may have at most {} keys", most_section_keys));
+    }
     sort_by_line(table);
     sections.push_back(std::move(table));
     sections.insert(sections.end(), nested.begin(), nested.end());
@@ -82,7 +87,36 @@ class Converter {
   bool with_lines_;
 };
 
+// Where the comment or string that starts here ends.
+std::size_t end_of_free_text(std::string_view text, std::size_t start) {
+  if (text[start] == '#') return std::min(text.find('\n', start), text.size()) - 1;
+  const bool triple = text.substr(start, 3) == std::string(3, text[start]);
+  const std::string_view quote = text.substr(start, triple ? 3 : 1);
+  std::size_t at = start + quote.size();
+  while (at < text.size() && !text.substr(at).starts_with(quote)) {
+    at += text[at] == '\\' && quote[0] == '"' ? 2U : 1U;
+  }
+  at += quote.size();
+  while (triple && at < text.size() && text[at] == quote[0]) ++at;
+  return at - 1;
+}
+
+// toml++ limits the nesting of values, but recurses without limit on the parts of a key.
+void require_shallow_keys(std::string_view text, const std::string& source) {
+  std::size_t dots = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char c = text[at];
+    if (c == '#' || c == '"' || c == '\'') at = end_of_free_text(text, at);
+    if (c == '\n' || c == ',' || c == '=') dots = 0;
+    if (c == '.' && ++dots == deepest_key) {
+      const auto line = static_cast<std::size_t>(std::ranges::count(text.substr(0, at), '\n')) + 1;
+      throw InputError({source, line}, fmt::format("a key may have at most {} parts", deepest_key));
+    }
+  }
+}
+
 Table::Entry parse_argument(const std::string& key, std::string_view text, const Origin& origin) {
+  if (text.starts_with('[') || text.starts_with('{')) require_shallow_keys(text, origin.source);
   try {
     const toml::table parsed = toml::parse(fmt::format("value = {}", text));
     Table flat;
@@ -108,7 +142,9 @@ Table::Entry parse_argument(const std::string& key, std::string_view text, const
 TomlFile read_toml_file(const std::filesystem::path& path) {
   toml::table root;
   try {
-    root = toml::parse(read_text_file(path));
+    const std::string text = read_text_file(path, largest_recipe_bytes);
+    require_shallow_keys(text, path.string());
+    root = toml::parse(text);
   } catch (const toml::parse_error& error) {
     throw InputError({path.string(), error.source().begin.line},
                      fmt::format("this is not valid TOML. {}", error.description()));
@@ -132,7 +168,7 @@ TomlFile read_toml_file(const std::filesystem::path& path) {
 }
 
 Table::Entry parse_assignment(std::string_view assignment) {
-  const Origin origin{fmt::format("--set {}", assignment)};
+  const Origin origin{fmt::format("--set {}", shortened(assignment, 100))};
   const std::size_t equals = assignment.find('=');
   if (equals == std::string_view::npos || equals == 0) throw InputError(origin, "write KEY=VALUE");
   return parse_argument(std::string(trim(assignment.substr(0, equals))),

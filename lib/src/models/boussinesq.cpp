@@ -1,5 +1,6 @@
 #include <numbers>
 
+#include "core/limits.hpp"
 #include "models/ode_model.hpp"
 #include "models/registry.hpp"
 #include "numerics/kernels/channel.hpp"
@@ -17,6 +18,9 @@ double layer_coordinate(const Settings& settings, double z) {
 
 // King et al. (2020), eq. 5.1, with the base wind (V / 2) (1 + tanh s).
 ChannelFlow shear_flow(const Settings& settings) {
+  require_room(
+      settings, "nx",
+      2 * numbers_per_variable * static_cast<double>(settings.count("nx") * settings.count("nz")));
   const double depth = settings.real("depth");
   const double length = settings.real("length");
   const double thickness = depth / settings.real("sharpness");

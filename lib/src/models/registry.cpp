@@ -6,19 +6,11 @@ namespace dasim {
 namespace {
 
 std::vector<ModelEntry>& model_entries() {
-  // clang-format off
   static std::vector<ModelEntry> entries = {
-      linear_model(),
-      polynomial_model(),
-      lorenz63_model(),
-      lorenz96_model(),
-      kuramoto_sivashinsky_model(),
-      kdv_model(),
-      boussinesq_model(),
-      plugin_model(),
-      command_model(),
+#define DASIM_ENTRY(function) function(),
+#include "models/list.inc"
+#undef DASIM_ENTRY
   };
-  // clang-format on
   return entries;
 }
 

@@ -16,14 +16,8 @@ std::unique_ptr<Model> construct_model(const Settings& settings) {
 Option time_step_option(double fallback);
 Option spin_up_option(double fallback);
 
-ModelEntry linear_model();
-ModelEntry polynomial_model();
-ModelEntry lorenz63_model();
-ModelEntry lorenz96_model();
-ModelEntry kuramoto_sivashinsky_model();
-ModelEntry kdv_model();
-ModelEntry boussinesq_model();
-ModelEntry plugin_model();
-ModelEntry command_model();
+#define DASIM_ENTRY(function) ModelEntry function();
+#include "models/list.inc"
+#undef DASIM_ENTRY
 
 }  // namespace dasim

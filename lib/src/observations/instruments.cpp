@@ -6,7 +6,8 @@ NetworkTraits Instruments::traits() const {
   return {.linear = response == Response::identity,
           .correlated = !error.is_diagonal(),
           .located = !positions.is_empty(),
-          .differentiable = !own_operator || own_operator->has_derivatives()};
+          .differentiable = !own_operator || own_operator->has_derivatives(),
+          .most_observations = size()};
 }
 
 std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting) const {

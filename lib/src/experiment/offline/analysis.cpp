@@ -169,8 +169,10 @@ AnalysisReport analyze_file(const AnalysisRequest& request) {
   const Response response = read_response(settings);
   const Covariance no_noise;
   Dynamics dynamics(model, no_noise);
-  const NetworkTraits traits{response == Response::identity, !rows.error.is_diagonal(),
-                             !rows.positions.is_empty()};
+  const NetworkTraits traits{.linear = response == Response::identity,
+                             .correlated = !rows.error.is_diagonal(),
+                             .located = !rows.positions.is_empty(),
+                             .most_observations = rows.usable.n_elem};
   const auto method = entry.make(
       settings,
       {.dynamics = &dynamics, .networks = traits, .random = {request.seed}, .wants_sample = true});

@@ -5,6 +5,7 @@
 #include "core/digest.hpp"
 #include "core/validation.hpp"
 #include "core/values.hpp"
+#include "experiment/tuned_values.hpp"
 #include "io/text_file.hpp"
 
 namespace dasim {
@@ -28,17 +29,22 @@ void describe_files(const Value& value, const std::filesystem::path& folder, std
 }  // namespace
 
 std::string describe_inputs(const Recipe& recipe, bool retune) {
-  std::string text =
-      fmt::format("{}\n{}", retune ? "--retune" : "no --retune", resolved_text(recipe));
+  std::string text = retune ? "--retune\n" : "no --retune\n";
   for (const auto* sections : {&recipe.shared, &recipe.spin_up, &recipe.methods}) {
     for (const Section& section : *sections) {
+      Table table = with_tuning_ranges(section);
       const Value* folder = section.table.find("folder");
-      for (const auto& [key, value] : section.table.entries) {
+      table.erase("folder");
+      text += deliberate_settings(table, section.options, "\n");
+      for (const auto& [key, value] : table.entries) {
         const Option* option = find_option(section.options, key);
         if (option != nullptr && option->type == Type::path) describe_files(value, {}, text);
         if (key == "command" && folder != nullptr) describe_files(value, to_plain(*folder), text);
       }
     }
+  }
+  for (const auto* tables : {&recipe.presentation, &recipe.tuned}) {
+    for (const Table& table : *tables) text += deliberate_settings(table, {}, "\n");
   }
   return text;
 }

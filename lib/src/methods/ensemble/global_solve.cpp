@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "methods/ensemble/schur.hpp"
+#include "methods/requirements.hpp"
 #include "numerics/conjugate_gradients.hpp"
 
 namespace dasim {
@@ -12,7 +13,11 @@ namespace dasim {
 GlobalSolve::GlobalSolve(const Settings& settings, const Problem& problem,
                          std::size_t rows_per_observation)
     : localizer_(settings, problem, rows_per_observation),
-      iterative_(settings.has("solver") && settings.text("solver") == "conjugate-gradient") {}
+      iterative_(settings.has("solver") && settings.text("solver") == "conjugate-gradient") {
+  if (localizer_.active() && !iterative_) {
+    require_room_for_observation_matrix(settings, problem, rows_per_observation);
+  }
+}
 
 Option GlobalSolve::solver_option(bool iterative) {
   return {.key = "solver",

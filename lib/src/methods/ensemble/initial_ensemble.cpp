@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "methods/requirements.hpp"
 #include "numerics/sample.hpp"
 #include "numerics/symmetric.hpp"
 
@@ -14,6 +15,7 @@ InitialEnsemble::InitialEnsemble(const Settings& settings, const Problem& proble
       exact_(settings.text("sampling") == "exact"),
       random_(problem.random) {
   const std::size_t n = problem.dynamics->model().size();
+  require_room_for_states(settings, "members", problem, size_);
   if (exact_ && size_ <= n) {
     settings.refuse("sampling", fmt::format("can be exact only with at least {} members", n + 1));
   }

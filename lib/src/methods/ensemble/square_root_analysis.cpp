@@ -4,9 +4,15 @@
 
 #include "methods/ensemble/ensemble_space.hpp"
 #include "methods/ensemble/schur.hpp"
+#include "methods/requirements.hpp"
 #include "numerics/symmetric.hpp"
 
 namespace dasim {
+
+SquareRootAnalysis::SquareRootAnalysis(const Settings& settings, const Problem& problem)
+    : localizer_(settings, problem) {
+  if (localizer_.active()) require_room_for_observation_matrix(settings, problem);
+}
 
 // With C = rho o P H' and Z = R^(-1/2) (rho o H P H') R^(-1/2) + I,
 //   mean       += C R^(-1/2) Z^-1 R^(-1/2) (y - mean prediction),

@@ -9,8 +9,7 @@ namespace dasim {
 /// ask for it (Whitaker and Hamill 2002).
 class SquareRootAnalysis {
  public:
-  SquareRootAnalysis(const Settings& settings, const Problem& problem)
-      : localizer_(settings, problem) {}
+  SquareRootAnalysis(const Settings& settings, const Problem& problem);
 
   /// The state's deviations A and the predicted ones Y give the covariances A A' / divisor and so
   /// on. The network supplies only the positions.

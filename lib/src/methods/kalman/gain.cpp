@@ -1,7 +1,6 @@
 #include "methods/kalman/gain.hpp"
 
-#include <fmt/format.h>
-
+#include "dasim/error.hpp"
 #include "numerics/symmetric.hpp"
 
 namespace dasim {
@@ -33,20 +32,5 @@ KalmanUpdate::KalmanUpdate(const arma::mat& prior, const arma::mat& h, const Cov
       gain(innovation_covariance.solve(h * prior).t()),
       retention(arma::eye(arma::size(prior)) - gain * h),
       posterior(symmetrized(retention * prior * retention.t() + gain * error.dense() * gain.t())) {}
-
-void require_operator_derivatives(const Settings& settings, const Problem& problem) {
-  if (problem.networks.differentiable) return;
-  settings.refuse("name",
-                  "needs the observation operator's tangent and adjoint; use an ensemble method");
-}
-
-void require_full_covariance_size(const Settings& settings, const Model& model) {
-  constexpr std::size_t largest = 15000;
-  if (model.size() > largest) {
-    settings.refuse("name", fmt::format("names a method that keeps n x n matrices, which allows {} "
-                                        "variables, not {}; use an ensemble method",
-                                        largest, model.size()));
-  }
-}
 
 }  // namespace dasim

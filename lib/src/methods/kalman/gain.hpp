@@ -3,8 +3,6 @@
 #include <armadillo>
 
 #include "dasim/covariance.hpp"
-#include "dasim/method.hpp"
-#include "dasim/options.hpp"
 
 namespace dasim {
 
@@ -32,11 +30,5 @@ struct KalmanUpdate {
   arma::mat retention;  ///< I - K H.
   arma::mat posterior;
 };
-
-/// Refuses an operator without a tangent and an adjoint.
-void require_operator_derivatives(const Settings& settings, const Problem& problem);
-
-/// Refuses a state too large for a method that keeps n x n matrices.
-void require_full_covariance_size(const Settings& settings, const Model& model);
 
 }  // namespace dasim

@@ -2,6 +2,7 @@
 #include "methods/kalman/gain.hpp"
 #include "methods/kalman/rts_smoother.hpp"
 #include "methods/registry.hpp"
+#include "methods/requirements.hpp"
 #include "numerics/symmetric.hpp"
 
 namespace dasim {
@@ -12,7 +13,7 @@ class KalmanFilter final : public Method {
  public:
   KalmanFilter(const Settings& settings, const Problem& problem)
       : dynamics_(problem.dynamics), inflation_(settings), smooths_(settings.flag("smoother")) {
-    require_full_covariance_size(settings, dynamics_->model());
+    require_full_covariance_size(settings, problem);
     require_operator_derivatives(settings, problem);
     if (!dynamics_->model().has_tangent()) {
       settings.refuse("name", "needs the model's tangent, and it has none; use an ensemble method");

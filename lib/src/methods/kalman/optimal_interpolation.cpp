@@ -1,6 +1,7 @@
 #include "methods/kalman/climate.hpp"
 #include "methods/kalman/gain.hpp"
 #include "methods/registry.hpp"
+#include "methods/requirements.hpp"
 
 namespace dasim {
 namespace {
@@ -10,7 +11,7 @@ class OptimalInterpolation final : public Method {
  public:
   OptimalInterpolation(const Settings& settings, const Problem& problem)
       : sampler_(settings, problem) {
-    require_full_covariance_size(settings, problem.dynamics->model());
+    require_full_covariance_size(settings, problem);
     require_operator_derivatives(settings, problem);
   }
 

@@ -7,6 +7,7 @@
 #include "methods/kalman/gain.hpp"
 #include "methods/quadrature/square_roots.hpp"
 #include "methods/registry.hpp"
+#include "methods/requirements.hpp"
 #include "numerics/large_sample.hpp"
 #include "numerics/symmetric.hpp"
 
@@ -44,7 +45,10 @@ class Agr final : public Method {
         root_form_(variant.root),
         inflation_(settings),
         analysis_(settings, problem),
-        scales_(variable_scales(problem.dynamics->model())) {}
+        scales_(variable_scales(problem.dynamics->model())) {
+    require_room_for_states(settings, "rank", problem, 2 * rank_);
+    require_room_for_states(settings, "initial_members", problem, initial_members_);
+  }
 
   void start(const Prior& prior) override {
     Random random = problem_.random.stream(Purpose::initial_ensemble);
@@ -243,8 +247,8 @@ std::unique_ptr<Method> make_agr1(const Settings& settings, const Problem& probl
 }
 
 std::unique_ptr<Method> make_cdf(const Settings& settings, const Problem& problem) {
+  require_full_covariance_size(settings, problem);
   const Model& model = problem.dynamics->model();
-  require_full_covariance_size(settings, model);
   return std::make_unique<Agr>(settings, problem,
                                Variant{Scheme::second_order, RootForm::svd, model.size()});
 }

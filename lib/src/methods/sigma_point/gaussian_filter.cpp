@@ -1,6 +1,7 @@
 #include "methods/sigma_point/gaussian_filter.hpp"
 
 #include "methods/kalman/gain.hpp"
+#include "methods/requirements.hpp"
 #include "numerics/symmetric.hpp"
 
 namespace dasim {
@@ -11,7 +12,7 @@ GaussianFilter::GaussianFilter(const Settings& settings, const Problem& problem,
       transform_(settings, dimension),
       inflation_(settings),
       symmetric_root_(settings.text("root") == "symmetric") {
-  require_full_covariance_size(settings, dynamics_->model());
+  require_full_covariance_size(settings, problem);
 }
 
 Options GaussianFilter::options() {

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <vector>
 
-#include "methods/kalman/gain.hpp"
+#include "methods/requirements.hpp"
 #include "numerics/covariance_settings.hpp"
 #include "numerics/symmetric.hpp"
 #include "observations/localization.hpp"
@@ -50,7 +50,7 @@ Background::Background(const Settings& settings, const Problem& problem)
     given_ = read_covariance_matrix(settings, "background_covariance", model.size());
   }
   if (settings.has("background") && settings.text("background") == "climate") {
-    require_full_covariance_size(settings, model);
+    require_full_covariance_size(settings, problem);
   }
   if (!settings.has("correlation_length")) return;
   if (model.geometry() == nullptr) {

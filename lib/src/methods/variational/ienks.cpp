@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "core/limits.hpp"
 #include "methods/registry.hpp"
 #include "methods/variational/ensemble_window.hpp"
 #include "numerics/symmetric.hpp"
@@ -16,7 +17,9 @@ class Ienks final : public EnsembleWindowMethod {
   Ienks(const Settings& settings, const Problem& problem)
       : EnsembleWindowMethod(settings, problem),
         tolerance_(settings.real("tolerance")),
-        most_iterations_(settings.count("iterations")) {}
+        most_iterations_(settings.count("iterations")) {
+    require_room(settings, "members", 4 * std::pow(settings.count("members"), 2));
+  }
 
  private:
   std::optional<Minimization> solve(Window& window) override {

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "dasim/options.hpp"
+
+// Input beyond these is refused at once. docs/limits.md lists them.
+namespace dasim {
+
+inline constexpr std::size_t largest_recipe_bytes = 32'000'000;
+inline constexpr std::size_t largest_text_bytes = 2'000'000'000;
+inline constexpr std::size_t deepest_key = 32;
+inline constexpr std::size_t most_section_keys = 1000;
+inline constexpr std::size_t most_methods = 1000;
+inline constexpr double most_cases = 1e5;
+inline constexpr double most_runs = 1e6;
+inline constexpr std::size_t most_variables_of_full_covariance = 15'000;
+/// What a run holds for each variable, whatever its method.
+inline constexpr double numbers_per_variable = 20;
+
+/// Empty if so many numbers fit into the memory that this process may use, and else the end of a
+/// sentence that says why not.
+std::string lack_of_room(double numbers);
+
+/// Refuses the key if what it asks for cannot fit. Estimates should err on the low side.
+void require_room(const Settings& settings, std::string_view key, double numbers,
+                  std::string_view remedy = "make it smaller");
+
+}  // namespace dasim

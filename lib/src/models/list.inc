@@ -1,0 +1,11 @@
+// The built-in models, in the order of `dasim list`. Each line names the function that returns an entry.
+DASIM_ENTRY(linear_model)
+DASIM_ENTRY(polynomial_model)
+DASIM_ENTRY(lorenz63_model)
+DASIM_ENTRY(lorenz84_model)
+DASIM_ENTRY(lorenz96_model)
+DASIM_ENTRY(kuramoto_sivashinsky_model)
+DASIM_ENTRY(kdv_model)
+DASIM_ENTRY(boussinesq_model)
+DASIM_ENTRY(plugin_model)
+DASIM_ENTRY(command_model)

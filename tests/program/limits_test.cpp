@@ -1,0 +1,94 @@
+#include <cstdlib>
+
+#include "support/catch.hpp"
+#include "support/program.hpp"
+
+namespace dasim::test {
+namespace {
+
+// Under a cap of 1 GB, which a sanitizer's own reservations would exceed.
+std::string capped_refusal(const Scratch& folder, const Words& arguments) {
+  const Words cap =
+      std::getenv("ASAN_OPTIONS") == nullptr ? Words{"prlimit", "--as=1000000000"} : Words{};
+  const Outcome outcome =
+      run_program(folder, Words{"OPENBLAS_NUM_THREADS=1"} + cap + Words{DASIM_PROGRAM} + arguments);
+  return outcome.status == 2 ? outcome.err : fmt::format("(exit status {})", outcome.status);
+}
+
+std::string repeated(const std::string& text, std::size_t count) {
+  return fmt::format("{}", fmt::join(Words(count, text), ""));
+}
+
+const char* const small_recipe =
+    "model.name = 'lorenz96'\nobservations.variance = 1\n[[method]]\nname = 'etkf'\n";
+
+TEST_CASE("A recipe that asks for too much is refused before it takes the memory") {
+  const Scratch folder;
+  folder.write("r.toml", small_recipe);
+  const std::string thousand = fmt::format("[{}]", fmt::join(arma::regspace(2, 1001), ","));
+  const std::vector<std::pair<Words, std::string>> cases = {
+      {{"method.members=1e12"}, "'method.members' must be a whole number"},
+      {{"method.members=1e7", "model.size=1e5"}, "'method.members' needs at least 2.4e+04 GB"},
+      {{"method.name=agr2", "method.rank=1e5", "model.size=1e6"}, "'method.rank' needs at least"},
+      {{"method.name=ienks", "method.members=1e6", "model.size=4"},
+       "'method.members' needs at least"},
+      {{"method.name=ekf", "model.size=1e6"}, "n x n matrices"},
+      {{"method.name=ensrf", "method.localization=2", "model.size=1e6"}, "use letkf or eakf"},
+      {{"method.name=enkf", "method.localization=2", "model.size=1e6"}, "use letkf or eakf"},
+      {{"model.size=1e9"}, "'model.size' needs at least"},
+      {{"model.name=boussinesq", "model.nx=1e5", "model.nz=1e4"}, "'model.nx' needs at least"},
+      {{"climatology.samples=1e8", "climatology.every=1", "model.size=1e5"},
+       "'climatology.samples' needs at least"},
+      {{"method.members=" + thousand, "method.inflation=" + thousand, "model.forcing=" + thousand},
+       "1e+09 cases"},
+      {{"method.inflation=" + thousand, "run.repeats=1e6"}, "1e+09 runs"}};
+  for (const auto& one : cases) {
+    CHECK_THAT(capped_refusal(folder, Words{"run", "r.toml"} + set(one.first)),
+               mentions(one.second));
+  }
+}
+
+TEST_CASE("A recipe file that is too large or too deep is refused") {
+  const Scratch folder;
+  std::string keys;
+  for (int i = 0; i < 2000; ++i) keys += fmt::format("k{} = 1\n", i);
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"x = " + repeated("[", 100000), "nested"},
+      {repeated("a.", 100000) + "a = 1", "r.toml:5: a key may have at most 32 parts"},
+      {"[" + repeated("'a'.", 100000) + "a]", "r.toml:5: a key may have at most 32 parts"},
+      {keys, "at most 1000 keys"},
+      {repeated("[[method]]\nname = 'etkf'\n", 2000), "at most 1000 methods"}};
+  for (const auto& one : cases) {
+    folder.write("r.toml", small_recipe + one.first);
+    CHECK_THAT(capped_refusal(folder, {"run", "r.toml"}), mentions(one.second));
+  }
+  folder.write("r.toml",
+               small_recipe + ("label = 'x" + repeated(".", 99) + "' # " + repeated(".", 99)));
+  succeed(folder, {"run", "r.toml", "--dry-run"});
+  fs::resize_file(folder / "r.toml", 33'000'000);
+  CHECK_THAT(capped_refusal(folder, {"run", "r.toml"}), mentions("larger than 32 MB"));
+}
+
+TEST_CASE("A data file that is too large, or claims to be, is refused") {
+  const Scratch folder;
+  fs::resize_file(folder.write("y.csv", "index,value\n"), 2'100'000'000);
+  CHECK_THAT(capped_refusal(folder, {"inspect", "y.csv"}), mentions("larger than 2000 MB"));
+  for (const char* counts :
+       {"1 num_qc: 0\nnum_obs: 2147483648", "2147483648 num_qc: 0\nnum_obs: 1"}) {
+    folder.write("obs_seq", fmt::format("obs_sequence\nobs_type_definitions\n0\nnum_copies: {} "
+                                        "max_num_obs: 2147483648\nobservations\nfirst: 1 last: 1\n",
+                                        counts));
+    CHECK_THAT(capped_refusal(folder, {"inspect", "obs_seq"}),
+               mentions("before all that its header announces"));
+  }
+  folder.write("x.cdl",
+               "netcdf x { dimensions: member = 100000; i = 100000000; variables: double x(member, "
+               "i); x:_ChunkSizes = 1, 1000; }");
+  REQUIRE(run_program(folder, {"ncgen", "-k", "nc4", "-o", "x.nc", "x.cdl"}).status == 0);
+  CHECK_THAT(capped_refusal(folder, {"forecast", "--ensemble", "x.nc", "--model", "lorenz96",
+                                     "--steps", "1", "--out", "y.nc"}),
+             mentions("GB of memory"));
+}
+
+}  // namespace
+}  // namespace dasim::test
