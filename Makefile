@@ -131,6 +131,9 @@ docs: all ## Write the generated parts of the docs
 docs/images/sung-figure-1.png: $(RESULTS)/lorenz96/sung-ensemble-size/figures/figure-1.png
 	install -D -m 644 $< $@
 
+docs/images/king-map.png: $(RESULTS)/kdv-cycle/map/figures/map.png
+	install -D -m 644 $< $@
+
 clean: ## Remove the build folder
 	rm -rf $(BUILD)
 

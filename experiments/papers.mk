@@ -10,10 +10,18 @@ $(call figure,sung-table-1,lorenz96/sung-cases,table-1.csv)
 
 $(call paper,king,King et al. (2020): the AGR filter,\
   scalar-quadrature/errors kdv-cycle/wave kdv-cycle/priors kdv-cycle/cycling \
-  boussinesq-cycle/fields boussinesq-cycle/cycling)
+  kdv-cycle/cold-start kdv-cycle/map boussinesq-cycle/fields boussinesq-cycle/cycling)
 $(foreach n,1 2,$(call figure,king-figure-$n,scalar-quadrature/errors,figure-$n.png))
 $(call figure,king-figure-3,kdv-cycle/wave,figure-3.png)
 $(foreach n,4 5 6 7,$(call figure,king-figure-$n,kdv-cycle/priors,figure-$n.png))
 $(call figure,king-figure-8,kdv-cycle/cycling,figure-8.png)
 $(call figure,king-figure-9,boussinesq-cycle/fields,figure-9.png)
 $(call figure,king-figure-10,boussinesq-cycle/cycling,figure-10.png)
+$(call figure,king-map,kdv-cycle/map,map.png)
+
+$(call paper,hodyss,Hodyss (2012) and Hodyss et al. (2017): polynomial filters,\
+  $(filter skewness-regression/%,$(RECIPES)))
+$(call figure,hodyss-figure-1,skewness-regression/gamma,figure-1.png)
+$(call figure,hodyss-figure-2,skewness-regression/shear-layer,figure-2.png)
+
+$(call paper,lawless,Lawless: variational assimilation and the EnKF,$(filter 4dvar/%,$(RECIPES)))

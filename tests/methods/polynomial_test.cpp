@@ -56,12 +56,14 @@ struct AllAtOnce {
       const arma::rowvec e = predicted.row(k) - arma::mean(predicted.row(k));
       const double v = y(k) - arma::mean(predicted.row(k));
       const double p = arma::var(e);
-      const double t = arma::mean(e % e % e);
+      const double t = arma::mean(arma::square(e) % e);
       const double q = r(k);
-      const double r3 = (9 * arma::mean(e % e % e % e) * q) + (18 * p * q * q) + (6 * q * q * q);
+      const double r3 =
+          (9 * arma::mean(arma::square(arma::square(e))) * q) + (18 * p * q * q) + (6 * q * q * q);
       const arma::mat block = {
           {q, 0, 3 * p * q}, {0, (2 * q * q) + (4 * q * p), 6 * t * q}, {3 * p * q, 6 * t * q, r3}};
-      z = arma::join_cols(z, arma::mat(arma::join_cols(e, e % e, e % e % e)).head_rows(order));
+      z = arma::join_cols(
+          z, arma::mat(arma::join_cols(e, arma::square(e), arma::pow(e, 3))).head_rows(order));
       d = arma::join_cols(d, arma::vec{v, (v * v) - q, v * (v * v - 3 * q)}.head(order));
       errors.submat(k * order, k * order, arma::size(order, order)) =
           block.submat(0, 0, arma::size(order, order));

@@ -13,10 +13,10 @@
 extern "C" {
 #endif
 
-enum { DASIM_PLUGIN_VERSION = 1 };
+enum { DASIM_PLUGIN_VERSION = 1 }; /* NOLINT(*-enum-size) */
 
 /* Members that the library leaves alone are 0. What they point to must last until dasim_close. */
-struct dasim_setup {
+struct dasim_setup { /* NOLINT(*-identifier-naming) */
   /* Given by dasim. */
   double dt;
   void* host;

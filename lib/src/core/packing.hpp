@@ -14,8 +14,7 @@ std::string packed(Value value) {
 template <typename Value>
 Value unpacked(std::string_view bytes) {
   Value value{};
-  Archive archive(bytes);
-  archive(value);
+  Archive{bytes}(value);
   return value;
 }
 

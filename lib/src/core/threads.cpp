@@ -24,6 +24,11 @@ ThreadRole& own_role() {
   return role;
 }
 
+int team_size(std::size_t tasks, std::size_t threads) {
+  return static_cast<int>(
+      std::clamp<std::size_t>(threads, 1, std::max(tasks, available_threads())));
+}
+
 }  // namespace
 
 std::size_t available_threads() { return static_cast<std::size_t>(omp_get_max_threads()); }
@@ -37,8 +42,7 @@ void parallel_for(std::size_t count, std::size_t threads,
   std::atomic<std::size_t> idle = 0;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
-  const std::size_t useful = std::max(count, available_threads());
-#pragma omp parallel num_threads(static_cast<int>(std::clamp<std::size_t>(threads, 1, useful)))
+#pragma omp parallel num_threads(team_size(count, threads))
   {
     const auto* outer = std::exchange(own_role().idle_in_team, &idle);
     for (std::size_t i = next++; i < count && !failed; i = next++) {
@@ -66,8 +70,7 @@ void detail::run_pieces(std::size_t count, std::size_t grain,
   const ThreadRole* owner = &own_role();
   std::vector<std::exception_ptr> failures(pieces);
   std::vector<double> lent_seconds(pieces);
-#pragma omp taskloop grainsize(1) shared(piece, failures, lent_seconds)
-  for (std::size_t k = 0; k < pieces; ++k) {
+  const auto run = [&](std::size_t k) {
     const bool lent = &own_role() != owner;
     const double start = lent ? thread_cpu_seconds() : 0;
     try {
@@ -77,7 +80,12 @@ void detail::run_pieces(std::size_t count, std::size_t grain,
       failures[k] = std::current_exception();
     }
     if (lent) lent_seconds[k] = thread_cpu_seconds() - start;
+  };
+  for (std::size_t k = 0; k < pieces; ++k) {
+#pragma omp task shared(run)
+    run(k);
   }
+#pragma omp taskwait
   for (std::size_t k = 0; k < pieces; ++k) {
     own_role().borrowed_seconds += lent_seconds[k];
     if (failures[k]) std::rethrow_exception(failures[k]);

@@ -52,11 +52,11 @@ class CoordinateWriter {
   CoordinateWriter(NetcdfFile& file, Dimension cases) : file_(&file), cases_(std::move(cases)) {}
 
   void numbers(const std::string& name, const Dimension& along, const arma::mat& values,
-               NetcdfFile::Attributes attributes, Content content = Content::reals) {
+               const NetcdfFile::Attributes& attributes, Content content = Content::reals) {
     if (arma::uvec(arma::find_finite(values)).is_empty()) return;
     const auto variable = file_->define(
         name, content, values.n_cols > 1 ? std::vector{cases_, along} : std::vector{along},
-        std::move(attributes), values.has_nan());
+        attributes, values.has_nan());
     writes_.emplace_back([=, this] { file_->write(variable, arma::vectorise(values)); });
     if (name != along.name) auxiliaries_.push_back(name);
   }

@@ -192,10 +192,7 @@ RegressionResults run_regression(const Experiment& experiment, const RunControl&
     control.count_cycles(batch.cycles(task.number()));
     return packed(std::move(row));
   });
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    Archive stored(scores[i]);
-    stored(rows[i]);
-  }
+  for (std::size_t i = 0; i < rows.size(); ++i) Archive{scores[i]}(rows[i]);
   return {regression_tables(experiment, rows), [rows](std::size_t row, const std::string& column) {
             return column == "mse" ? std::vector{rows[row].error} : std::vector<BlockedScore>{};
           }};

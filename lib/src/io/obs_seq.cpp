@@ -247,9 +247,7 @@ void read_sequence(Records records, ObsSeq& sequence) {
   for (long i = 0; i < counts[1]; ++i) sequence.flag_names.push_back(records.name());
   long key = records.integers(2, "the first and last keys")[0];
   std::vector<ObsSeq::Observation> stored;
-  for (long i = 0; i < counts[2]; ++i) {
-    stored.push_back(read_observation(records, sequence));
-  }  // NOLINT(*-vector-operation)
+  while (std::ssize(stored) < counts[2]) stored.push_back(read_observation(records, sequence));
 
   while (key > 0 && key <= std::ssize(stored) &&
          stored[static_cast<std::size_t>(key) - 1].key == 0) {
@@ -318,7 +316,7 @@ ObservationFile ObsSeq::observation_file() const {
                         (seen.flags.empty() || seen.flags[0] <= worst_usable_flag);
     if (usable) record.value = seen.values[copy];
     if (usable &&
-        !(seen.variance > 0 && std::isfinite(seen.variance) && !std::isinf(record.value))) {
+        (seen.variance <= 0 || !std::isfinite(seen.variance) || std::isinf(record.value))) {
       throw InputError(
           {source, seen.line},
           fmt::format("observation {} needs a finite value and a variance above 0", seen.key));

@@ -211,8 +211,8 @@ void SpectralStepper::advance(arma::mat& states, std::size_t steps) const {
 
 void SpectralStepper::advance_recording(arma::vec& state, arma::mat& record) const {
   march(state, record.n_cols, [&](std::size_t stage, arma::vec& result, Workspace& work) {
-    std::transform(
-        equation_.drift.begin(), equation_.drift.end(), work.grid.data(),
+    std::ranges::transform(
+        equation_.drift, std::span(work.grid.data(), equation_.size),
         &record(stage * equation_.size),
         [twice = 2 * equation_.quadratic](double p, double u) { return (twice * u) + p; });
     explicit_terms(equation_.quadratic, equation_.drift.memptr(), result, work);

@@ -159,11 +159,10 @@ TaperSpace::TaperSpace(const Geometry& geometry, const Taper& taper, arma::mat p
   if (sphere_radius > 0) {
     const arma::mat angles = std::numbers::pi / 180 * coordinates.head_rows(2);
     const arma::rowvec from_axis = sphere_radius * arma::cos(angles.row(1));
-    coordinates =
+    coordinates.insert_rows(0, 1);
+    coordinates.head_rows(3) =
         arma::join_cols(from_axis % arma::cos(angles.row(0)), from_axis % arma::sin(angles.row(0)),
-                        sphere_radius * arma::sin(angles.row(1)),
-                        coordinates.tail_rows(coordinates.n_rows - 2))
-            .eval();
+                        sphere_radius * arma::sin(angles.row(1)));
   } else if (geometry.chords) {
     coordinates = embedded(coordinates, periods);
   } else {

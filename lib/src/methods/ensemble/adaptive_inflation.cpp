@@ -74,9 +74,11 @@ Belief normal_posterior(const Belief& old, const FactorLikelihood& likelihood) {
 double inverse_gamma_shape(const Belief& belief) {
   const double ratio = std::pow(belief.factor / belief.deviation, 2);
   double t = ratio;
-  for (double change = t; change > 1e-15 * t; t += change) {
+  double change = t;
+  while (change > 1e-15 * t) {
     const double quotient = (t + 3) / (t + 1);
     change = (ratio * quotient * quotient - t) / (1 + 4 * ratio * quotient / ((t + 1) * (t + 1)));
+    t += change;
   }
   return t + 2;
 }

@@ -4,8 +4,8 @@
 
 namespace dasim {
 
-ClimateSampler::ClimateSampler(const Settings& settings, const Problem& problem)
-    : problem_(problem),
+ClimateSampler::ClimateSampler(const Settings& settings, Problem problem)
+    : problem_(std::move(problem)),
       samples_(settings.count("climate_samples")),
       spacing_(settings.count("climate_every")) {}
 

@@ -16,7 +16,7 @@ struct Climate {
 
 class ClimateSampler {
  public:
-  ClimateSampler(const Settings& settings, const Problem& problem);
+  ClimateSampler(const Settings& settings, Problem problem);
   static Options options();
 
   /// Runs from a draw of the prior. These steps do not count as the method's model runs.

@@ -55,7 +55,7 @@ ScalarObservations PseudoObservations::extend(ScalarObservations plain) const {
     add(2, e2, (v * v) - r, r2);
     if (order_ == 3) {
       const double b = 6 * t * r / r2;
-      const double shared = (9 * arma::mean(e2 % e2) * r) - (9 * p * p * r) - (b * b * r2);
+      const double shared = (9 * arma::mean(arma::square(e2)) * r) - (9 * p * p * r) - (b * b * r2);
       add(3, e2 % e - 3 * p * e - b * e2, (v * (v * v - 3 * r - 3 * p)) - (b * (v * v - r)),
           std::max(shared, 0.0) + (18 * p * r * r) + (6 * r * r * r));
     }

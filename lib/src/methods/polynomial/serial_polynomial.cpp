@@ -15,8 +15,9 @@ class SerialPolynomial final : public SerialFilter {
   [[nodiscard]] ScalarObservations rows_for(ScalarObservations observations,
                                             const Cycle& cycle) const override {
     ScalarObservations rows = powers_.extend(std::move(observations));
-    if constexpr (Perturbed)
+    if constexpr (Perturbed) {
       rows.perturbations = powers_.perturbations(rows, random(), cycle.number);
+    }
     return rows;
   }
 

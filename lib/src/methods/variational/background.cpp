@@ -124,7 +124,7 @@ arma::vec Background::increment(const arma::vec& control) const {
 }
 
 arma::vec Background::transposed(const arma::vec& sensitivity) const {
-  arma::vec scaled = diagonal_ % sensitivity;
+  const arma::vec scaled = diagonal_ % sensitivity;
   if (!dense_.is_empty()) return dense_.t() * scaled;
   return smoothing_.is_empty() ? scaled : arma::rowvec(scaled.t() * smoothing_).t();
 }

@@ -20,8 +20,8 @@ Estimate moments_of(const arma::mat& states) {
 
 }  // namespace
 
-WindowMethod::WindowMethod(const Settings& settings, const Problem& problem)
-    : problem_(problem),
+WindowMethod::WindowMethod(const Settings& settings, Problem problem)
+    : problem_(std::move(problem)),
       length_(settings.count("window")),
       shift_(settings.has("shift") ? settings.count("shift") : length_),
       reuses_(settings.has("shift") && settings.flag("reuse_observations")) {

@@ -28,7 +28,7 @@ struct Window {
 /// moving the window on, and handing over the estimates that leave it.
 class WindowMethod : public Method {
  public:
-  WindowMethod(const Settings& settings, const Problem& problem);
+  WindowMethod(const Settings& settings, Problem problem);
   /// The window's length; and whether windows may overlap.
   static Options options(bool may_slide);
 

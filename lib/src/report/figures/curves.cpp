@@ -149,8 +149,7 @@ std::vector<std::string> CurveMaker::series_columns(const PanelData& data) const
     const auto varies = [&](const DataTable::Rows& rows) {
       return data.table->varies(rows, column);
     };
-    return column != "label" &&
-           (column == x || std::ranges::none_of(by_label, varies));
+    return column != "label" && (column == x || std::ranges::none_of(by_label, varies));
   });
   return candidates;
 }

@@ -40,7 +40,6 @@ double half_cell(double first, double last, arma::uword cells) {
 }  // namespace
 
 void settle_ranges(Panel& panel) {
-  using Mark = Series::Mark;
   Extent x{panel.x.log};
   Extent y{panel.y.log};
   if (const Raster& raster = panel.raster; !raster.z.is_empty()) {
@@ -57,9 +56,10 @@ void settle_ranges(Panel& panel) {
   bool bars = false;
   bool symbols = false;
   for (const Series& series : panel.series) {
-    const bool is_bar = series.mark == Mark::bars;
+    const bool is_bar = series.mark == Series::Mark::bars;
     bars = bars || is_bar;
-    symbols = symbols || series.mark == Mark::points || series.mark == Mark::line_with_points;
+    symbols = symbols || series.mark == Series::Mark::points ||
+              series.mark == Series::Mark::line_with_points;
     for (arma::uword i = 0; i < series.points.n_cols; ++i) {
       x.take(series.points(0, i), is_bar ? series.points(2, i) / 2 : 0);
       y.take(series.points(1, i), is_bar ? 0 : series.points(2, i));
