@@ -68,5 +68,12 @@ TEST_CASE("Values round-trip through an archive, and a part of one is refused") 
   }));
 }
 
+TEST_CASE("A stored matrix is refused where a vector belongs") {
+  const std::string bytes = packed(arma::mat(2, 3, arma::fill::ones));
+  CHECK(arma::accu(unpacked<arma::mat>(bytes)) == 6);
+  CHECK_THROWS_AS(unpacked<arma::vec>(bytes), RunError);
+  CHECK_THROWS_AS(unpacked<arma::rowvec>(bytes), RunError);
+}
+
 }  // namespace
 }  // namespace dasim::test

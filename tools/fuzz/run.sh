@@ -11,7 +11,7 @@ trap 'rm -r "$DASIM_SCRATCH"' EXIT
 fuzz() {
   local corpus=$build/corpus/$1
   mkdir -p "$corpus"
-  find experiments tests/data tools/examples -name "$2" -size -16k -exec cp {} "$corpus" \;
+  find experiments tests/data tools/examples -type f -path "$2" -size -16k -exec cp --backup=numbered {} "$corpus" \;
   DASIM_READER=$1 "$build/dasim_fuzz" "$corpus" -max_total_time="$seconds" -max_len=6000 -timeout=10 \
     -verbosity=0 -print_final_stats=1 -artifact_prefix="$build/$1-"
 }
@@ -19,6 +19,6 @@ fuzz() {
 mkdir -p "$build/corpus/csv"
 printf 'time;a;b;index;value;std\n2024-02-01 06:00;1,5;NA;0;1.0D-3;2\n' > "$build/corpus/csv/dated.csv"
 fuzz csv '*.csv'
-fuzz obs_seq 'obs_seq*'
+fuzz obs_seq '*obs_seq*'
 fuzz checkpoint '*.checkpoint'
 fuzz recipe '*.toml'

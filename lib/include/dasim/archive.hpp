@@ -31,6 +31,7 @@ class Archive {
   }
 
  private:
+  static void require(bool fits);
   void copy(void* data, std::size_t size);
   /// Transfers a count of items, each of which takes at least so many bytes.
   std::size_t count(std::size_t own, std::size_t item_bytes);
@@ -46,6 +47,7 @@ class Archive {
       const std::size_t element = sizeof(typename Value::elem_type);
       const std::size_t rows = count(value.n_rows, 0);
       const std::size_t columns = count(value.n_cols, rows * element);
+      require((!Value::is_col || columns == 1) && (!Value::is_row || rows == 1));
       value.set_size(rows, columns);
       copy(value.memptr(), value.n_elem * element);
     } else if constexpr (requires { value.has_value(); }) {
