@@ -113,6 +113,7 @@ bench: ## Time cycles, gradients and kernels, each beside a yardstick
 	$(BUILD)/dasim_bench
 
 bench-scale: all ## Time and memory against the number of variables and of threads
+	@tools/setup.sh bench
 	tools/bench/scale.sh $(DASIM)
 
 lint: ## Check the format and run clang-tidy and shellcheck

@@ -26,11 +26,15 @@ for method in letkf eakf lutkf; do
   done
 done
 
+# Rounds alternate between one thread and all, and each keeps its best, since a machine's speed drifts.
 echo
 threads=$(nproc)
-for shape in '100000 100 1' "1000 2000 $((2 * threads))"; do
+for shape in '100000 60 1' "1000 1000 $((2 * threads))"; do
   read -r size cycles repeats <<< "$shape"
-  echo "$(measure letkf "$size" "$cycles" 1 "$repeats") $(measure letkf "$size" "$cycles" "$threads" "$repeats")" |
-    awk -v n="$size" -v r="$repeats" -v t="$threads" \
-      '{ printf "LETKF, %d variables, %d runs: %.2f times as fast on %d threads, set-up included\n", n, r, $1 / $4, t }'
+  for _ in 1 2 3; do
+    echo "$(measure letkf "$size" "$cycles" 1 "$repeats") $(measure letkf "$size" "$cycles" "$threads" "$repeats")"
+  done | awk -v n="$size" -v r="$repeats" -v t="$threads" '
+    NR == 1 || $1 < one { one = $1 }
+    NR == 1 || $4 < all { all = $4 }
+    END { printf "LETKF, %d variables, %d runs: %.2f times as fast on %d threads, set-up included\n", n, r, one / all, t }'
 done
