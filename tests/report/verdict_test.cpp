@@ -23,6 +23,13 @@ TEST_CASE("A verdict follows from the confidence interval") {
   CHECK(judge({0.99, 0.02}, gain) == Verdict::not_reproduced);
   CHECK(judge({1.2, 0.02}, gain) == Verdict::not_reproduced);
   CHECK(judge({0.69, 0.3}, gain) == Verdict::undecided);
+
+  const Rule small_gain{0.98, arma::datum::inf, 0.98, 1};  // "at most 2% less error"
+  CHECK(judge({0.99, 0.002}, small_gain) == Verdict::reproduced);
+  CHECK(judge({0.981, 0.005}, small_gain) == Verdict::undecided);
+  CHECK(judge({0.9, 0.005}, small_gain) == Verdict::not_reproduced);
+  const Rule small_loss{-arma::datum::inf, 1.02, 1.02, 1};
+  CHECK(judge({1.019, 0.005}, small_loss) == Verdict::undecided);
 }
 
 DataTable judged(const Words& keys) {

@@ -26,8 +26,10 @@ Verdict judge(const Statistic& measured, const Rule& rule) {
         std::abs(measured.value - rule.neutral) < std::abs(rule.published - rule.neutral);
     return effect && smaller ? Verdict::weaker : Verdict::not_reproduced;
   }
+  // An effect is no evidence for a claim that would also hold without one, such as "at most 2%".
+  const bool needs_effect = rule.neutral < rule.low || rule.neutral > rule.high;
   const bool estimate_fits = measured.value >= rule.low && measured.value <= rule.high;
-  return effect && estimate_fits ? Verdict::reproduced : Verdict::undecided;
+  return needs_effect && effect && estimate_fits ? Verdict::reproduced : Verdict::undecided;
 }
 
 }  // namespace dasim
