@@ -8,8 +8,8 @@
 namespace dasim::app {
 namespace {
 
-void analyze_and_print(const AnalysisRequest& request) {
-  const AnalysisReport report = analyze_file(request);
+void analyze_and_print(const AnalysisJob& request) {
+  const AnalysisReport report = analyze_files(request);
   fmt::print("ensemble      {} members, {} variables{}\n", report.members, report.variables,
              report.gaps > 0 ? fmt::format("; {} with fill values left alone", report.gaps) : "");
   fmt::print("observations  {} used, {} missing, {} off the grid, {} rejected\n", report.used,
@@ -29,7 +29,7 @@ void analyze_and_print(const AnalysisRequest& request) {
 }  // namespace
 
 void add_analyze_command(CLI::App& app) {
-  const auto request = std::make_shared<AnalysisRequest>();
+  const auto request = std::make_shared<AnalysisJob>();
   CLI::App* command = app.add_subcommand("analyze", "Apply one analysis to an ensemble in a file");
   command->add_option("--method", request->name, "An ensemble method")
       ->type_name("NAME")

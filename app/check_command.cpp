@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
+#include "api/catalog.hpp"
 #include "commands.hpp"
 #include "core/text.hpp"
-#include "experiment/catalog.hpp"
-#include "report/regression.hpp"
 
 namespace dasim::app {
 namespace {
@@ -23,16 +22,18 @@ void check_folders(const CheckFlags& flags) {
     const fs::path reference = flags.reference.empty()
                                    ? reference_folder(Manifest::read(folder).recipe)
                                    : flags.reference / folder.lexically_relative(flags.results);
-    if (!check_and_print(folder, reference.lexically_normal())) ++failures;
+    ResultTables tables(folder);
+    if (!check_and_print(tables, reference.lexically_normal())) ++failures;
   }
   if (failures > 0) throw CheckFailed(counted(failures, "check") + " failed");
 }
 
 }  // namespace
 
-bool check_and_print(const fs::path& results, const fs::path& reference) {
+bool check_and_print(ResultTables& tables, const fs::path& reference) {
+  const fs::path& results = tables.folder();
   constexpr std::size_t most_shown = 12;
-  const RegressionReport report = check_results(results, reference);
+  const CheckReport report = check_against(tables, reference);
   if (report.passed()) {
     fmt::print("Check passed: {} of {} agree with the reference.\n",
                counted(report.values_compared, "value"), results.string());

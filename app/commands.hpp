@@ -1,10 +1,12 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
+
 #include <filesystem>
 #include <stdexcept>
 
-#include "experiment/offline/offline.hpp"
+#include "api/ensemble_files.hpp"
+#include "api/stored_results.hpp"
 
 namespace dasim::app {
 
@@ -25,17 +27,16 @@ void add_forecast_command(CLI::App& app);
 void add_verify_command(CLI::App& app);
 void add_inspect_command(CLI::App& app);
 
-/// Compares a results folder with a reference, prints the outcome, and returns whether it passed.
-bool check_and_print(const std::filesystem::path& results, const std::filesystem::path& reference);
+/// Compares results with a reference, prints the outcome, and returns whether they passed.
+bool check_and_print(ResultTables& results, const std::filesystem::path& reference);
 
-/// Writes the figures and the page of a results folder, and says where the page is.
-void report_and_log(const std::filesystem::path& results,
-                    const std::vector<std::string>& formats = {});
+/// Logs the hints that writing a report gave, and where its page is.
+void log_report(const std::filesystem::path& folder, const std::vector<std::string>& hints);
 
 /// The flags that say what of a netCDF file is the ensemble.
 void add_variable_flags(CLI::App& command, EnsembleSource& source);
 /// The flags that `analyze` and `forecast` share.
-void add_offline_flags(CLI::App& command, OfflineRequest& request);
+void add_offline_flags(CLI::App& command, EnsembleJob& request);
 
 /// Accepts a whole number from `lowest` up, and says so in plain words otherwise.
 CLI::Validator whole_number_from(std::int64_t lowest);

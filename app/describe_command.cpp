@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "api/manual.hpp"
 #include "commands.hpp"
-#include "report/manual.hpp"
 
 namespace dasim::app {
 

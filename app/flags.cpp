@@ -20,7 +20,7 @@ void add_variable_flags(CLI::App& command, EnsembleSource& source) {
       ->type_name("NAME");
 }
 
-void add_offline_flags(CLI::App& command, OfflineRequest& request) {
+void add_offline_flags(CLI::App& command, EnsembleJob& request) {
   command
       .add_option("--ensemble", request.ensemble.files,
                   "CSV with one row per member, netCDF, or one netCDF file per member")

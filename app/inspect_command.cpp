@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "api/inspection.hpp"
 #include "commands.hpp"
-#include "report/inspection.hpp"
 
 namespace dasim::app {
 

@@ -10,8 +10,8 @@
 #include <mpi.h>
 #endif
 
-#include "core/threads.hpp"
 #include "dasim/error.hpp"
+#include "parallel/threads.hpp"
 
 namespace dasim::app {
 namespace {

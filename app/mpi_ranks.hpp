@@ -1,6 +1,6 @@
 #pragma once
 
-#include "experiment/schedule/ranks.hpp"
+#include "parallel/ranks.hpp"
 
 namespace dasim::app {
 

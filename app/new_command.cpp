@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
+#include "api/manual.hpp"
 #include "commands.hpp"
-#include "io/text_file.hpp"
-#include "report/manual.hpp"
+#include "core/files.hpp"
 
 namespace dasim::app {
 namespace {

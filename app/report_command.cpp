@@ -1,14 +1,12 @@
 #include <spdlog/spdlog.h>
 
 #include "commands.hpp"
-#include "experiment/manifest.hpp"
-#include "report/report.hpp"
 
 namespace dasim::app {
 
-void report_and_log(const std::filesystem::path& results, const std::vector<std::string>& formats) {
-  for (const std::string& hint : write_report(results, formats)) spdlog::warn("{}", hint);
-  spdlog::info("the report is {}", (results / "index.html").string());
+void log_report(const std::filesystem::path& folder, const std::vector<std::string>& hints) {
+  for (const std::string& hint : hints) spdlog::warn("{}", hint);
+  spdlog::info("the report is {}", (folder / "index.html").string());
 }
 
 void add_report_command(CLI::App& app) {
@@ -25,7 +23,9 @@ void add_report_command(CLI::App& app) {
   command->footer(
       "To change a figure, edit its [[figure]] in the folder's recipe.toml and report again.");
   command->callback([results, formats] {
-    for (const auto& folder : result_folders(*results)) report_and_log(folder, *formats);
+    for (const auto& folder : result_folders(*results)) {
+      log_report(folder, report_folder(folder, *formats));
+    }
   });
 }
 

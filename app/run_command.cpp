@@ -4,16 +4,13 @@
 #include <set>
 #include <utility>
 
+#include "api/catalog.hpp"
+#include "api/recipe_job.hpp"
 #include "commands.hpp"
 #include "core/registry.hpp"
-#include "experiment/catalog.hpp"
-#include "experiment/tuning.hpp"
 #include "interruption.hpp"
 #include "mpi_ranks.hpp"
 #include "progress_bar.hpp"
-#include "report/overview.hpp"
-#include "report/printed_tables.hpp"
-#include "report/study.hpp"
 
 namespace dasim::app {
 namespace {
@@ -33,8 +30,7 @@ struct RunFlags {
 };
 
 struct Job {
-  Experiment experiment;
-  RecipeIdentity identity;
+  RecipeJob recipe;
   std::filesystem::path folder{};
   std::filesystem::path reference{};
 };
@@ -45,89 +41,73 @@ std::vector<Job> prepare_jobs(const std::vector<std::filesystem::path>& recipes,
   std::vector<Job> jobs;
   std::set<std::filesystem::path> folders;
   for (const auto& path : recipes) {
-    Job job{prepare_study(load_recipe(path, flags.overrides)),
-            identify(path, flags.overrides.quick)};
+    Job job{RecipeJob(path, flags.overrides)};
+    const RecipeIdentity& identity = job.recipe.identity();
     job.folder = flags.out.empty() ? "results" : flags.out;
     if (flags.out.empty() || recipes.size() > 1 || flags.all) {
-      job.folder = job.folder / job.identity.family / job.identity.name;
+      job.folder = job.folder / identity.family / identity.name;
     }
     if (!folders.insert(job.folder).second) {
       throw InputError(
           fmt::format("two recipes would write to {}; run them separately", job.folder.string()));
     }
-    if (flags.check) job.reference = reference_folder(job.identity);
+    if (flags.check) job.reference = reference_folder(identity);
     jobs.push_back(std::move(job));
   }
   return jobs;
 }
 
-void log_warnings(Experiment& experiment) {
-  for (const std::string& warning : std::exchange(experiment.warnings, {})) {
-    spdlog::warn("{}: {}", experiment.recipe.path.string(), warning);
+void log_warnings(RecipeJob& job) {
+  for (const std::string& warning : job.take_warnings()) {
+    spdlog::warn("{}: {}", job.recipe().path.string(), warning);
   }
 }
 
-void print_verdicts(const Job& job) {
-  if (std::ranges::count(job.experiment.recipe.presentation, "claim", &Table::name) == 0) return;
-  const TextTable table = verdicts(ResultTables(job.folder).get("claims"));
-  TextTable brief;
-  for (const auto& row : table) brief.push_back({row[4], row[3], row[2], row[0]});
-  fmt::print("{}Claims: {}{}.\n\n", aligned(brief), verdict_counts(table),
-             job.experiment.recipe.overridden ? ", with the recipe overridden" : "");
-}
-
-void run_job(Job& job, const RunFlags& flags) {
-  Experiment& experiment = job.experiment;
-  const std::size_t tuning = tuning_cycles(experiment, flags.retune);
+void run_job(RecipeJob& job, const std::filesystem::path& folder, const RunFlags& flags) {
+  const std::size_t tuning = job.tuning_cycles(flags.retune);
   if (tuning > 0) spdlog::info("tuning first, in up to {}", counted(tuning, "cycle"));
-  std::vector<CaseResult> results;
   {
-    ProgressBar progress(tuning + experiment.total_cycles(), !flags.quiet && ranks() == nullptr);
+    ProgressBar progress(tuning + job.scored_cycles(), !flags.quiet && ranks() == nullptr);
     const Interruption interruption;
-    results = run_study(experiment, job.identity, job.folder,
-                        {.threads = flags.threads,
-                         .cycles_done = progress.counter(),
-                         .retune = flags.retune,
-                         .resume = flags.resume,
-                         .checkpoint_seconds = flags.checkpoint_seconds,
-                         .interrupted = &Interruption::flag(),
-                         .ranks = ranks(),
-                         .warn = [](const std::string& warning) { spdlog::warn("{}", warning); }});
+    job.run(folder, {.threads = flags.threads,
+                     .cycles_done = progress.counter(),
+                     .retune = flags.retune,
+                     .resume = flags.resume,
+                     .checkpoint_seconds = flags.checkpoint_seconds,
+                     .interrupted = &Interruption::flag(),
+                     .ranks = ranks(),
+                     .warn = [](const std::string& warning) { spdlog::warn("{}", warning); }});
   }
   if (Interruption::flag()) {
     throw RunError(
         "interrupted, after the tables were written; the same command with --resume does the rest");
   }
   if (!leads()) return;
-  fmt::print(
-      "{}\n\n{}\n", experiment.recipe.title(),
-      results.empty() ? summary_overview(job.folder) : results_overview(experiment, results));
-  print_verdicts(job);
+  fmt::print("{}\n\n{}\n{}", job.recipe().title(), job.scores_text(), job.verdicts_text());
   static_cast<void>(std::fflush(stdout));
-  log_warnings(experiment);
-  spdlog::info("results are in {}", job.folder.string());
+  log_warnings(job);
+  spdlog::info("results are in {}", folder.string());
   if (tuning > 0) spdlog::info("to skip the tuning next time, append tuned.toml to the recipe");
-  if (!experiment.recipe.section("output").settings().texts("figures").empty()) {
-    report_and_log(job.folder);
-  }
+  if (job.wants_report()) log_report(folder, job.write_report());
 }
 
 void run_recipes(const std::vector<std::filesystem::path>& recipes, const RunFlags& flags) {
   if (flags.quiet || !leads()) spdlog::set_level(spdlog::level::warn);
   std::size_t failures = 0;
-  for (Job& job : prepare_jobs(recipes, flags)) {
+  for (auto& [job, folder, reference] : prepare_jobs(recipes, flags)) {
     if (!leads()) {
-      if (!flags.dry_run) run_job(job, flags);
+      if (!flags.dry_run) run_job(job, folder, flags);
       continue;
     }
-    log_warnings(job.experiment);
+    log_warnings(job);
     if (flags.dry_run) {
-      fmt::print("{}\n\n{}Results would go to {}\n", job.experiment.recipe.title(),
-                 plan_overview(job.experiment), job.folder.string());
+      fmt::print("{}\n\n{}Results would go to {}\n", job.recipe().title(), job.plan_text(),
+                 folder.string());
       continue;
     }
-    run_job(job, flags);
-    if (flags.check && !check_and_print(job.folder, job.reference)) ++failures;
+    run_job(job, folder, flags);
+    if (flags.check && !check_and_print(job.tables(), reference)) ++failures;
+    job.tables() = ResultTables(folder);  // Frees the memory for the next recipe.
   }
   if (failures > 0) throw CheckFailed(counted(failures, "check") + " failed");
 }

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
+#include "api/verification.hpp"
 #include "commands.hpp"
 #include "core/text.hpp"
-#include "report/verification_table.hpp"
 
 namespace dasim::app {
 namespace {
@@ -13,7 +13,7 @@ struct VerifyFlags {
 };
 
 void verify_and_print(const VerifyFlags& flags) {
-  const Verification verification = verify_recipe(load_recipe(flags.recipe, flags.overrides));
+  const Verification verification = verify_recipe(flags.recipe, flags.overrides);
   fmt::print("{}", verification.text);
   if (verification.failures > 0) {
     throw CheckFailed(counted(verification.failures, "check") + " failed");

@@ -1,6 +1,3 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB kernels CONFIGURE_DEPENDS src/numerics/kernels/*.cpp)
-
 set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)
 add_custom_target(dasim_version
   COMMAND ${CMAKE_COMMAND} -DSOURCE_DIR=${PROJECT_SOURCE_DIR} -DVERSION=${PROJECT_VERSION}
@@ -8,31 +5,62 @@ add_custom_target(dasim_version
   BYPRODUCTS ${version_source}
   COMMENT "Reading the commit")
 
-add_library(dasim STATIC ${sources} ${version_source})
+# Armadillo calls LAPACK directly, starts no threads and prints nothing.
+set(armadillo_switches ARMA_DONT_USE_WRAPPER ARMA_DONT_USE_OPENMP ARMA_DONT_USE_HDF5
+    ARMA_DONT_USE_ARPACK ARMA_DONT_USE_SUPERLU ARMA_WARN_LEVEL=0)
+set(own_libraries hwy::hwy OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus ${DASIM_FFTW_LIBRARY}
+    ${DASIM_LBFGS_LIBRARY} ${DASIM_NETCDF_LIBRARY} ${DASIM_UDUNITS_LIBRARY} ${CMAKE_DL_LIBS})
+
+# A part of the library. Each further argument lists folders whose files are compiled as one, so
+# that they share their instances of Armadillo's templates.
+function(dasim_library_part part)
+  add_library(${part} OBJECT)
+  foreach(group IN LISTS ARGN)
+    string(MAKE_C_IDENTIFIER ${group} name)
+    string(REGEX REPLACE "([^ ]+) ?" "src/\\1/*.cpp;" patterns ${group})
+    file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+    target_sources(${part} PRIVATE ${sources})
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
+  endforeach()
+  dasim_configure_target(${part})
+  target_include_directories(${part} PRIVATE include)
+  target_include_directories(${part} SYSTEM PRIVATE ${DASIM_ARMADILLO_INCLUDE} ${DASIM_BOOST_INCLUDE}
+    ${DASIM_FFTW_INCLUDE} ${DASIM_LBFGS_INCLUDE} ${DASIM_NANOFLANN_INCLUDE} ${DASIM_NETCDF_INCLUDE}
+    ${DASIM_RANDOM123_INCLUDE} ${DASIM_UDUNITS_INCLUDE})
+  # Kernels are compiled for AVX-512, AVX2 and the baseline; vectors must have a fixed size.
+  target_compile_definitions(${part} PRIVATE ${armadillo_switches}
+    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  target_link_libraries(${part} PRIVATE fmt::fmt ${own_libraries})
+  target_precompile_headers(${part} PRIVATE <armadillo> <filesystem> <fmt/format.h>)
+  set_target_properties(${part} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
+                                           POSITION_INDEPENDENT_CODE ON)
+  # Otherwise the compiler may not inline a function that a shared library would export.
+  target_compile_options(${part} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+endfunction()
+
+dasim_library_part(dasim_computing
+  "core parallel" "numerics numerics/kernels" "io io/*" "space observations" "models models/*"
+  "methods methods/kalman methods/sigma_point methods/quadrature methods/particle"
+  "methods/ensemble methods/transform methods/serial methods/polynomial" "methods/variational"
+  "scores experiment experiment/*")
+# These take no share of a run's time, and compile much faster with less optimization.
+dasim_library_part(dasim_organizing "recipe results" "report report/*" "offline api")
+target_compile_options(dasim_organizing PRIVATE $<$<CONFIG:Release>:-O1>)
+
+# A kernel includes itself once per instruction set, so it stands alone.
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/*_kernel.cpp src/numerics/kernels/*.cpp)
+set_source_files_properties(${kernels} src/api/data_folder.cpp
+  PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(src/api/data_folder.cpp
+  PROPERTIES COMPILE_DEFINITIONS DASIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+add_library(dasim STATIC
+  ${version_source} $<TARGET_OBJECTS:dasim_computing> $<TARGET_OBJECTS:dasim_organizing>)
 add_library(dasim::dasim ALIAS dasim)
 add_dependencies(dasim dasim_version)
 dasim_configure_target(dasim)
-
+set_target_properties(dasim PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(dasim PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
-target_include_directories(dasim SYSTEM
-  PUBLIC ${DASIM_ARMADILLO_INCLUDE}
-  PRIVATE ${DASIM_FFTW_INCLUDE} ${DASIM_LBFGS_INCLUDE} ${DASIM_NANOFLANN_INCLUDE}
-          ${DASIM_NETCDF_INCLUDE} ${DASIM_RANDOM123_INCLUDE})
-target_compile_definitions(dasim
-  # Armadillo calls LAPACK directly, starts no threads and prints nothing.
-  PUBLIC ARMA_DONT_USE_WRAPPER ARMA_DONT_USE_OPENMP ARMA_DONT_USE_HDF5 ARMA_DONT_USE_ARPACK
-         ARMA_DONT_USE_SUPERLU ARMA_WARN_LEVEL=0
-  # Kernels are compiled for AVX-512, AVX2 and the baseline; vectors must have a fixed size.
-  PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
-target_link_libraries(dasim
-  PUBLIC LAPACK::LAPACK fmt::fmt
-  PRIVATE hwy::hwy OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus ${DASIM_FFTW_LIBRARY}
-          ${DASIM_LBFGS_LIBRARY} ${DASIM_NETCDF_LIBRARY} ${CMAKE_DL_LIBS})
-
-target_precompile_headers(dasim PRIVATE <armadillo> <filesystem> <fmt/format.h>)
-set_source_files_properties(${kernels} ${version_source} src/experiment/data_folder.cpp
-  PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
-# Files that are compiled together share their instances of Armadillo's templates.
-set_target_properties(dasim PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
-set_source_files_properties(src/experiment/data_folder.cpp
-  PROPERTIES COMPILE_DEFINITIONS DASIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_include_directories(dasim SYSTEM PUBLIC ${DASIM_ARMADILLO_INCLUDE})
+target_compile_definitions(dasim PUBLIC ${armadillo_switches})
+target_link_libraries(dasim PUBLIC LAPACK::LAPACK fmt::fmt PRIVATE ${own_libraries})

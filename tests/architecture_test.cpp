@@ -12,36 +12,52 @@ std::set<std::string> included_layers(const fs::path& file) {
   std::set<std::string> layers;
   std::istringstream lines(bytes_of(file));
   for (std::string line; std::getline(lines, line);) {
-    if (line.starts_with("#include \"")) layers.insert(line.substr(10, line.find('/') - 10));
+    const std::size_t slash = line.find('/');
+    if (line.starts_with("#include \"") && slash != std::string::npos) {
+      layers.insert(line.substr(10, slash - 10));
+    }
   }
   return layers;
 }
 
-TEST_CASE("Includes point one way, and installed headers need no others") {
-  const std::map<std::string, std::set<std::string>> below = {
-      {"include/dasim", {}},
-      {"src/core", {"core"}},
-      {"src/io", {"core", "io"}},
-      {"src/numerics", {"core", "numerics"}},
-      {"src/models", {"core", "numerics", "models"}},
-      {"src/observations", {"core", "numerics", "observations"}},
-      {"src/methods", {"core", "numerics", "observations", "methods"}},
-      {"src/experiment",
-       {"core", "io", "numerics", "models", "observations", "methods", "experiment"}},
-      {"src/report",
-       {"core", "io", "numerics", "models", "observations", "methods", "experiment", "report"}}};
-  const fs::path library = fs::path(DASIM_ROOT) / "lib";
-  for (const auto& folder : fs::directory_iterator(library / "src")) {
-    CHECK(below.contains("src/" + folder.path().filename().string()));
-  }
-  for (const auto& [folder, allowed] : below) {
-    for (const auto& entry : fs::recursive_directory_iterator(library / folder)) {
-      if (entry.is_directory()) continue;
-      for (const std::string& layer : included_layers(entry.path())) {
-        INFO(entry.path() << " includes " << layer);
-        CHECK((layer == "dasim" || allowed.contains(layer)));
-      }
+void check_includes(const fs::path& folder, const std::set<std::string>& allowed) {
+  for (const auto& entry : fs::recursive_directory_iterator(fs::path(DASIM_ROOT) / folder)) {
+    if (entry.is_directory()) continue;
+    for (const std::string& layer : included_layers(entry.path())) {
+      INFO(entry.path() << " includes " << layer);
+      CHECK((layer == "dasim" || allowed.contains(layer)));
     }
+  }
+}
+
+TEST_CASE("Includes point one way, and installed headers need no others") {
+  std::set<std::string> below;
+  check_includes("lib/include", below);
+  for (const std::string layer :
+       {"core", "parallel", "numerics", "io", "space", "models", "observations", "methods",
+        "scores", "recipe", "results", "experiment", "offline", "report", "api"}) {
+    std::set<std::string> allowed = below;
+    allowed.insert(layer);
+    // A method never knows which model it has, and opens no file.
+    if (layer == "methods")
+      std::erase_if(allowed, [](auto& name) { return name == "models" || name == "io"; });
+    check_includes("lib/src/" + layer, allowed);
+    below.insert(layer);
+  }
+  for (const auto& folder : fs::directory_iterator(fs::path(DASIM_ROOT) / "lib/src")) {
+    CHECK(below.contains(folder.path().filename().string()));
+  }
+  check_includes("app", {"core", "parallel", "numerics", "api"});
+}
+
+TEST_CASE("No folder of the library holds more than 20 units") {
+  std::map<fs::path, std::set<fs::path>> units;
+  for (const auto& entry : fs::recursive_directory_iterator(fs::path(DASIM_ROOT) / "lib")) {
+    if (!entry.is_directory()) units[entry.path().parent_path()].insert(entry.path().stem());
+  }
+  for (const auto& [folder, stems] : units) {
+    INFO(folder);
+    CHECK(stems.size() <= 20);
   }
 }
 

@@ -9,7 +9,8 @@ for group in "$@"; do
     build)
       packages+=(g++ make cmake ninja-build ccache libarmadillo-dev libopenblas-dev libcli11-dev
         libfmt-dev libspdlog-dev libtomlplusplus-dev librandom123-dev libhwy-dev libnanoflann-dev
-        libfftw3-dev liblbfgs-dev libnetcdf-dev libopenmpi-dev openmpi-bin gnuplot-nox fonts-dejavu-core)
+        libfftw3-dev liblbfgs-dev libnetcdf-dev libboost-dev libudunits2-dev
+        libopenmpi-dev openmpi-bin gnuplot-nox fonts-dejavu-core)
       ;;
     test) packages+=(catch2 librapidcheck-dev gcc gfortran python3 netcdf-bin) ;;
     bench) packages+=(time) ;;

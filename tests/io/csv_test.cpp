@@ -1,8 +1,8 @@
 #include <rapidcheck.h>
 
-#include "io/csv_writer.hpp"
-#include "io/matrix_file.hpp"
-#include "io/observation_file.hpp"
+#include "io/csv/matrix_file.hpp"
+#include "io/csv/observation_file.hpp"
+#include "io/csv/writer.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

@@ -1,4 +1,4 @@
-#include "io/observation_file.hpp"
+#include "io/csv/observation_file.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
 

@@ -2,9 +2,9 @@
 
 #include "core/packing.hpp"
 #include "core/values.hpp"
-#include "io/csv_reader.hpp"
-#include "io/csv_writer.hpp"
-#include "io/netcdf_file.hpp"
+#include "io/csv/reader.hpp"
+#include "io/csv/writer.hpp"
+#include "io/netcdf/file.hpp"
 #include "io/toml_file.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"

@@ -149,7 +149,7 @@ TEST_CASE("The stochastic filter has the Kalman mean, and the Kalman covariance 
 }
 
 TEST_CASE("Analyses commute with a change of units") {
-  const std::string method = GENERATE(from_range(methods_with("members")));
+  const std::string method = GENERATE(from_range(ensemble_methods()));
   INFO(method);
   CHECK(rc::check([&](std::uint16_t seed, std::int8_t offset) {
     const double scale = std::pow(10.0, *rc::gen::inRange(-8, 9));

@@ -1,4 +1,4 @@
-#include "observations/taper.hpp"
+#include "space/taper.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
 #include "textbook_letkf.hpp"

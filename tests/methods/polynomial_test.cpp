@@ -1,4 +1,4 @@
-#include "numerics/gamma_prior.hpp"
+#include "experiment/scalar/gamma_prior.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
 

@@ -37,8 +37,9 @@ struct ScalarCycle {
     Dynamics dynamics(*model, no_noise);
     const Instruments instruments{
         .sites = {Site{}}, .response = response, .error = uniform_error(1, 4)};
-    const auto method = method_named(name).make(settings_from(method_named(name).options, keys),
-                                                {&dynamics, instruments.traits()});
+    const auto method =
+        make_method(method_named(name), settings_from(method_named(name).options, keys),
+                    {&dynamics, instruments.traits()});
     method->start({0, {0.0}, uniform_error(1, 1)});
     method->forecast({1, 0, 1});
     forecast = method->estimate();

@@ -79,8 +79,8 @@ struct OneCycle {
            double q, const Observations& observations) {
     const Covariance noise = uniform_error(model.size(), q);
     Dynamics dynamics(model, noise);
-    const auto method =
-        method_named(name).make(settings_from(method_named(name).options, keys), {&dynamics});
+    const auto method = make_method(method_named(name),
+                                    settings_from(method_named(name).options, keys), {&dynamics});
     const Cycle cycle{1, 0, 1, observations.values.n_elem};
     method->start(prior);
     method->forecast(cycle);

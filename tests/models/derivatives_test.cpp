@@ -1,10 +1,11 @@
 #include "core/registry.hpp"
-#include "experiment/observation_plan.hpp"
-#include "experiment/sections.hpp"
+#include "methods/registry.hpp"
 #include "methods/variational/verification.hpp"
-#include "models/lorenz_tendencies.hpp"
+#include "models/lorenz63/lorenz63.hpp"
 #include "models/ode_model.hpp"
 #include "models/registry.hpp"
+#include "observations/observation_plan.hpp"
+#include "recipe/sections.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
 
@@ -12,7 +13,7 @@ namespace dasim::test {
 namespace {
 
 std::shared_ptr<const Network> network_for(const Model& model, const Words& keys) {
-  const Options& options = find_named(plain_sections(), "observations", "section").options;
+  const Options options = observation_options();
   return ObservationPlan(settings_from(options, keys + Words{"variance=0.3"}), model, 0)
       .instruments.whole_network();
 }
@@ -91,13 +92,42 @@ struct SlippedTendency : Lorenz63Tendency {
 
 template <bool InTangent>
 struct SlippedModel final : OdeModel<SlippedTendency<InTangent>> {
-  SlippedModel() : OdeModel<SlippedTendency<InTangent>>({{{10, 28, 8.0 / 3}}}, 0.05) {}
+  SlippedModel() : OdeModel<SlippedTendency<InTangent>>({{10, 28, 8.0 / 3}}, 0.05) {}
   [[nodiscard]] arma::vec typical_state(Random& /*random*/) const override { return {10, 12, 25}; }
 };
 
 TEST_CASE("The checks reject a wrong adjoint, and a wrong tangent with a matching one") {
   CHECK(faults_of(SlippedModel<false>(), {}) == Words{"model adjoint", "cost gradient"});
   CHECK(faults_of(SlippedModel<true>(), {}) == Words{"model tangent", "cost gradient"});
+}
+
+struct Decay {
+  static constexpr std::size_t size() { return 1; }
+  static void evaluate(const double* x, double* f) { f[0] = -x[0]; }
+};
+
+struct DecayModel final : OdeModel<Decay> {
+  DecayModel() : OdeModel({}, 0.01) {}
+  [[nodiscard]] arma::vec typical_state(Random& /*random*/) const override { return {1}; }
+};
+
+TEST_CASE("An ODE model needs only its tendency, and methods that need more refuse it") {
+  const DecayModel model;
+  arma::mat state = {1.0};
+  model.advance(state, 0, 100);
+  CHECK_THAT(state(0), WithinRel(std::exp(-1.0), 1e-9));
+
+  const Covariance no_noise;
+  Dynamics dynamics(model, no_noise);
+  const auto make = [&](const std::string& name) {
+    const MethodEntry& method = method_named(name);
+    return make_method(method, settings_from(method.options, {}), {&dynamics});
+  };
+  CHECK(make("etkf") != nullptr);
+  CHECK(make("ienks") != nullptr);
+  CHECK_THROWS_WITH(make("kf"), mentions("linear model"));
+  CHECK_THROWS_WITH(make("ekf"), mentions("tangent"));
+  CHECK_THROWS_WITH(make("4dvar"), mentions("adjoint"));
 }
 
 TEST_CASE("The wind speed and its slopes are the lecture's") {

@@ -1,4 +1,6 @@
-#include "models/lorenz_tendencies.hpp"
+#include "models/lorenz63/lorenz63.hpp"
+#include "models/lorenz96/kernels.hpp"
+#include "models/lorenz96/lorenz96.hpp"
 #include "models/ode_model.hpp"
 #include "support/catch.hpp"
 #include "support/dapper.hpp"
@@ -7,13 +9,14 @@
 namespace dasim::test {
 namespace {
 
-// Calls visit with the model's tendency.
+// Calls visit with the model's tendency in plain form.
 template <typename Visitor>
 void with_tendency(const Model& model, const Visitor& visit) {
   if (model.size() == 3) {
     visit(dynamic_cast<const OdeModel<Lorenz63Tendency>&>(model).tendency());
   } else {
-    visit(dynamic_cast<const OdeModel<Lorenz96Tendency>&>(model).tendency());
+    const auto& tuned = dynamic_cast<const OdeModel<TunedLorenz96Tendency>&>(model).tendency();
+    visit(Lorenz96Tendency{tuned.variables, tuned.forcing});
   }
 }
 
@@ -50,12 +53,21 @@ TEST_CASE("The Lorenz models match DAPPER's tendencies, steps, tangents and adjo
   }
 }
 
-arma::mat plain_lorenz_tendency(const arma::mat& x) {
-  if (x.n_rows > 3) {
-    return (arma::shift(x, -1, 0) - arma::shift(x, 2, 0)) % arma::shift(x, 1, 0) - x + 8;
-  }
-  return arma::join_cols(10 * (x.row(1) - x.row(0)), x.row(0) % (28 - x.row(2)) - x.row(1),
-                         x.row(0) % x.row(1) - 8.0 / 3 * x.row(2));
+TEST_CASE("The tuned Lorenz-96 tendency and its derivatives give the plain form's very bits") {
+  const std::size_t size = GENERATE(4U, 5U, 11U, 12U, 13U, 40U, 67U);
+  const arma::vec x = 3 * normal(size, 1, 1);
+  const arma::vec d = normal(size, 1, 2);
+  const auto all_three = [&](const auto& f) {
+    arma::mat results(size, 3);
+    f.evaluate(x.memptr(), results.colptr(0));
+    f.tangent(x.memptr(), d.memptr(), results.colptr(1));
+    f.adjoint(x.memptr(), d.memptr(), results.colptr(2));
+    return results;
+  };
+  for_each_instruction_set([&] {
+    CHECK(distance(all_three(TunedLorenz96Tendency{size, 8}),
+                   all_three(Lorenz96Tendency{size, 8})) == 0);
+  });
 }
 
 TEST_CASE("The Lorenz kernels give the plain step's very bits with all instructions") {
@@ -64,6 +76,14 @@ TEST_CASE("The Lorenz kernels give the plain step's very bits with all instructi
       size == 3 ? make_model("lorenz63") : make_model("lorenz96", {fmt::format("size={}", size)});
   const double dt = model->dt();
   const arma::mat start = 3 * normal(size, 11, size);
+  const auto plain_lorenz_tendency = [&](const arma::mat& states) {
+    arma::mat slopes(arma::size(states));
+    with_tendency(*model, [&](const auto& f) {
+      for (arma::uword j = 0; j < states.n_cols; ++j)
+        f.evaluate(states.colptr(j), slopes.colptr(j));
+    });
+    return slopes;
+  };
   arma::mat x = start;
   for (int step = 0; step < 30; ++step) {
     const arma::mat k1 = plain_lorenz_tendency(x);

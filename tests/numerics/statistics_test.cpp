@@ -1,5 +1,6 @@
 #include "numerics/statistics.hpp"
 #include "numerics/spans.hpp"
+#include "scores/standard_errors.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
 
@@ -67,10 +68,15 @@ TEST_CASE("A score without blocks pairs with one that has them") {
 }
 
 TEST_CASE("Confidence margins follow Student's distribution") {
-  const std::map<double, double> tabulated = {
-      {1, 12.706}, {4, 2.776}, {8, 2.306}, {19, 2.093}, {120, 1.980}};
+  const std::map<double, double> tabulated = {{1, 12.706205},
+                                              {4, 2.776445},
+                                              {4.9, 2.776445},
+                                              {8, 2.306004},
+                                              {19, 2.093024},
+                                              {120, 1.979930},
+                                              {arma::datum::inf, 1.959964}};
   for (const auto& row : tabulated) {
-    CHECK_THAT((Statistic{0, 2, row.first}.margin()), WithinRel(2 * row.second, 1e-3));
+    CHECK_THAT((Statistic{0, 2, row.first}.margin()), WithinRel(2 * row.second, 1e-6));
   }
 }
 

@@ -115,7 +115,7 @@ TEST_CASE("A collapsed start is named, and gives no NaN") {
 }
 
 TEST_CASE("An overflow is a row with its cycle and member, and the other cases finish") {
-  const std::string method = GENERATE(from_range(methods_with("members")));
+  const std::string method = GENERATE(from_range(ensemble_methods()));
   if (method == "pf") return;  // It has no inflation.
   INFO(method);
   const Scratch folder;

@@ -1,5 +1,5 @@
 #include "support/netcdf.hpp"
-#include "observations/taper.hpp"
+#include "space/taper.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
 

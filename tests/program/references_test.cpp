@@ -1,4 +1,4 @@
-#include "experiment/catalog.hpp"
+#include "api/catalog.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
 

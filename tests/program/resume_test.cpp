@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include "core/registry.hpp"
+#include "experiment/kinds.hpp"
 #include "experiment/runner.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
@@ -12,17 +13,17 @@ namespace {
 // Interrupts the run at every checkpoint that it offers, and returns how many there were.
 std::size_t run_in_pieces(const fs::path& recipe, const fs::path& out) {
   for (std::size_t pieces = 0; pieces < 100; ++pieces) {
-    Experiment experiment(load_recipe(recipe, {}));
+    Plan plan(load_recipe(recipe, recipe_kinds()));
     std::atomic<bool> interrupted = false;
-    const MethodEntry* real = experiment.cases[0].method;
+    const MethodEntry* real = plan.cases[0].method;
     MethodEntry tripwire = *real;
     tripwire.make = [&](const Settings& settings, const Problem& problem) {
       interrupted = true;
       return real->make(settings, problem);
     };
-    experiment.cases[0].method = &tripwire;
+    plan.cases[0].method = &tripwire;
     try {
-      run_experiment(experiment, {}, out, {.resume = true, .interrupted = &interrupted});
+      run_plan(plan, {}, out, {.resume = true, .interrupted = &interrupted});
       return pieces;
     } catch (const RunError& error) {
       REQUIRE_THAT(error.what(), mentions("--resume"));
@@ -34,8 +35,8 @@ std::size_t run_in_pieces(const fs::path& recipe, const fs::path& out) {
 void check_pieces(const Scratch& folder, const std::string& recipe) {
   INFO(recipe);
   const fs::path path = folder.write("r.toml", recipe);
-  Experiment experiment(load_recipe(path, {}));
-  REQUIRE(run_experiment(experiment, {}, folder / "whole", {}).at(0).runs.at(0).cycles == 8);
+  Plan plan(load_recipe(path, recipe_kinds()));
+  REQUIRE(run_plan(plan, {}, folder / "whole", {}).get("timing").number(0, "cycles") == 8);
   CHECK(run_in_pieces(path, folder / "pieces") == 7);
   CHECK(result_digests(folder / "pieces") == result_digests(folder / "whole"));
 }

@@ -5,7 +5,7 @@
 #include <iostream>
 #include <iterator>
 
-#include "io/csv_reader.hpp"
+#include "io/csv/reader.hpp"
 
 namespace dasim::test {
 

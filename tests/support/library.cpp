@@ -1,12 +1,12 @@
 #include "support/library.hpp"
 
 #include "core/registry.hpp"
-#include "core/validation.hpp"
 #include "core/values.hpp"
 #include "io/toml_file.hpp"
 #include "models/registry.hpp"
 #include "numerics/kernels/instructions.hpp"
-#include "observations/taper.hpp"
+#include "space/interpolation.hpp"
+#include "space/taper.hpp"
 #include "support/catch.hpp"
 
 namespace dasim::test {
@@ -43,19 +43,18 @@ Words builtin_models() {
   return names;
 }
 
-Words methods_with(const std::string& key) {
+Words ensemble_methods() {
   Words names;
   for (const MethodEntry& entry : methods()) {
-    if (find_option(entry.options, key) != nullptr) names.push_back(entry.name);
+    if (entry.traits.ensemble) names.push_back(entry.name);
   }
   return names;
 }
 
 Words localizing_ensemble_methods() {
-  Words names = methods_with("localization");
-  std::erase_if(names, [](const std::string& name) {
-    return find_option(method_named(name).options, "members") == nullptr;
-  });
+  Words names = ensemble_methods();
+  std::erase_if(names,
+                [](const std::string& name) { return !method_named(name).traits.localizes; });
   return names;
 }
 
@@ -65,11 +64,14 @@ arma::mat normal(std::size_t rows, std::size_t columns, std::uint64_t seed) {
 
 Observations observe_ring(std::size_t size, const arma::vec& positions, const arma::vec& values,
                           const Covariance& error) {
-  const Geometry ring = Geometry::ring(size, static_cast<double>(size));
-  const SiteFinder finder(size, &ring);
-  Instruments instruments{.error = error};
-  for (const double position : positions) instruments.sites.push_back(finder.at_position(position));
-  instruments.positions = finder.positions(instruments.sites);
+  Grid ring = Grid::line("x", size);
+  ring.axes[0] = {
+      {0}, arma::regspace(0, static_cast<double>(size) - 1), "", true, static_cast<double>(size)};
+  const Interpolator interpolator(ring);
+  Instruments instruments{.positions = positions.t(), .error = error};
+  for (const double position : positions) {
+    instruments.sites.push_back(interpolator.at({position}).value_or(Stencil{}));
+  }
   return {instruments.whole_network(), values};
 }
 
@@ -94,7 +96,7 @@ arma::mat analyze(const MethodEntry& method, const Words& assignments, const arm
   const auto ring = make_model("lorenz96", {fmt::format("size={}", members.n_rows)});
   const Covariance no_noise;
   Dynamics dynamics(*ring, no_noise);
-  const auto filter = method.make(settings_from(method.options, assignments), {&dynamics});
+  const auto filter = make_method(method, settings_from(method.options, assignments), {&dynamics});
   filter->start({.members = members});
   filter->analyze({.number = 1, .last = true}, observations);
   return *filter->estimate().members;

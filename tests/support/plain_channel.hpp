@@ -2,7 +2,7 @@
 
 #include <armadillo>
 
-#include "numerics/kernels/channel.hpp"
+#include "models/boussinesq/channel_kernel.hpp"
 
 namespace dasim::test {
 

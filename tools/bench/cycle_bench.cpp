@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "experiment/cycling.hpp"
+#include "experiment/cycling/loop.hpp"
 #include "numerics/kernels/instructions.hpp"
 #include "tables.hpp"
 #include "textbook_letkf.hpp"

@@ -26,7 +26,7 @@ std::vector<std::string> time_gradient(const GradientCase& bench) {
   Random random = RandomSource{}.stream(Purpose::spin_up);
   Instruments instruments;
   for (arma::uword i = 0; i < model->size(); i += bench.stride) {
-    instruments.sites.push_back({i, i, 0});
+    instruments.sites.push_back({i});
   }
   instruments.error = Covariance::diagonal(arma::ones(instruments.size()));
   Window window{model->typical_state(random), {}};

@@ -4,7 +4,7 @@
 #include "experiment/feed.hpp"
 #include "experiment/start.hpp"
 #include "models/registry.hpp"
-#include "observations/localization.hpp"
+#include "space/neighbours.hpp"
 #include "tables.hpp"
 #include "timing.hpp"
 

@@ -1,7 +1,7 @@
 #include "textbook_letkf.hpp"
 
 #include "methods/ensemble/ensemble_filter.hpp"
-#include "observations/localization.hpp"
+#include "space/neighbours.hpp"
 
 namespace dasim {
 namespace {

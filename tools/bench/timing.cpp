@@ -1,19 +1,18 @@
-#include "timing.hpp"
-
 #include <algorithm>
 
-#include "core/threads.hpp"
-#include "experiment/cycling.hpp"
+#include "experiment/cycling/loop.hpp"
+#include "experiment/kinds.hpp"
 #include "numerics/kernels/instructions.hpp"
+#include "parallel/threads.hpp"
+#include "timing.hpp"
 
 namespace dasim {
 
 Case bench_case(const std::string& recipe, const std::string& label,
                 const std::vector<std::string>& assignments) {
-  const Experiment experiment(
-      load_recipe(std::filesystem::path(DASIM_BENCH_RECIPES) / (recipe + ".toml"),
-                  {.assignments = assignments}));
-  return *std::ranges::find(experiment.cases, label, &Case::label);
+  const Plan plan(load_recipe(std::filesystem::path(DASIM_BENCH_RECIPES) / (recipe + ".toml"),
+                              recipe_kinds(), {.assignments = assignments}));
+  return *std::ranges::find(plan.cases, label, &Case::label);
 }
 
 // Reading the clock takes a system call, so short cycles are timed in groups.

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "experiment/experiment.hpp"
+#include "recipe/plan.hpp"
 
 namespace dasim {
 

@@ -13,12 +13,13 @@ function(dasim_lint_group name)
 endfunction()
 
 # A kernel includes itself once per instruction set, so it stands alone.
-file(GLOB kernels RELATIVE ${PROJECT_SOURCE_DIR} lib/src/numerics/kernels/*.cpp)
+file(GLOB_RECURSE kernels RELATIVE ${PROJECT_SOURCE_DIR} lib/src/*_kernel.cpp lib/src/numerics/kernels/*.cpp)
 foreach(kernel IN LISTS kernels)
-  get_filename_component(name ${kernel} NAME_WE)
-  dasim_lint_group(kernel_${name} ${kernel})
+  string(MAKE_C_IDENTIFIER ${kernel} name)
+  dasim_lint_group(${name} ${kernel})
 endforeach()
-dasim_lint_group(upper lib/src/experiment/*.cpp lib/src/report/*.cpp)
+dasim_lint_group(upper lib/src/recipe/*.cpp lib/src/results/*.cpp lib/src/experiment/*.cpp
+                 lib/src/offline/*.cpp lib/src/report/*.cpp lib/src/api/*.cpp)
 dasim_lint_group(lower lib/*.cpp)
 dasim_lint_group(app app/*.cpp)
 dasim_lint_group(bench tools/bench/*.cpp)
@@ -30,7 +31,7 @@ dasim_lint_group(tests tests/*.cpp)
 
 # libstdc++ 12 calls its own deprecated functions.
 set(flags -std=c++20 -fopenmp -Wall -Wextra -Wno-deprecated-declarations)
-foreach(target dasim dasim_program dasim_bench dasim_tests)
+foreach(target dasim_computing dasim_program dasim_bench dasim_tests)
   list(APPEND flags
     "$<$<BOOL:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>>:-D$<JOIN:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>,\n-D>>"
     "-I$<JOIN:$<TARGET_PROPERTY:${target},INCLUDE_DIRECTORIES>,\n-I>")

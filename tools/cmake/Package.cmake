@@ -13,5 +13,5 @@ if(DASIM_WITH_MPI)
 endif()
 # What a program needs that links the library.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "libarmadillo-dev, libopenblas-dev, libfmt-dev, libhwy-dev, libtomlplusplus-dev, libfftw3-dev, liblbfgs-dev, libnetcdf-dev")
+  "libarmadillo-dev, libopenblas-dev, libfmt-dev, libhwy-dev, libtomlplusplus-dev, libfftw3-dev, liblbfgs-dev, libnetcdf-dev, libudunits2-dev")
 include(CPack)

@@ -11,14 +11,16 @@
 #include <span>
 #include <sstream>
 
+#include "core/files.hpp"
+#include "io/csv/table_file.hpp"
 #include "io/text_file.hpp"
 #include "report/printed_tables.hpp"
 
 namespace dasim {
 namespace {
 
-DataTable stored_table(const std::string& path) {
-  return {path, read_text_file("reference_results/" + path)};
+ResultTable stored_table(const std::string& path) {
+  return read_table("reference_results/" + path);
 }
 
 std::string generated(const std::string& kind, std::span<const std::string> sources) {

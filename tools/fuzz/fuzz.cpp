@@ -4,14 +4,15 @@
 #include <cstdlib>
 #include <map>
 
+#include "core/files.hpp"
 #include "core/packing.hpp"
-#include "experiment/cycling.hpp"
-#include "experiment/moments.hpp"
-#include "experiment/schedule/journal.hpp"
-#include "io/matrix_file.hpp"
-#include "io/obs_seq.hpp"
-#include "io/text_file.hpp"
-#include "report/presentation.hpp"
+#include "experiment/cycling/loop.hpp"
+#include "experiment/kinds.hpp"
+#include "experiment/moments/moment_errors.hpp"
+#include "io/csv/matrix_file.hpp"
+#include "io/obs_seq/obs_seq.hpp"
+#include "parallel/journal.hpp"
+#include "recipe/presentation.hpp"
 
 namespace dasim {
 namespace {
@@ -40,7 +41,7 @@ void read_obs_seq(const Path& file) {
 // No model is built, since a recipe may name code to run.
 void read_recipe(const Path& file) {
   allow_refusal([&] {
-    const Recipe recipe = load_recipe(file, {});
+    const Recipe recipe = load_recipe(file, recipe_kinds());
     const Presentation presentation(recipe.presentation);
     resolved_text(recipe);
   });
@@ -52,11 +53,13 @@ void read_checkpoint(const Path& file) {
   create_folder(journal.file(""));
   const std::string bytes = read_file(file);
   write_text_file(journal.file("inputs.checkpoint"), bytes);
-  allow_refusal([&] { journal.open("other inputs", true); });
-  const std::string_view content = std::string_view(bytes).substr(bytes.find('\n') + 1);
-  allow_refusal([&] { unpacked<RunResult>(content); });
-  allow_refusal([&] { unpacked<CycleRecord>(content); });
-  allow_refusal([&] { unpacked<MomentResults>(content); });
+  allow_refusal([&] { journal.open("other inputs", "", true); });
+  for (int format = 1; format <= checkpoint_format; ++format) {
+    const Packed content{bytes.substr(bytes.find('\n') + 1), format};
+    allow_refusal([&] { unpacked<RunResult>(content); });
+    allow_refusal([&] { unpacked<CycleRecord>(content); });
+    allow_refusal([&] { unpacked<MomentResults>(content); });
+  }
 }
 
 std::string required_variable(const char* name) {

@@ -1,12 +1,15 @@
 #pragma once
 
 #include <armadillo>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <type_traits>
 #include <utility>
 
 namespace dasim {
+
+class Record;
 
 /// Turns values into bytes, or bytes back into values. One list of values serves both directions:
 ///
@@ -31,6 +34,10 @@ class Archive {
   }
 
  private:
+  friend class Record;
+  friend struct Packed;
+
+  void transfer_record(const std::function<void(Record&)>& list_parts);
   static void require(bool fits);
   void copy(void* data, std::size_t size);
   /// Transfers a count of items, each of which takes at least so many bytes.
@@ -39,7 +46,9 @@ class Archive {
   template <typename Value>
   void transfer(Value& value) {
     static_assert(!std::is_pointer_v<Value>);
-    if constexpr (std::is_trivially_copyable_v<Value>) {
+    if constexpr (requires(Record& record) { value.list_parts(record); }) {
+      transfer_record([&](Record& record) { value.list_parts(record); });
+    } else if constexpr (std::is_trivially_copyable_v<Value>) {
       copy(&value, sizeof value);
     } else if constexpr (requires { value.persist(*this); }) {
       value.persist(*this);
@@ -66,6 +75,7 @@ class Archive {
   std::string written_;
   std::string_view unread_;
   bool reading_ = false;
+  bool named_ = true;  // Checkpoints of format 1 hold the parts of a record without their names.
 };
 
 }  // namespace dasim

@@ -1,8 +1,11 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <vector>
+
+#include "dasim/result_table.hpp"
 
 namespace dasim {
 
@@ -18,6 +21,9 @@ struct RunRequest {
 struct RunOutcome {
   std::string overview;  ///< The scores, as a table for a terminal.
   std::vector<std::string> warnings;
+  /// By name: "summary", "runs", "claims" and so on. The tables with rows for every cycle may be
+  /// larger than memory, so those are only in the folder.
+  std::map<std::string, ResultTable> tables{};
 };
 
 /// Writes the tables, figures and page. Throws InputError before any work, or RunError.

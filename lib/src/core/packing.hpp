@@ -18,4 +18,29 @@ Value unpacked(std::string_view bytes) {
   return value;
 }
 
+/// The checkpoint format that this version writes.
+inline constexpr int checkpoint_format = 2;
+
+/// Bytes that may come from an earlier version, with their checkpoint format.
+struct Packed {
+  std::string bytes{};
+  int format = checkpoint_format;
+
+  /// Reads the bytes, which must outlive it.
+  [[nodiscard]] Archive reader() const {
+    Archive archive(bytes);
+    archive.named_ = format > 1;
+    return archive;
+  }
+
+  void persist(Archive& archive) { archive(bytes, format); }
+};
+
+template <typename Value>
+Value unpacked(const Packed& stored) {
+  Value value{};
+  stored.reader()(value);
+  return value;
+}
+
 }  // namespace dasim

@@ -1,12 +1,10 @@
-#include "dasim/random.hpp"
-
 #include <Random123/philox.h>
 
 #include <bit>
 #include <cmath>
 #include <numbers>
 
-#include "core/threads.hpp"
+#include "dasim/random.hpp"
 
 namespace dasim {
 namespace {
@@ -55,17 +53,6 @@ arma::mat Random::normal(std::size_t rows, std::size_t columns) {
     numbers[i++] = u * scale;
     if (i < numbers.n_elem) numbers[i++] = v * scale;
   }
-  return numbers;
-}
-
-arma::mat RandomSource::normal_members(Purpose purpose, std::uint64_t cycle, std::size_t rows,
-                                       std::size_t members) const {
-  arma::mat numbers(rows, members, arma::fill::none);
-  share_work(members, grain_for(30 * rows), [&](std::size_t first, std::size_t end) {
-    for (std::size_t member = first; member < end; ++member) {
-      numbers.col(member) = stream(purpose, cycle, member).normal(rows);
-    }
-  });
   return numbers;
 }
 

@@ -58,6 +58,19 @@ Table table_of(std::vector<Table::Entry> entries) {
   return table;
 }
 
+Value list_value(const arma::vec& numbers, const Origin& origin) {
+  Value::List items;
+  for (const double number : numbers) items.push_back({number, origin});
+  return {std::move(items), origin};
+}
+
+Value matrix_value(const arma::mat& rows, const Origin& origin) {
+  Value::List items;
+  for (arma::uword i = 0; i < rows.n_rows; ++i)
+    items.push_back(list_value(rows.row(i).t(), origin));
+  return {std::move(items), origin};
+}
+
 std::optional<double> as_number(const Value& value) {
   if (const auto* real = std::get_if<double>(&value.data)) return *real;
   if (const auto* whole = std::get_if<std::int64_t>(&value.data)) {

@@ -10,6 +10,10 @@ namespace dasim {
 /// A table that the program makes, and no user wrote.
 Table table_of(std::vector<Table::Entry> entries);
 
+/// Numbers as a list, and a matrix as a list of its rows.
+Value list_value(const arma::vec& numbers, const Origin& origin = {});
+Value matrix_value(const arma::mat& rows, const Origin& origin = {});
+
 /// The value of an integer or a real.
 std::optional<double> as_number(const Value& value);
 /// How many lists deep the first element lies: 0 for a scalar, 2 for a matrix.

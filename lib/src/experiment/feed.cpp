@@ -1,4 +1,5 @@
 #include "experiment/feed.hpp"
+#include "core/record.hpp"
 
 namespace dasim {
 namespace {
@@ -38,8 +39,8 @@ class TwinFeed final : public Feed {
   [[nodiscard]] std::shared_ptr<const Network> network_of(std::size_t /*cycle*/) const override {
     return arrival_.observations.network;
   }
-  void persist(Archive& archive) override {
-    archive(arrival_.cycle.number, arrival_.time, arrival_.truth);
+  void list_parts(Record& record) override {
+    record("number", arrival_.cycle.number)("time", arrival_.time)("truth", arrival_.truth);
   }
 
  private:
@@ -75,7 +76,9 @@ class RecordedFeed final : public Feed {
   [[nodiscard]] std::shared_ptr<const Network> network_of(std::size_t cycle) const override {
     return plan_->instruments.network(plan_->record.at(cycle - 1).instruments);
   }
-  void persist(Archive& archive) override { archive(arrival_.cycle.number, arrival_.time, step_); }
+  void list_parts(Record& record) override {
+    record("number", arrival_.cycle.number)("time", arrival_.time)("step", step_);
+  }
 
  private:
   const ObservationPlan* plan_;

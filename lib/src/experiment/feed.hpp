@@ -3,8 +3,9 @@
 #include <armadillo>
 #include <memory>
 
+#include "core/record.hpp"
 #include "dasim/method.hpp"
-#include "experiment/scenario.hpp"
+#include "recipe/scenario.hpp"
 
 namespace dasim {
 
@@ -26,7 +27,7 @@ class Feed {
   virtual const Arrival& next() = 0;
   /// That of any cycle which has observations.
   [[nodiscard]] virtual std::shared_ptr<const Network> network_of(std::size_t cycle) const = 0;
-  virtual void persist(Archive& archive) = 0;
+  virtual void list_parts(Record& record) = 0;
 };
 
 /// What the network reports of the truth in a cycle, with its errors.

@@ -3,30 +3,34 @@
 #include <algorithm>
 
 #include "core/digest.hpp"
+#include "core/files.hpp"
 #include "core/platform.hpp"
 #include "core/values.hpp"
-#include "experiment/cycling_runs.hpp"
-#include "experiment/moments.hpp"
-#include "experiment/results_folder.hpp"
-#include "experiment/scalar_regression.hpp"
-#include "experiment/schedule/inputs.hpp"
-#include "experiment/schedule/journal.hpp"
-#include "experiment/schedule/ranks.hpp"
-#include "experiment/start.hpp"
-#include "experiment/tuned_values.hpp"
 #include "experiment/tuning.hpp"
-#include "io/text_file.hpp"
+#include "io/csv/table_file.hpp"
+#include "io/toml_file.hpp"
+#include "parallel/journal.hpp"
+#include "parallel/ranks.hpp"
+#include "recipe/inputs.hpp"
+#include "recipe/presentation.hpp"
+#include "recipe/tuned_values.hpp"
+#include "results/claims.hpp"
+#include "results/results_folder.hpp"
 
 namespace dasim {
 namespace {
 
-Manifest planned_manifest(const Experiment& experiment, const RecipeIdentity& identity,
-                          const std::vector<DerivedTable>& derived, bool tunes) {
+Manifest planned_manifest(const Plan& plan, const RecipeIdentity& identity, bool tunes) {
+  const RecipeKind& kind = *plan.recipe.kind;
   Manifest manifest{identity, {"recipe.toml"}};
-  for (const auto& [name, text] : blank_tables(experiment)) manifest.files.push_back(name);
-  for (const DerivedTable& table : derived) manifest.files.push_back(table.file_name);
-  if (experiment.output.states_netcdf) manifest.files.emplace_back("states.nc");
-  if (tunes) manifest.files.insert(manifest.files.end(), {"tuning.csv", "tuned.toml"});
+  std::vector<std::string>& files = manifest.files;
+  for (const ResultTable& table : kind.blank_tables(plan)) files.push_back(table.name + ".csv");
+  std::sort(files.begin() + 1, files.end());
+  if (std::ranges::count(plan.recipe.presentation, "claim", &Table::name) > 0) {
+    files.emplace_back("claims.csv");
+  }
+  std::ranges::copy(kind.other_files(plan), std::back_inserter(files));
+  if (tunes) files.insert(files.end(), {"tuning.csv", "tuned.toml"});
   return manifest;
 }
 
@@ -40,93 +44,71 @@ bool holds_results(const std::filesystem::path& folder, const Manifest& planned)
          });
 }
 
-// A rank that does not lead has no folder, and writes nothing.
-std::vector<CaseResult> compute(Experiment& experiment, const RunControl& control,
-                                const std::vector<DerivedTable>& derived,
-                                const std::filesystem::path& folder) {
-  const auto write = [&](const std::string& name, const std::string& text) {
-    if (!folder.empty()) write_text_file(folder / name, text);
-  };
-  const bool tunes = tuning_cycles(experiment, control.retune) > 0;
-  const std::string trials = tune(experiment, control);
-  if (tunes) {
-    write("tuning.csv", trials);
-    write("tuned.toml", tuned_text(experiment.recipe.tuned));
+// Plan, runs, tables, claims, files.
+std::vector<ResultTable> compute_and_write(Plan& plan, const RunControl& control,
+                                           const std::filesystem::path& folder) {
+  ResultTable trials = tune(plan, control);
+  KindResults results = plan.recipe.kind->run(plan, control, folder);
+  if (trials.size() > 0) {
+    results.tables.push_back(std::move(trials));
+    write_text_file(folder / "tuned.toml", tuned_text(plan.recipe.tuned));
   }
-  write("recipe.toml", resolved_text(experiment.recipe));
-
-  std::vector<CaseResult> results;
-  SummaryRuns runs = cycling_runs(results);
-  if (experiment.recipe.kind() == RecipeKind::regression) {
-    RegressionResults regression = run_regression(experiment, control);
-    for (const auto& [name, text] : regression.tables) write(name, text);
-    runs = std::move(regression.runs);
-  } else if (experiment.recipe.kind() == RecipeKind::moments) {
-    MomentResults moments = run_moments(experiment, control);
-    for (const auto& [name, text] : moment_tables(experiment, moments)) write(name, text);
-    runs = moment_runs(std::move(moments));
-  } else {
-    results = run_cycling(experiment, control, folder);
+  if (const Presentation shown(plan.recipe.presentation); !shown.claims.empty()) {
+    ResultTables tables(folder, results.tables);
+    results.tables.push_back(claims_table(shown.claims, tables, results.runs));
   }
-  if (folder.empty()) return results;
-  for (const DerivedTable& table : derived) write(table.file_name, table.build(runs, folder));
-  return results;
+  write_text_file(folder / "recipe.toml", resolved_text(plan.recipe));
+  for (const ResultTable& table : results.tables)
+    write_table(folder / (table.name + ".csv"), table);
+  return std::move(results.tables);
 }
 
-void follow_leader(Experiment& experiment, const RunControl& control,
-                   const std::filesystem::path& folder) {
+// A rank that does not lead takes its share of the runs, and writes nothing.
+void follow_leader(Plan& plan, const RunControl& control, const std::filesystem::path& folder) {
   const std::string inputs = control.ranks->announce({});
   if (inputs.empty()) return;
-  if (inputs != digest(describe_inputs(experiment.recipe, control.retune))) {
-    throw InputError(Origin{experiment.recipe.path.string()},
+  if (inputs != digest(describe_inputs(plan.recipe, control.retune))) {
+    throw InputError(Origin{plan.recipe.path.string()},
                      "or a file that it names differs between the ranks; let all read one copy");
   }
   if (!control.journal->is_open()) {
     throw InputError(Origin{folder.string()},
                      "is not the same folder on every rank; put --out on a shared file system");
   }
-  compute(experiment, control, {}, {});
+  tune(plan, control);
+  static_cast<void>(plan.recipe.kind->run(plan, control, {}));
 }
 
 }  // namespace
 
-std::vector<CaseResult> run_experiment(Experiment& experiment, const RecipeIdentity& identity,
-                                       const std::filesystem::path& folder, RunControl control,
-                                       const std::vector<DerivedTable>& derived) {
+ResultTables run_plan(Plan& plan, const RecipeIdentity& identity,
+                      const std::filesystem::path& folder, RunControl control) {
   pin_blas_to_one_thread();
-  experiment.cases.front().scenario->store->threads = control.threads;
+  plan.cases.front().scenario->store->threads = control.threads;
   const Journal journal(folder, control.warn);
   control.journal = &journal;
   if (control.ranks != nullptr && control.ranks->own() > 0) {
-    follow_leader(experiment, control, folder);
-    return {};
+    follow_leader(plan, control, folder);
+    return ResultTables(std::filesystem::path());
   }
-  const std::string inputs = describe_inputs(experiment.recipe, control.retune);
-  Manifest manifest = planned_manifest(experiment, identity, derived,
-                                       tuning_cycles(experiment, control.retune) > 0);
+
+  const std::string inputs = describe_inputs(plan.recipe, control.retune);
+  Manifest manifest = planned_manifest(plan, identity, tuning_cycles(plan, control.retune) > 0);
   manifest.provenance.set("inputs", {digest(inputs)});
   ResultsFolder out(folder, manifest);
   const bool finished = control.resume && !journal.is_open() && holds_results(folder, manifest);
-  if (!finished) journal.open(inputs, control.resume);
+  if (!finished) journal.open(inputs, to_toml_lines(Manifest::this_process()), control.resume);
   if (control.ranks != nullptr) control.ranks->announce(finished ? "" : digest(inputs));
-  if (finished) return {};
+  if (finished) return ResultTables(folder);
   try {
-    std::vector<CaseResult> results = compute(experiment, control, derived, out.staged(""));
+    std::vector<ResultTable> tables = compute_and_write(plan, control, out.staged(""));
     out.commit();
     journal.discard();
-    return results;
+    return ResultTables(folder, std::move(tables));
   } catch (...) {
     if (control.ranks == nullptr) journal.tidy();
     throw;
   }
-}
-
-std::map<std::string, std::string> blank_tables(const Experiment& experiment) {
-  if (experiment.recipe.kind() == RecipeKind::regression) return blank_regression(experiment);
-  if (experiment.recipe.kind() == RecipeKind::moments) {
-    return moment_tables(experiment, blank_moments(experiment));
-  }
-  return blank_cycling(experiment);
 }
 
 }  // namespace dasim

@@ -5,14 +5,14 @@
 #include "core/digest.hpp"
 #include "core/platform.hpp"
 #include "core/registry.hpp"
-#include "core/threads.hpp"
-#include "experiment/divergence.hpp"
 #include "experiment/feed.hpp"
-#include "experiment/schedule/member_splitter.hpp"
 #include "io/matrix_cache.hpp"
 #include "methods/registry.hpp"
 #include "numerics/kernels/instructions.hpp"
 #include "numerics/spans.hpp"
+#include "parallel/member_splitter.hpp"
+#include "parallel/threads.hpp"
+#include "scores/divergence.hpp"
 
 namespace dasim {
 namespace {
@@ -92,11 +92,11 @@ arma::mat run_stage(const Scenario& scenario, const SpinUpStage& plan, Start& st
                     stepper_on_threads(model, scenario.store->threads));
   Dynamics nature(*scenario.truth.model, scenario.truth.noise);
   const auto& [stage, instruments] = plan;
-  const auto method = find_named(methods(), stage.text("name"), "method")
-                          .make(stage, {.dynamics = &dynamics,
-                                        .networks = instruments.traits(),
-                                        .random = random,
-                                        .wants_sample = true});
+  const auto method = make_method(find_named(methods(), stage.text("name"), "method"), stage,
+                                  {.dynamics = &dynamics,
+                                   .networks = instruments.traits(),
+                                   .random = random,
+                                   .wants_sample = true});
   Observations observations{instruments.whole_network(), {}};
   method->start(start.prior);
   for (std::size_t number = 1; number <= stage.count("cycles"); ++number) {

@@ -6,18 +6,18 @@
 #include <cmath>
 
 #include "core/values.hpp"
-#include "experiment/case_result.hpp"
-#include "experiment/schedule/scheduler.hpp"
-#include "experiment/tables.hpp"
-#include "experiment/tuned_values.hpp"
+#include "experiment/cycling/loop.hpp"
 #include "numerics/box_search.hpp"
+#include "parallel/scheduler.hpp"
+#include "recipe/tuned_values.hpp"
+#include "results/case_table.hpp"
+#include "scores/run_result.hpp"
 
 namespace dasim {
 namespace {
 
-constexpr std::uint64_t first_tuning_repeat = std::uint64_t{1}
-                                              << 32U;  // No scored repeat gets here.
-constexpr std::size_t most_tuned_keys = 4;
+// No scored repeat has so high a number, so tuning never sees a truth that is scored.
+constexpr std::uint64_t first_tuning_repeat = std::uint64_t{1} << 32U;
 constexpr double spread_penalty = 10;
 
 struct Trial {
@@ -67,16 +67,12 @@ BoxSearch search_for(const Case& one) {
   return {axes, one.tuning.count("grid"), one.tuning.count("refinements")};
 }
 
-std::size_t cycles_per_run(const Case& one) {
-  return one.tuning.has("cycles") ? one.tuning.count("cycles") : one.scenario->cycles;
-}
-
 // The search for one case's values.
 class Tuner {
  public:
   explicit Tuner(Case& one) : target_(&one), prototype_(one), search_(search_for(one)) {
     auto scenario = std::make_shared<Scenario>(*one.scenario);
-    scenario->cycles = cycles_per_run(one);
+    scenario->cycles = cycles_per_trial(one);
     prototype_.scenario = scenario;
   }
 
@@ -96,23 +92,22 @@ class Tuner {
     return std::span(trials_).subspan(before);
   }
 
-  void conclude(Experiment& experiment, CsvWriter& csv) const {
+  void conclude(Plan& plan, ResultTable& table) const {
     const Trial& winner = trials_[best()];
     target_->settings = winner.one.settings;
     const std::string name = target_->description();
     if (winner.result.diverged_count() > 0) {
-      experiment.warnings.push_back(
+      plan.warnings.push_back(
           fmt::format("every trial of {} diverged on some truth; try other ranges", name));
     } else if (winner.spread_misfit() > 2 * winner.spread_band()) {
-      experiment.warnings.push_back(
+      plan.warnings.push_back(
           fmt::format("the tuned {} has spread {:.3g} against error {:.3g}; try other ranges", name,
                       winner.spread, winner.error));
     }
     for (const Trial& trial : trials_) {
-      start_row(csv, experiment, *target_);
-      write_tuned_values(csv, experiment, trial.one);
-      csv.count(trial.result.diverged_count()).number(trial.error).number(trial.spread);
-      csv.text(&trial == &winner ? "true" : "false").end_row();
+      add_row(table, case_cells(plan, *target_) + tuned_cells(plan, trial.one) +
+                         Cells{trial.result.diverged_count(), trial.error, trial.spread,
+                               &trial == &winner});
     }
   }
 
@@ -168,67 +163,48 @@ void warn_of_bounds(const Case& one, std::vector<std::string>& warnings) {
   }
 }
 
-bool needs_search(const Experiment& experiment, const Case& one, bool retune) {
-  return !one.tuned_keys.empty() &&
-         (retune || find_stored_values(experiment.recipe, one) == nullptr);
+bool needs_search(const Plan& plan, const Case& one, bool retune) {
+  return !one.tuned_keys.empty() && (retune || find_stored_values(plan.recipe, one) == nullptr);
 }
 
 }  // namespace
 
-void require_tunable(const Case& one) {
-  const std::string& key = one.tuned_keys.back().key;
-  if (!one.scenario->observations.is_twin()) {
-    one.settings.refuse(key,
-                        "can be tuned only against a truth, and observations from a file have "
-                        "none; sweep it and compare the log-likelihood");
-  }
-  if (one.tuned_keys.size() > most_tuned_keys) {
-    one.settings.refuse(
-        key, fmt::format("is one tuned key too many; a method may have {}", most_tuned_keys));
-  }
-  if (cycles_per_run(one) <= one.scenario->burn_in) {
-    one.tuning.refuse("cycles", "must exceed 'run.burn_in'");
-  }
-}
-
-std::size_t tuning_cycles(const Experiment& experiment, bool retune) {
+std::size_t tuning_cycles(const Plan& plan, bool retune) {
   std::size_t total = 0;
-  for (const Case& one : experiment.cases) {
-    if (needs_search(experiment, one, retune)) {
-      total += search_for(one).most_points() * one.tuning.count("repeats") * cycles_per_run(one);
+  for (const Case& one : plan.cases) {
+    if (needs_search(plan, one, retune)) {
+      total += search_for(one).most_points() * one.tuning.count("repeats") * cycles_per_trial(one);
     }
   }
   return total;
 }
 
-std::string tune(Experiment& experiment, const RunControl& control) {
-  const std::size_t planned = tuning_cycles(experiment, control.retune);
+ResultTable tune(Plan& plan, const RunControl& control) {
+  const std::size_t planned = tuning_cycles(plan, control.retune);
   std::vector<Tuner> tuners;
   std::size_t rounds = 0;
-  for (Case& one : experiment.cases) {
-    if (needs_search(experiment, one, control.retune)) {
+  for (Case& one : plan.cases) {
+    if (needs_search(plan, one, control.retune)) {
       rounds = std::max(rounds, tuners.emplace_back(one).rounds());
     } else if (!one.tuned_keys.empty()) {
       one = with_values(
-          one,
-          Settings(*find_stored_values(experiment.recipe, one), tuned_options()).mapping("values"));
+          one, Settings(*find_stored_values(plan.recipe, one), tuned_options()).mapping("values"));
     }
   }
   for (std::size_t round = 0; round < rounds; ++round) run_round(tuners, round, control);
   if (control.cycles_done != nullptr) *control.cycles_done = planned;
 
-  CsvWriter csv = start_header(experiment, {});
-  for (const std::string& key : experiment.tuned_columns) csv.text("tuned_" + key);
-  csv.text("repeats_diverged").text("rmse").text("spread").text("chosen").end_row();
-  for (const Tuner& tuner : tuners) tuner.conclude(experiment, csv);
+  ResultTable table = case_table(plan, "tuning", tuned_columns(plan));
+  add_columns(table, {"repeats_diverged", "rmse", "spread", "chosen"});
+  for (const Tuner& tuner : tuners) tuner.conclude(plan, table);
 
-  experiment.recipe.tuned.clear();
-  for (const Case& one : experiment.cases) {
+  plan.recipe.tuned.clear();
+  for (const Case& one : plan.cases) {
     if (one.tuned_keys.empty()) continue;
-    warn_of_bounds(one, experiment.warnings);
-    experiment.recipe.tuned.push_back(stored_values_of(one));
+    warn_of_bounds(one, plan.warnings);
+    plan.recipe.tuned.push_back(stored_values_of(one));
   }
-  return csv.take();
+  return table;
 }
 
 }  // namespace dasim

@@ -2,19 +2,17 @@
 
 #include <string>
 
-#include "experiment/experiment.hpp"
-#include "experiment/run_control.hpp"
+#include "dasim/result_table.hpp"
+#include "parallel/run_control.hpp"
+#include "recipe/plan.hpp"
 
 namespace dasim {
 
-/// Throws InputError if the case's tuned keys cannot be tuned.
-void require_tunable(const Case& one);
-
 /// The most cycles that `tune` would run. 0 if every tuned value is stored.
-std::size_t tuning_cycles(const Experiment& experiment, bool retune);
+std::size_t tuning_cycles(const Plan& plan, bool retune);
 
 /// Gives every tuned key its stored value, or else searches for the best one on truths that are
 /// never scored. Updates the recipe's stored values and the warnings. Returns the table of trials.
-std::string tune(Experiment& experiment, const RunControl& control);
+ResultTable tune(Plan& plan, const RunControl& control);
 
 }  // namespace dasim

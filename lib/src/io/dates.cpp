@@ -1,9 +1,9 @@
 #include "io/dates.hpp"
 
 #include <chrono>
-#include <map>
 
 #include "core/text.hpp"
+#include "io/units.hpp"
 
 namespace dasim {
 namespace {
@@ -93,9 +93,7 @@ double Calendar::between(const Date& from, const Date& to) const {
   if (unit == "months" || unit == "years") {
     return (to.months - from.months) / (unit == "years" ? 12 : 1);
   }
-  const std::map<std::string_view, double> lengths = {
-      {"seconds", 1}, {"minutes", 60}, {"hours", 3600}, {"days", seconds_per_day}};
-  return (to.seconds - from.seconds) / lengths.at(unit);
+  return (to.seconds - from.seconds) / unit_factor(unit, "seconds").value_or(1);
 }
 
 }  // namespace dasim

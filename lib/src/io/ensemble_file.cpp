@@ -1,7 +1,7 @@
 #include "io/ensemble_file.hpp"
 
-#include "io/matrix_file.hpp"
-#include "io/netcdf_ensemble.hpp"
+#include "io/csv/matrix_file.hpp"
+#include "io/netcdf/ensemble.hpp"
 
 namespace dasim {
 namespace {
@@ -11,10 +11,7 @@ class CsvEnsemble final : public EnsembleFile {
   explicit CsvEnsemble(const std::filesystem::path& path)
       : layout_(read_matrix_file(path, {"member", "variable"})) {
     members = std::move(layout_.columns);
-    const std::size_t size = members.n_rows;
-    Grid& grid = grids.emplace_back(
-        Grid{.name = "x", .shape = {size}, .kept = arma::regspace<arma::uvec>(0, size - 1)});
-    grid.axes[0] = {{0}, arma::conv_to<arma::vec>::from(grid.kept), "", false};
+    grids = {Grid::line("x", members.n_rows)};
   }
 
   [[nodiscard]] std::vector<std::filesystem::path> outputs(

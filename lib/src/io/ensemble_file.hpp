@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/grid.hpp"
+#include "dasim/ensemble.hpp"
 
 namespace dasim {
 
@@ -17,7 +17,7 @@ struct EnsembleSource {
 };
 
 /// An ensemble that was read, and can be written in the same layout.
-class EnsembleFile {
+class EnsembleFile : public Ensemble {
  public:
   /// Tells the format by the content. Throws InputError.
   static std::unique_ptr<EnsembleFile> open(const EnsembleSource& source);
@@ -28,10 +28,6 @@ class EnsembleFile {
       const std::filesystem::path& out) const = 0;
   /// Returns how many values had to be clipped to what their variable can store.
   [[nodiscard]] virtual std::size_t write(const std::filesystem::path& out) const = 0;
-
-  arma::mat members;
-  std::vector<Grid> grids;  ///< In the order of the state.
-  arma::mat inflation;      ///< As in Estimate, if the file has it.
 };
 
 }  // namespace dasim

@@ -7,8 +7,8 @@
 #include <fstream>
 
 #include "core/digest.hpp"
+#include "core/files.hpp"
 #include "dasim/error.hpp"
-#include "io/text_file.hpp"
 
 namespace dasim {
 namespace {

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <filesystem>
-#include <fstream>
 #include <string>
-#include <string_view>
 #include "core/limits.hpp"
 
 namespace dasim {
@@ -12,41 +10,4 @@ namespace dasim {
 /// a byte-order mark, and any line end. Throws InputError.
 std::string read_text_file(const std::filesystem::path& path,
                            std::size_t most_bytes = largest_text_bytes);
-/// A file's bytes as they are. Throws InputError.
-std::string read_file(const std::filesystem::path& path,
-                      std::size_t most_bytes = largest_text_bytes);
-
-/// At most so many, as they are. Empty unless it is a plain file, so that a pipe loses none.
-std::string first_bytes(const std::filesystem::path& path, std::size_t count);
-
-/// A file that appears whole, on commit, or not at all. Throws RunError.
-class AtomicFile {
- public:
-  explicit AtomicFile(std::filesystem::path path);
-  AtomicFile(const AtomicFile&) = delete;
-  AtomicFile& operator=(const AtomicFile&) = delete;
-  ~AtomicFile();
-
-  void write(std::string_view text);
-  void append_file(const std::filesystem::path& other);
-  /// Ends the writing, and returns where the file is until the commit.
-  const std::filesystem::path& close();
-  void commit();
-
- private:
-  void require_good() const;
-
-  std::filesystem::path path_;
-  std::filesystem::path temporary_;
-  std::ofstream stream_;
-};
-
-void write_text_file(const std::filesystem::path& path, std::string_view text);
-
-/// With any parents that it lacks. Throws RunError.
-void create_folder(const std::filesystem::path& path);
-
-/// Throws RunError with the system's latest reason.
-[[noreturn]] void fail_to_write(const std::filesystem::path& path);
-
 }  // namespace dasim

@@ -5,15 +5,14 @@
 
 #include "dasim/method.hpp"
 #include "dasim/options.hpp"
-#include "observations/localization.hpp"
+#include "space/neighbours.hpp"
 
 namespace dasim {
 
 /// A method's localization: its taper, and the weights for the network that it saw last.
 class Localizer {
  public:
-  /// Refuses localization where the state or the observations have no positions. Each observation
-  /// may stand for several consecutive rows at its place.
+  /// Each observation may stand for several consecutive rows, which all lie at its place.
   Localizer(const Settings& settings, const Problem& problem, std::size_t rows_per_observation = 1);
 
   /// For methods that weigh observations one by one.

@@ -8,10 +8,54 @@
 
 namespace dasim {
 
-void require_operator_derivatives(const Settings& settings, const Problem& problem) {
-  if (problem.networks.differentiable) return;
+namespace {
+
+void require_places(const Settings& settings, const Problem& problem) {
+  const Geometry* geometry = problem.dynamics->model().geometry();
+  if (geometry == nullptr) {
+    settings.refuse("localization", "needs distances, and this model has no geometry; remove it");
+  }
+  if (settings.has("vertical_localization") &&
+      geometry->periods.n_elem < (geometry->sphere_radius > 0 ? 3U : 2U)) {
+    settings.refuse("vertical_localization", "needs a model with a vertical axis; remove it");
+  }
+  if (!problem.networks.located) {
+    settings.refuse("localization", "needs observations that have an index or a position");
+  }
+}
+
+// A method that is given an inner model linearizes that one instead.
+void require_model_derivatives(const MethodTraits& traits, const Settings& settings,
+                               const Problem& problem) {
+  const Table changes = settings.mapping("inner_model");
+  const auto inner = changes.entries.empty() ? nullptr : problem.vary_model(changes);
+  const Model& model = inner ? *inner : problem.dynamics->model();
+  if ((!traits.needs_tangent || model.has_tangent()) &&
+      (!traits.needs_adjoint || model.has_adjoint())) {
+    return;
+  }
   settings.refuse("name",
-                  "needs the observation operator's tangent and adjoint; use an ensemble method");
+                  traits.needs_adjoint
+                      ? "needs the model's tangent and adjoint; without them, use 4denvar or ienks"
+                      : "needs the model's tangent, and it has none; use an ensemble method");
+}
+
+}  // namespace
+
+void require_needs(const MethodTraits& traits, const Settings& settings, const Problem& problem) {
+  if (traits.needs_linearity &&
+      !(problem.dynamics->model().is_linear() && problem.networks.linear)) {
+    settings.refuse("name", "needs a linear model and linear observations; use ekf");
+  }
+  if (traits.full_covariance) require_full_covariance_size(settings, problem);
+  if (traits.needs_operator_derivatives && !problem.networks.differentiable) {
+    settings.refuse("name",
+                    "needs the observation operator's tangent and adjoint; use an ensemble method");
+  }
+  if (traits.needs_tangent || traits.needs_adjoint) {
+    require_model_derivatives(traits, settings, problem);
+  }
+  if (traits.localizes && settings.has("localization")) require_places(settings, problem);
 }
 
 void require_room_for_states(const Settings& settings, std::string_view key, const Problem& problem,

@@ -2,12 +2,14 @@
 
 #include "dasim/method.hpp"
 #include "dasim/options.hpp"
+#include "dasim/registry.hpp"
 
-// What several methods ask of a problem. Each refuses through the settings.
+// What methods ask of a problem. Each function refuses through the settings.
+
 namespace dasim {
 
-/// A tangent and an adjoint of the observation operator.
-void require_operator_derivatives(const Settings& settings, const Problem& problem);
+/// All that the traits declare.
+void require_needs(const MethodTraits& traits, const Settings& settings, const Problem& problem);
 
 /// Room for so many states, and for what they predict.
 void require_room_for_states(const Settings& settings, std::string_view key, const Problem& problem,

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/threads.hpp"
+#include "parallel/threads.hpp"
 
 namespace dasim {
 

@@ -5,9 +5,9 @@
 
 namespace dasim {
 
-/// A model dx/dt = f(x), stepped by the classical Runge-Kutta scheme. It supplies f and the
-/// derivatives of f; the step, its tangent and its adjoint follow from those. Each call works on a
-/// copy of f, which may thus hold scratch space.
+/// A model dx/dt = f(x), stepped by the classical Runge-Kutta scheme. It needs only f. If f has a
+/// tangent or an adjoint, then so has the step. Each call works on its own copy of f, so f may hold
+/// scratch space.
 template <Tendency F>
 class OdeModel : public Model {
  public:
@@ -17,8 +17,8 @@ class OdeModel : public Model {
 
   [[nodiscard]] std::size_t size() const final { return tendency_.size(); }
   [[nodiscard]] double dt() const final { return dt_; }
-  [[nodiscard]] bool has_tangent() const final { return true; }
-  [[nodiscard]] bool has_adjoint() const final { return true; }
+  [[nodiscard]] bool has_tangent() const final { return WithTangent<F>; }
+  [[nodiscard]] bool has_adjoint() const final { return WithAdjoint<F>; }
   [[nodiscard]] std::size_t record_size() const final { return RungeKutta<F>::stages * size(); }
 
   void advance(arma::mat& states, double /*time*/, std::size_t steps) const override {
@@ -40,24 +40,30 @@ class OdeModel : public Model {
     }
   }
 
-  void advance_tangent(const arma::mat& record, arma::mat& directions,
-                       double /*time*/) const final {
-    RungeKutta<F> scheme(tendency_, dt_);
-    constrain(directions);
-    for (arma::uword step = 0; step < record.n_cols; ++step) {
-      for (arma::uword j = 0; j < directions.n_cols; ++j) {
-        scheme.step_tangent(record.colptr(step), directions.colptr(j));
+  void advance_tangent(const arma::mat& record, arma::mat& directions, double time) const final {
+    if constexpr (WithTangent<F>) {
+      RungeKutta<F> scheme(tendency_, dt_);
+      constrain(directions);
+      for (arma::uword step = 0; step < record.n_cols; ++step) {
+        for (arma::uword j = 0; j < directions.n_cols; ++j) {
+          scheme.step_tangent(record.colptr(step), directions.colptr(j));
+        }
       }
+    } else {
+      Model::advance_tangent(record, directions, time);
     }
   }
 
-  void advance_adjoint(const arma::mat& record, arma::vec& sensitivity,
-                       double /*time*/) const final {
-    RungeKutta<F> scheme(tendency_, dt_);
-    for (arma::uword step = record.n_cols; step-- > 0;) {
-      scheme.step_adjoint(record.colptr(step), sensitivity.memptr());
+  void advance_adjoint(const arma::mat& record, arma::vec& sensitivity, double time) const final {
+    if constexpr (WithAdjoint<F>) {
+      RungeKutta<F> scheme(tendency_, dt_);
+      for (arma::uword step = record.n_cols; step-- > 0;) {
+        scheme.step_adjoint(record.colptr(step), sensitivity.memptr());
+      }
+      constrain(sensitivity);
+    } else {
+      Model::advance_adjoint(record, sensitivity, time);
     }
-    constrain(sensitivity);
   }
 
  private:

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/threads.hpp"
 #include "numerics/sample.hpp"
 #include "numerics/symmetric.hpp"
+#include "parallel/threads.hpp"
 
 namespace dasim {
 namespace {

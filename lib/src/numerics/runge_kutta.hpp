@@ -8,15 +8,22 @@
 
 namespace dasim {
 
-/// The right side f of dx/dt = f(x), with its Jacobian J at x. Each writes its last argument:
-/// f(x), J d and J' d.
+/// The right side f of dx/dt = f(x). `evaluate` writes f(x) to its last argument.
 template <typename F>
-concept Tendency = requires(F f, const double* x, const double* d, double* result) {
+concept Tendency = requires(F f, const double* x, double* result) {
   { f.size() } -> std::convertible_to<std::size_t>;
   f.evaluate(x, result);
-  f.tangent(x, d, result);
-  f.adjoint(x, d, result);
 };
+
+/// A tendency that also gives J d, where J is its Jacobian at x.
+template <typename F>
+concept WithTangent =
+    requires(F f, const double* x, const double* d, double* result) { f.tangent(x, d, result); };
+
+/// One that also gives the transpose of J times d.
+template <typename F>
+concept WithAdjoint =
+    requires(F f, const double* x, const double* d, double* result) { f.adjoint(x, d, result); };
 
 /// The classical Runge-Kutta step, with its exact tangent and adjoint. The record of a step is the
 /// four states at which it evaluates f.

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "core/threads.hpp"
 #include "numerics/kernels/rows.hpp"
 #include "numerics/spans.hpp"
+#include "parallel/threads.hpp"
 
 namespace dasim {
 namespace {

@@ -18,22 +18,20 @@ std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting)
             : reporting;
   const Response single = pairs || own_operator ? Response::identity : response;
   if (matrix.is_empty()) {
-    std::vector<Site> chosen;
+    std::vector<Stencil> chosen;
     chosen.reserve(used.n_elem);
     for (const arma::uword k : used) chosen.push_back(sites[k]);
-    network->observe = deriving_model != nullptr
-                           ? derived_site_operator(*deriving_model, std::move(chosen), single)
-                           : site_operator(std::move(chosen), single);
+    network->observe = site_operator(chosen, single);
+    if (deriving_model != nullptr) {
+      network->observe = chained_operator(network->observe, derivation_operator(*deriving_model));
+    }
   } else {
     network->observe = matrix_operator(matrix.rows(used), single);
   }
   if (pairs) network->observe = speed_operator(network->observe);
   if (own_operator) network->observe = chained_operator(network->observe, own_operator);
   if (observed_variables > 0) {
-    std::vector<Site> leading(observed_variables);
-    for (arma::uword i = 0; i < leading.size(); ++i) leading[i] = {i, i, 0};
-    network->observe =
-        chained_operator(network->observe, site_operator(std::move(leading), Response::identity));
+    network->observe = chained_operator(network->observe, leading_operator(observed_variables));
   }
   network->error =
       reporting.n_elem == size() && reporting.is_sorted() ? error : error.subset(reporting);

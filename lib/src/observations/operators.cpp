@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/threads.hpp"
 #include "numerics/blank_matrix.hpp"
+#include "parallel/threads.hpp"
 
 namespace dasim {
 namespace {
@@ -49,27 +49,39 @@ class RespondingOperator : public ObservationOperator {
   Response response_;
 };
 
+// The stencils lie in flat arrays, since a network may have millions of them.
 class SiteOperator final : public RespondingOperator {
  public:
-  SiteOperator(std::vector<Site> sites, Response response)
-      : RespondingOperator(response),
-        sites_(std::move(sites)),
-        interpolates_(std::ranges::any_of(sites_, [](Site s) { return s.fraction != 0; })) {}
+  SiteOperator(const std::vector<Stencil>& sites, Response response)
+      : RespondingOperator(response) {
+    nodes_.reserve(sites.size());
+    for (const Stencil& site : sites) {
+      for (const auto& [node, weight] : site.neighbours) {
+        terms_.push_back({nodes_.size(), site.node, node, weight});
+      }
+      nodes_.push_back(site.node);
+      own_weights_.push_back(site.own_weight());
+    }
+  }
 
  private:
+  struct Term {
+    std::size_t site;
+    arma::uword node;
+    arma::uword neighbour;
+    double weight;
+  };
+
   [[nodiscard]] arma::mat linear_part(const arma::mat& states) const override {
-    arma::mat values = blank_matrix(sites_.size(), states.n_cols);
-    share_work(states.n_cols, grain_for(2 * sites_.size()),
+    arma::mat values = blank_matrix(nodes_.size(), states.n_cols);
+    share_work(states.n_cols, grain_for(nodes_.size() + terms_.size()),
                [&](std::size_t first, std::size_t end) {
                  for (std::size_t j = first; j < end; ++j) {
                    const double* x = states.colptr(j);
                    double* value = values.colptr(j);
-                   if (interpolates_) {
-                     for (const Site& s : sites_) {
-                       *value++ = x[s.left] + (s.fraction * (x[s.right] - x[s.left]));
-                     }
-                   } else {
-                     for (const Site& s : sites_) *value++ = x[s.left];
+                   for (std::size_t k = 0; k < nodes_.size(); ++k) value[k] = x[nodes_[k]];
+                   for (const Term& t : terms_) {
+                     value[t.site] += t.weight * (x[t.neighbour] - x[t.node]);
                    }
                  }
                });
@@ -78,16 +90,19 @@ class SiteOperator final : public RespondingOperator {
 
   [[nodiscard]] arma::vec transposed(const arma::vec& values, std::size_t size) const override {
     arma::vec x(size, arma::fill::zeros);
-    const double* value = values.memptr();
-    for (const Site& s : sites_) {
-      x[s.left] += (1 - s.fraction) * *value;
-      x[s.right] += s.fraction * *value++;
+    auto term = terms_.begin();
+    for (std::size_t k = 0; k < nodes_.size(); ++k) {
+      x[nodes_[k]] += own_weights_[k] * values[k];
+      for (; term != terms_.end() && term->site == k; ++term) {
+        x[term->neighbour] += term->weight * values[k];
+      }
     }
     return x;
   }
 
-  std::vector<Site> sites_;
-  bool interpolates_;
+  std::vector<arma::uword> nodes_;
+  std::vector<double> own_weights_;
+  std::vector<Term> terms_;
 };
 
 // Consecutive variables, which need no list of sites.
@@ -134,27 +149,6 @@ class MatrixOperator final : public RespondingOperator {
   arma::mat matrix_;
 };
 
-class SparseOperator final : public RespondingOperator {
- public:
-  SparseOperator(arma::sp_mat weights, Response response)
-      : RespondingOperator(response), weights_(std::move(weights)) {}
-
- private:
-  [[nodiscard]] arma::mat linear_part(const arma::mat& states) const override {
-    arma::mat values(weights_.n_cols, states.n_cols, arma::fill::zeros);
-    for (auto entry = weights_.begin(); entry != weights_.end(); ++entry) {
-      values.row(entry.col()) += *entry * states.row(entry.row());
-    }
-    return values;
-  }
-
-  [[nodiscard]] arma::vec transposed(const arma::vec& values, std::size_t /*size*/) const override {
-    return weights_ * values;
-  }
-
-  arma::sp_mat weights_;
-};
-
 class ChainedOperator final : public ObservationOperator {
  public:
   ChainedOperator(std::shared_ptr<const ObservationOperator> outer,
@@ -181,51 +175,30 @@ class ChainedOperator final : public ObservationOperator {
   std::shared_ptr<const ObservationOperator> inner_;
 };
 
-// Such sites lie on nodes.
-class DerivedSiteOperator final : public ObservationOperator {
+class DerivationOperator final : public ObservationOperator {
  public:
-  DerivedSiteOperator(const Model& model, std::vector<Site> sites, Response response)
-      : model_(&model), sites_(std::move(sites)) {
-    std::vector<Site> gathered;
-    gathered.reserve(sites_.size());
-    for (arma::uword k = 0; k < sites_.size(); ++k) gathered.push_back({k, k, 0});
-    response_ = site_operator(std::move(gathered), response);
-  }
+  explicit DerivationOperator(const Model& model) : model_(&model) {}
 
   [[nodiscard]] arma::mat apply(const arma::mat& states) const override {
-    return response_->apply(gather(states));
+    return arma::join_cols(states, model_->derive(states));
   }
 
+  // Derived fields are affine in the state, so their constant part is taken off.
   [[nodiscard]] arma::mat tangent(const arma::vec& state,
                                   const arma::mat& directions) const override {
-    arma::mat changes = gather(directions);
-    changes.each_col() -= gather(arma::zeros(state.n_elem));
-    return response_->tangent(gather(state), changes);
+    arma::mat changes = apply(directions);
+    changes.each_col() -= apply(arma::zeros(state.n_elem));
+    return changes;
   }
 
   [[nodiscard]] arma::vec adjoint(const arma::vec& state,
                                   const arma::vec& sensitivity) const override {
-    const arma::vec at_sites = response_->adjoint(gather(state), sensitivity);
-    const std::size_t derived = model_->derived_fields().size() * model_->fields().front().size;
-    arma::vec all(state.n_elem + derived, arma::fill::zeros);
-    for (arma::uword k = 0; k < sites_.size(); ++k) all[sites_[k].left] += at_sites[k];
-    return all.head(state.n_elem) + model_->derive_adjoint(all.tail(derived));
+    return sensitivity.head(state.n_elem) +
+           model_->derive_adjoint(sensitivity.tail(sensitivity.n_elem - state.n_elem));
   }
 
  private:
-  [[nodiscard]] arma::mat gather(const arma::mat& states) const {
-    const arma::mat derived = model_->derive(states);
-    arma::mat values = blank_matrix(sites_.size(), states.n_cols);
-    for (arma::uword k = 0; k < sites_.size(); ++k) {
-      const arma::uword i = sites_[k].left;
-      values.row(k) = i < states.n_rows ? states.row(i) : derived.row(i - states.n_rows);
-    }
-    return values;
-  }
-
   const Model* model_;
-  std::vector<Site> sites_;
-  std::shared_ptr<const ObservationOperator> response_;
 };
 
 // Lawless's wind speed, sqrt(u^2 + v^2). In a calm it has no slope, and is given none.
@@ -289,27 +262,24 @@ Response read_response(const Settings& settings) {
   return name == "log-abs" ? Response::log_abs : Response::identity;
 }
 
-std::shared_ptr<const ObservationOperator> site_operator(std::vector<Site> sites,
+std::shared_ptr<const ObservationOperator> site_operator(const std::vector<Stencil>& sites,
                                                          Response response) {
-  const auto breaks_off = [](const Site& a, const Site& b) {
-    return a.fraction != 0 || b.left != a.left + 1;
+  const auto breaks_off = [](const Stencil& a, const Stencil& b) {
+    return !a.neighbours.empty() || b.node != a.node + 1;
   };
-  if (!sites.empty() && sites.back().fraction == 0 &&
+  if (!sites.empty() && sites.back().neighbours.empty() &&
       std::ranges::adjacent_find(sites, breaks_off) == sites.end()) {
-    return std::make_shared<StretchOperator>(sites.front().left, sites.size(), response);
+    return std::make_shared<StretchOperator>(sites.front().node, sites.size(), response);
   }
-  return std::make_shared<SiteOperator>(std::move(sites), response);
+  return std::make_shared<SiteOperator>(sites, response);
 }
 
-std::shared_ptr<const ObservationOperator> derived_site_operator(const Model& model,
-                                                                 std::vector<Site> sites,
-                                                                 Response response) {
-  return std::make_shared<DerivedSiteOperator>(model, std::move(sites), response);
+std::shared_ptr<const ObservationOperator> leading_operator(std::size_t count) {
+  return std::make_shared<StretchOperator>(0, count, Response::identity);
 }
 
-std::shared_ptr<const ObservationOperator> sparse_operator(arma::sp_mat weights,
-                                                           Response response) {
-  return std::make_shared<SparseOperator>(std::move(weights), response);
+std::shared_ptr<const ObservationOperator> derivation_operator(const Model& model) {
+  return std::make_shared<DerivationOperator>(model);
 }
 
 std::shared_ptr<const ObservationOperator> chained_operator(

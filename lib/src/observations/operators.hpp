@@ -7,27 +7,25 @@
 #include "dasim/model.hpp"
 #include "dasim/observations.hpp"
 #include "dasim/options.hpp"
-#include "observations/sites.hpp"
+#include "space/stencil.hpp"
 
 namespace dasim {
 
-/// What an instrument reports of the value at its site. The last two have operators of their own.
+/// What an instrument reports of the value x at its site: x, |x| or ln |x|. `speed` takes the
+/// length of a pair of values, and `model` leaves everything to the model's own operator.
 enum class Response : std::uint8_t { identity, abs, log_abs, speed, model };
 
-/// Only a recipe can have those two.
+/// The key `operator`. Only a recipe offers `speed` and `model`.
 Option response_option(bool in_recipe);
 Response read_response(const Settings& settings);
 
 /// Interpolates to the sites, then applies the response.
-std::shared_ptr<const ObservationOperator> site_operator(std::vector<Site> sites,
+std::shared_ptr<const ObservationOperator> site_operator(const std::vector<Stencil>& sites,
                                                          Response response);
-/// The same for sites in the state followed by the model's derived fields. The model must outlive
-/// it.
-std::shared_ptr<const ObservationOperator> derived_site_operator(const Model& model,
-                                                                 std::vector<Site> sites,
-                                                                 Response response);
-/// The same for a sparse matrix, which is given transposed.
-std::shared_ptr<const ObservationOperator> sparse_operator(arma::sp_mat weights, Response response);
+/// The first so many variables.
+std::shared_ptr<const ObservationOperator> leading_operator(std::size_t count);
+/// The state, followed by the model's derived fields. The model must outlive it.
+std::shared_ptr<const ObservationOperator> derivation_operator(const Model& model);
 /// The outer operator of the inner one's values.
 std::shared_ptr<const ObservationOperator> chained_operator(
     std::shared_ptr<const ObservationOperator> outer,

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/text.hpp"
 #include "core/values.hpp"
-#include "experiment/differences.hpp"
 #include "report/printed_tables.hpp"
 
 namespace dasim {
@@ -17,23 +17,22 @@ std::string short_number(double number, int digits) {
   return std::isnan(number) ? "" : fmt::format("{:.{}g}", number, digits);
 }
 
-std::vector<std::string> case_header(const Experiment& experiment) {
+std::vector<std::string> case_header(const Plan& plan) {
   std::vector<std::string> cells = {"label", "method"};
-  cells.insert(cells.end(), experiment.swept_columns.begin(), experiment.swept_columns.end());
-  for (const std::string& key : experiment.tuned_columns) cells.push_back("tuned " + key);
+  cells.insert(cells.end(), plan.swept_columns.begin(), plan.swept_columns.end());
+  for (const std::string& key : plan.tuned_columns) cells.push_back("tuned " + key);
   return cells;
 }
 
-std::vector<std::string> case_cells(const Experiment& experiment, const Case& one,
-                                    bool planned = false) {
+std::vector<std::string> case_texts(const Plan& plan, const Case& one, bool planned = false) {
   const bool labelled = std::ranges::any_of(
-      experiment.cases, [](const Case& other) { return other.label != other.method->name; });
+      plan.cases, [](const Case& other) { return other.label != other.method->name; });
   std::vector<std::string> cells = {one.label, labelled ? one.method->name : ""};
-  for (const std::string& column : experiment.swept_columns) {
+  for (const std::string& column : plan.swept_columns) {
     const Value* value = one.coordinates.find(column);
     cells.push_back(value != nullptr ? to_plain(*value) : "");
   }
-  for (const std::string& key : experiment.tuned_columns) {
+  for (const std::string& key : plan.tuned_columns) {
     const auto tuned = std::ranges::find(one.tuned_keys, key, &TunedKey::key);
     if (tuned == one.tuned_keys.end()) {
       cells.emplace_back();
@@ -45,107 +44,135 @@ std::vector<std::string> case_cells(const Experiment& experiment, const Case& on
   return cells;
 }
 
-std::string status_text(const CaseResult& result) {
-  if (result.failure() == nullptr) return "ok";
-  if (result.runs.size() == 1) return "diverged";
-  return fmt::format("diverged in {} of {}", result.diverged_count(), result.runs.size());
-}
-
-// The confidence interval of the paired difference in analysis RMSE.
-std::string gap_text(const std::vector<CaseResult>& results, std::size_t own,
-                     std::optional<std::size_t> leader, std::size_t field) {
-  if (leader == own) return "best";
-  if (!leader || results[own].failure() != nullptr) return "";
-  const Statistic gap =
-      paired_difference(results[own], results[*leader], field, Score::rmse_analysis);
-  return std::isnan(gap.margin())
-             ? ""
-             : fmt::format("{:.2g} to {:.2g}", gap.value - gap.margin(), gap.value + gap.margin());
-}
-
-}  // namespace
-
-std::string rounded(const Statistic& statistic) {
-  const double value = statistic.value;
-  const double error = statistic.standard_error;
-  if (std::isnan(value) || std::isnan(error) || error <= 1e-9 * std::abs(value)) {
-    return short_number(value, 4);
+std::string status_text(const ResultTable& summary, std::size_t row) {
+  if (summary.text(row, "status") == "ok" || summary.number(row, "repeats") == 1) {
+    return summary.text(row, "status");
   }
-  const int decimals = std::max(0, -static_cast<int>(std::floor(std::log10(error))));
-  if (decimals > 7 || std::abs(value) >= 1e7) return fmt::format("{:.3e} ± {:.0e}", value, error);
-  return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error, decimals);
+  return fmt::format("diverged in {} of {}", summary.text(row, "repeats_diverged"),
+                     summary.text(row, "repeats"));
 }
 
-std::string results_overview(const Experiment& experiment, const std::vector<CaseResult>& results) {
-  TextTable table = {case_header(experiment)};
-  table[0].insert(table[0].end(), {"field", "analysis RMSE", "behind the best (95%)",
-                                   "forecast RMSE", "smoothed RMSE", "spread", "CRPS",
-                                   "innovation RMS", "log-likelihood", "model runs", "status"});
-  const bool rivals = has_rivals(experiment);
-  std::vector<std::vector<std::optional<std::size_t>>> leader_of(results[0].runs[0].fields.size());
-  for (std::size_t f = 0; f < leader_of.size(); ++f) leader_of[f] = leaders(experiment, results, f);
+// For each row of the summary, the confidence interval of its analysis RMSE minus the best one's.
+std::vector<std::string> gap_texts(const Plan& plan, ResultTables& tables) {
+  const ResultTable& summary = tables.get("summary");
+  std::vector<std::string> texts(summary.size());
+  const ResultTable* differences = tables.find("differences");
+  if (differences == nullptr) return texts;
+  const std::size_t fields = summary.size() / plan.cases.size();
+  const std::vector<std::string> columns = tables.case_columns();
+  const auto key = [&](const ResultTable& table, std::size_t row, const std::string& versus) {
+    std::vector<std::string> cells = {versus};
+    for (const std::string& column : columns) cells.push_back(table.text(row, column));
+    return cells;
+  };
+  std::map<std::vector<std::string>, std::size_t> pairs;
+  for (const std::size_t row :
+       select_rows(*differences, table_of({{"score", {"rmse_analysis"}}}))) {
+    pairs[key(*differences, row, differences->text(row, "versus"))] = row;
+  }
+  const auto interval = [&](std::size_t row, std::size_t rival, double sign) {
+    const auto pair = pairs.find(key(summary, row, plan.cases[rival / fields].description()));
+    if (pair == pairs.end() || std::isnan(differences->number(pair->second, "low")))
+      return std::string();
+    const auto [low, high] = std::minmax({sign * differences->number(pair->second, "low"),
+                                          sign * differences->number(pair->second, "high")});
+    return fmt::format("{:.2g} to {:.2g}", low + 0, high + 0);
+  };
+  for (const std::vector<std::size_t>& group : plan.cases_by_scenario()) {
+    for (std::size_t f = 0; f < fields; ++f) {
+      Rows rows;
+      for (const std::size_t i : group) rows.push_back((i * fields) + f);
+      const auto error = [&](std::size_t row) { return summary.number(row, "rmse_analysis"); };
+      std::erase_if(rows, [&](std::size_t row) {
+        return summary.text(row, "status") != "ok" || std::isnan(error(row));
+      });
+      if (rows.empty()) continue;
+      const std::size_t best = *std::ranges::min_element(rows, {}, error);
+      for (const std::size_t row : rows) {
+        texts[row] = row == best ? "best" : interval(row, best, 1);
+        if (texts[row].empty()) texts[row] = interval(best, row, -1);
+      }
+    }
+  }
+  return texts;
+}
+
+std::string notes_on_cases(const Plan& plan, const ResultTable& summary) {
   std::string notes;
   std::string stalls;
-  for (std::size_t i = 0; i < results.size(); ++i) {
-    const Case& one = experiment.cases[i];
-    const CaseResult& result = results[i];
-    const std::vector<Field> fields = one.scenario->forecast.model->fields();
-    const bool real_data = !one.scenario->observations.is_twin();
-    const bool with_likelihood = real_data || experiment.output.log_likelihood;
-    for (std::size_t f = 0; f < fields.size(); ++f) {
-      const auto plain = [&](Score which, int digits) {
-        return short_number(result.score(f, which).value, digits);
-      };
-      auto& row = table.emplace_back(case_cells(experiment, one));
-      row.insert(
-          row.end(),
-          {fields.size() > 1 ? fields[f].name : "", rounded(result.score(f, Score::rmse_analysis)),
-           rivals ? gap_text(results, i, leader_of[f][i], f) : "",
-           rounded(result.score(f, Score::rmse_forecast)),
-           rounded(result.score(f, Score::rmse_smoothed)), plain(Score::spread_analysis, 3),
-           plain(Score::crps, 3), real_data ? plain(Score::innovation_rms, 4) : "",
-           with_likelihood ? plain(Score::log_likelihood, 12) : "",
-           short_number(result.model_runs(), 7), status_text(result)});
-    }
-    if (result.unconverged() > 0) {
+  for (std::size_t i = 0; i < plan.cases.size(); ++i) {
+    const std::size_t row = i * (summary.size() / plan.cases.size());
+    const std::string name = plan.cases[i].description();
+    if (const double count = summary.number(row, "unconverged"); count > 0) {
       stalls += wrapped(
-          fmt::format("{} did not converge in {}; at worst {:.2g} of the gradient was left.",
-                      one.description(), counted(result.unconverged(), "window"),
-                      result.worst_gradient()),
+          fmt::format("{} did not converge in {}; at worst {:.2g} of the gradient was left.", name,
+                      counted(static_cast<std::size_t>(count), "window"),
+                      summary.number(row, "worst_gradient")),
           "");
     }
-    if (const Failure* failure = result.failure()) {
-      notes += wrapped(fmt::format("{} diverged at cycle {}: {}.", one.description(),
-                                   failure->cycle, failure->cause),
-                       "");
-    }
+    if (summary.text(row, "status") == "ok") continue;
+    notes += wrapped(
+        fmt::format("{} diverged at cycle {}: {}.", name, summary.text(row, "diverged_cycle"),
+                    summary.text(row, "diverged_cause")),
+        "");
   }
   if (!notes.empty()) {
     notes = "\n" + notes + "Diverged runs are left out of these scores; runs.csv lists each.\n";
   }
-  return aligned(table) + notes + (stalls.empty() ? "" : "\n" + stalls);
+  return notes + (stalls.empty() ? "" : "\n" + stalls);
 }
 
-std::string summary_overview(const std::filesystem::path& folder) {
+std::string leading_rows(const ResultTable& summary) {
   constexpr std::size_t most_rows = 60;
-  TextTable table = readable(ResultTables(folder).get("summary"));
-  const std::size_t rows = table.size() - 1;
-  if (rows <= most_rows) return aligned(table);
+  TextTable table = readable(summary);
+  if (summary.size() <= most_rows) return aligned(table);
   table.resize(1 + (most_rows / 4));
-  return aligned(table) + fmt::format("... and {} more in summary.csv\n", rows + 1 - table.size());
+  return aligned(table) +
+         fmt::format("... and {} more in summary.csv\n", summary.size() + 1 - table.size());
 }
 
-std::string plan_overview(const Experiment& experiment) {
-  TextTable table = {case_header(experiment)};
+}  // namespace
+
+std::string results_overview(const Plan& plan, ResultTables& tables) {
+  const ResultTable& summary = tables.get("summary");
+  if (summary.find("rmse_analysis") == nullptr) return leading_rows(summary);
+  TextTable table = {case_header(plan)};
+  table[0].insert(table[0].end(), {"field", "analysis RMSE", "behind the best (95%)",
+                                   "forecast RMSE", "smoothed RMSE", "spread", "CRPS",
+                                   "innovation RMS", "log-likelihood", "model runs", "status"});
+  const std::size_t fields = summary.size() / plan.cases.size();
+  const std::vector<std::string> gaps = gap_texts(plan, tables);
+  for (std::size_t row = 0; row < summary.size(); ++row) {
+    const Case& one = plan.cases[row / fields];
+    const bool real_data = !one.scenario->observations.is_twin();
+    const auto plain = [&](const char* column, int digits) {
+      return short_number(summary.number(row, column), digits);
+    };
+    const auto scored = [&](const std::string& column) {
+      return rounded({summary.number(row, column), summary.number(row, column + "_se")});
+    };
+    auto& cells = table.emplace_back(case_texts(plan, one));
+    cells.insert(cells.end(),
+                 {fields > 1 ? summary.text(row, "field") : "", scored("rmse_analysis"), gaps[row],
+                  scored("rmse_forecast"), scored("rmse_smoothed"), plain("spread_analysis", 3),
+                  plain("crps", 3), real_data ? plain("innovation_rms", 4) : "",
+                  real_data || plan.output.scores.log_likelihood ? plain("log_likelihood", 12) : "",
+                  plain("model_runs", 7), status_text(summary, row)});
+  }
+  return aligned(table) + notes_on_cases(plan, summary);
+}
+
+std::string plan_overview(const Plan& plan) {
+  TextTable table = {case_header(plan)};
   table[0].insert(table[0].end(), {"variables", "cycles", "repeats"});
-  for (const Case& one : experiment.cases) {
+  for (const Case& one : plan.cases) {
     const Scenario& scenario = *one.scenario;
-    auto& row = table.emplace_back(case_cells(experiment, one, true));
+    auto& row = table.emplace_back(case_texts(plan, one, true));
     row.insert(row.end(), {std::to_string(scenario.forecast.model->size()),
                            std::to_string(scenario.cycles), std::to_string(scenario.repeats)});
   }
-  return aligned(table) + fmt::format("{}, {} in all\n", counted(experiment.cases.size(), "case"),
-                                      counted(experiment.total_cycles(), "cycle"));
+  return aligned(table) + fmt::format("{}, {} in all\n", counted(plan.cases.size(), "case"),
+                                      counted(plan.total_cycles(), "cycle"));
 }
 
 }  // namespace dasim

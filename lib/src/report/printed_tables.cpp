@@ -5,29 +5,28 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/registry.hpp"
 #include "core/text.hpp"
 #include "core/values.hpp"
-#include "io/csv_writer.hpp"
-#include "report/claims.hpp"
-#include "report/overview.hpp"
-#include "report/verdict.hpp"
+#include "results/claims.hpp"
+#include "scores/verdict.hpp"
 
 namespace dasim {
 namespace {
 
-std::string readable_cell(const DataTable& table, std::size_t row, const std::string& column) {
-  const std::string& text = table.text(row, column);
+std::string readable_cell(const ResultTable& table, std::size_t row, const std::string& column) {
+  const std::string text = table.text(row, column);
   const Statistic value{table.number(row, column), table.number(row, column + "_se")};
-  const bool is_name = column == "label" || column == "versus";
+
   const bool is_short = text.size() <= 8 && std::isnan(value.standard_error);
-  return is_name || is_short || std::isnan(value.value) || text.find('.') == std::string::npos
+  return is_short || std::isnan(value.value) || text.find('.') == std::string::npos
              ? text
              : rounded(value);
 }
 
 // The published values of one column, for the chosen rows of the summary.
 std::vector<double> published_column(const Settings& spec, const std::vector<Settings>& claims,
-                                     ResultTables& tables, const DataTable::Rows& rows,
+                                     ResultTables& tables, const Rows& rows,
                                      const std::string& column) {
   std::vector<double> values;
   const std::string key = "published." + column;
@@ -45,26 +44,35 @@ std::vector<double> published_column(const Settings& spec, const std::vector<Set
   return values;
 }
 
-// Appends a column of the summary or the timing table to the rows, of which the first is the
-// header.
-void append_column(TextTable& cells, const DataTable::Rows& rows, ResultTables& tables,
-                   const std::string& column) {
-  const DataTable& summary = tables.get("summary");
-  const DataTable& source = summary.has(column) ? summary : tables.get("timing");
-  const std::size_t fields = summary.group(summary.select(), {"field"}).size();
-  cells[0].push_back(column);
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const std::size_t row = &source == &summary ? rows[i] : rows[i] / fields;
-    cells[i + 1].push_back(row < source.size() ? source.text(row, column) : "");
+// Those rows of a column of the summary, or of the timing table, which has one row per case.
+ResultTable::Column chosen_column(const Rows& rows, ResultTables& tables, const std::string& name) {
+  const ResultTable& summary = tables.get("summary");
+  const ResultTable& source = summary.find(name) != nullptr ? summary : tables.get("timing");
+  const std::size_t fields = group_rows(summary, select_rows(summary), {"field"}).size();
+  ResultTable::Column column{name};
+  for (const std::size_t chosen : rows) {
+    const std::size_t row = &source == &summary ? chosen : chosen / fields;
+    add_cell(column, row < source.size() ? cell_at(source, row, name) : Cell());
   }
+  return column;
 }
 
 }  // namespace
 
-TextTable readable(const DataTable& table) {
+std::string rounded(const Statistic& statistic) {
+  const double value = statistic.value;
+  const double error = statistic.standard_error;
+  if (std::isnan(value)) return {};
+  if (std::isnan(error) || error <= 1e-9 * std::abs(value)) return fmt::format("{:.4g}", value);
+  const int decimals = std::max(0, -static_cast<int>(std::floor(std::log10(error))));
+  if (decimals > 7 || std::abs(value) >= 1e7) return fmt::format("{:.3e} ± {:.0e}", value, error);
+  return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error, decimals);
+}
+
+TextTable readable(const ResultTable& table) {
   TextTable text(table.size() + 1);
-  for (const std::string& column : table.columns()) {
-    if (column.ends_with("_se") || !table.has_values(column)) continue;
+  for (const std::string& column : names_of(table.columns)) {
+    if (column.ends_with("_se") || !has_values(table, column)) continue;
     text[0].push_back(column);
     std::ranges::replace(text[0].back(), '_', ' ');
     for (std::size_t row = 0; row < table.size(); ++row) {
@@ -74,7 +82,7 @@ TextTable readable(const DataTable& table) {
   return text;
 }
 
-TextTable verdicts(const DataTable& claims) {
+TextTable verdicts(const ResultTable& claims) {
   TextTable text = {{"claim", "source", "published", "measured", "verdict"}};
   for (std::size_t row = 0; row < claims.size(); ++row) {
     const std::string& note = claims.text(row, "note");
@@ -98,38 +106,30 @@ std::string verdict_counts(const TextTable& verdicts) {
   return join(parts);
 }
 
-std::string declared_table(const Settings& spec, const std::vector<Settings>& claims,
+ResultTable declared_table(const Settings& spec, const std::vector<Settings>& claims,
                            ResultTables& tables) {
-  const DataTable& summary = tables.get("summary");
-  const DataTable::Rows rows = summary.select(spec.mapping("where"));
+  const ResultTable& summary = tables.get("summary");
+  const Rows rows = select_rows(summary, spec.mapping("where"));
   const std::vector<std::string> columns = spec.texts("columns");
   for (const auto& [column, value] : spec.mapping("published").entries) {
     if (std::ranges::count(columns, column) == 0) {
       throw InputError(value.origin, fmt::format("'{}' is not among the table's columns", column));
     }
   }
-  TextTable cells(rows.size() + 1);
+  ResultTable table{spec.text("name")};
   for (const std::string& column : columns) {
-    if (tables.find("timing") == nullptr || !tables.get("timing").has(column)) {
-      summary.require(column, origin_of(spec, "columns"));
+    if (tables.find("timing") == nullptr || tables.get("timing").find(column) == nullptr) {
+      require_column(summary, column, origin_of(spec, "columns"));
     }
-    append_column(cells, rows, tables, column);
-    if (summary.has(column + "_se")) append_column(cells, rows, tables, column + "_se");
+    table.columns.push_back(chosen_column(rows, tables, column));
+    if (summary.find(column + "_se") != nullptr) {
+      table.columns.push_back(chosen_column(rows, tables, column + "_se"));
+    }
     const std::vector<double> published = published_column(spec, claims, tables, rows, column);
     if (std::ranges::all_of(published, [](double value) { return std::isnan(value); })) continue;
-    cells[0].push_back(column + "_published");
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      cells[i + 1].push_back(std::isnan(published[i]) ? "" : fmt::format("{}", published[i]));
-    }
+    table.columns.push_back({column + "_published", published});
   }
-  CsvWriter csv;
-  for (const auto& row : cells) {
-    for (const std::string& cell : row) {
-      std::isnan(number_in(cell)) ? csv.text(cell) : csv.verbatim(cell);
-    }
-    csv.end_row();
-  }
-  return csv.take();
+  return table;
 }
 
 }  // namespace dasim

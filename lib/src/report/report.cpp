@@ -6,41 +6,24 @@
 #include <fstream>
 #include <iterator>
 
+#include "core/files.hpp"
 #include "core/registry.hpp"
 #include "core/values.hpp"
-#include "experiment/recipe.hpp"
-#include "experiment/results_folder.hpp"
+#include "io/csv/table_file.hpp"
 #include "io/text_file.hpp"
 #include "io/toml_file.hpp"
+#include "recipe/recipe.hpp"
 #include "report/figures/defaults.hpp"
 #include "report/figures/gnuplot.hpp"
 #include "report/figures/layout.hpp"
 #include "report/html.hpp"
 #include "report/printed_tables.hpp"
+#include "results/results_folder.hpp"
 
 namespace dasim {
 namespace {
 
 namespace fs = std::filesystem;
-
-// Only what the report needs, so that the recipe's input files need not exist any more.
-struct StoredRecipe {
-  explicit StoredRecipe(const fs::path& folder) {
-    const TomlFile file = read_toml_file(folder / "recipe.toml");
-    if (const Value* value = file.top.find("title")) title = to_plain(*value);
-    for (const Table& section : file.sections) {
-      if (is_presentation(section)) presentation.push_back(section);
-      if (section.name == "output") {
-        formats = Settings(section, find_named(plain_sections(), "output", "section").options)
-                      .texts("figures");
-      }
-    }
-  }
-
-  std::string title;
-  std::vector<Table> presentation;
-  std::vector<std::string> formats;
-};
 
 std::string heading_of(const Settings& item) {
   return item.text(item.has("title") ? "title" : "name");
@@ -48,13 +31,13 @@ std::string heading_of(const Settings& item) {
 
 class ReportWriter {
  public:
-  ReportWriter(const fs::path& folder, const StoredRecipe& recipe, std::vector<std::string> formats)
-      : folder_(folder),
-        manifest_(Manifest::read(folder)),
-        tables_(folder),
-        presentation_(recipe.presentation),
-        formats_(std::move(formats)),
-        page_(recipe.title.empty() ? manifest_.recipe.name : recipe.title) {
+  ReportWriter(const ReportOutline& outline, ResultTables& tables)
+      : folder_(tables.folder()),
+        manifest_(Manifest::read(folder_)),
+        tables_(tables),
+        presentation_(outline.presentation),
+        formats_(outline.formats),
+        page_(outline.title.empty() ? manifest_.recipe.name : outline.title) {
     if (presentation_.figures.empty()) presentation_.figures = default_figures(tables_);
     // The page embeds the PNG.
     if (std::ranges::count(formats_, "png") == 0) formats_.emplace_back("png");
@@ -66,7 +49,7 @@ class ReportWriter {
     if (manifest_.recipe.quick) {
       page_.paragraph("This is a quick run, smaller than the recipe's full size.");
     }
-    if (const DataTable* claims = tables_.find("claims")) {
+    if (const ResultTable* claims = tables_.find("claims")) {
       page_.heading("Claims");
       page_.paragraph(verdict_counts(verdicts(*claims)) + ".");
       page_.table(verdicts(*claims));
@@ -113,10 +96,10 @@ class ReportWriter {
   }
 
   void add_declared_table(const Settings& spec, const ResultsFolder& out) {
-    const std::string csv = declared_table(spec, presentation_.claims, tables_);
-    write_text_file(out.staged(fmt::format("figures/{}.csv", spec.text("name"))), csv);
+    const ResultTable table = declared_table(spec, presentation_.claims, tables_);
+    write_table(out.staged(fmt::format("figures/{}.csv", table.name)), table);
     page_.heading(heading_of(spec));
-    page_.table(readable(DataTable(spec.text("name"), csv)));
+    page_.table(readable(table));
     if (spec.has("caption")) page_.paragraph(spec.text("caption"));
   }
 
@@ -141,7 +124,7 @@ class ReportWriter {
 
   void add_stored_table(const std::string& name, const char* heading, const char* explanation) {
     constexpr std::size_t most_rows = 300;
-    const DataTable* table = tables_.find(name);
+    const ResultTable* table = tables_.find(name);
     if (table == nullptr) return;
     page_.heading(heading);
     page_.paragraph(fmt::format("{} All digits are in {}.csv.", explanation, name));
@@ -150,7 +133,7 @@ class ReportWriter {
 
   fs::path folder_;
   Manifest manifest_;
-  ResultTables tables_;
+  ResultTables& tables_;
   Presentation presentation_;
   std::vector<std::string> formats_;
   HtmlPage page_;
@@ -159,10 +142,21 @@ class ReportWriter {
 
 }  // namespace
 
-std::vector<std::string> write_report(const fs::path& folder, std::vector<std::string> formats) {
-  const StoredRecipe recipe(folder);
-  if (formats.empty()) formats = recipe.formats;
-  return ReportWriter(folder, recipe, std::move(formats)).write();
+ReportOutline ReportOutline::stored_in(const fs::path& folder) {
+  const TomlFile file = read_toml_file(folder / "recipe.toml");
+  ReportOutline outline;
+  if (const Value* value = file.top.find("title")) outline.title = to_plain(*value);
+  for (const Table& section : file.sections) {
+    if (is_presentation(section)) outline.presentation.push_back(section);
+    if (section.name == "output") {
+      outline.formats = Settings(section, output_options()).texts("figures");
+    }
+  }
+  return outline;
+}
+
+std::vector<std::string> write_report(const ReportOutline& outline, ResultTables& tables) {
+  return ReportWriter(outline, tables).write();
 }
 
 }  // namespace dasim

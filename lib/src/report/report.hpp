@@ -1,15 +1,25 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <vector>
 
+#include "dasim/options.hpp"
+#include "results/result_tables.hpp"
+
 namespace dasim {
 
-/// Draws the figures of a results folder in the given formats (png, svg, pdf), and writes its
-/// declared tables and index.html. Without formats, the recipe's apply. Returns hints for the user,
-/// such as that gnuplot is missing.
-std::vector<std::string> write_report(const std::filesystem::path& folder,
-                                      std::vector<std::string> formats = {});
+/// What a recipe says about its report.
+struct ReportOutline {
+  /// From the recipe.toml of a results folder, whose input files need not exist any more.
+  static ReportOutline stored_in(const std::filesystem::path& folder);
+
+  std::string title{};
+  std::vector<Table> presentation{};   ///< The sections of claims, figures and tables.
+  std::vector<std::string> formats{};  ///< Of the figures: png, svg, pdf.
+};
+
+/// Draws the figures into the tables' folder, and writes the declared tables and index.html.
+/// Returns hints for the user, such as that gnuplot is missing.
+std::vector<std::string> write_report(const ReportOutline& outline, ResultTables& tables);
 
 }  // namespace dasim

@@ -21,8 +21,11 @@ class Denkf final : public EnsembleFilter {
 }  // namespace
 
 MethodEntry denkf_method() {
-  return {"denkf", "Deterministic ensemble Kalman filter (Sakov and Oke 2008)",
-          EnsembleFilter::options(), construct_method<Denkf>};
+  return {.name = "denkf",
+          .summary = "Deterministic ensemble Kalman filter (Sakov and Oke 2008)",
+          .options = EnsembleFilter::options(),
+          .make = construct_method<Denkf>,
+          .traits = {.ensemble = true}};
 }
 
 }  // namespace dasim

@@ -51,8 +51,11 @@ void perturbed_observation_update(Sample& state, const Sample& predicted,
 MethodEntry enkf_method() {
   Option solver = GlobalSolve::solver_option(false);
   solver.needs = "localization";
-  return {"enkf", "Ensemble Kalman filter with perturbed observations (Burgers et al. 1998)",
-          EnsembleFilter::options() + taper_options() + Options{solver}, construct_method<Enkf>};
+  return {.name = "enkf",
+          .summary = "Ensemble Kalman filter with perturbed observations (Burgers et al. 1998)",
+          .options = EnsembleFilter::options() + taper_options() + Options{solver},
+          .make = construct_method<Enkf>,
+          .traits = {.ensemble = true, .localizes = true}};
 }
 
 }  // namespace dasim

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/record.hpp"
 #include "methods/ensemble/ensemble_space.hpp"
 
 namespace dasim {
@@ -137,7 +138,7 @@ std::vector<Estimate> EnsembleFilter::take_smoothed(bool last_cycle) {
 }
 
 bool EnsembleFilter::persist(Archive& archive) {
-  archive(members_, past_);
+  Record::transfer(archive, [&](Record& record) { record("members", members_)("past", past_); });
   return true;
 }
 

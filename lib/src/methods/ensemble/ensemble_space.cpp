@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "numerics/matrix_series.hpp"
 #include "numerics/symmetric.hpp"
 
 namespace dasim {
@@ -49,21 +48,6 @@ double EnsembleSpace::log_likelihood() const {
   return gaussian_log_density(
       innovation_.n_elem, error_log_determinant_ + arma::accu(arma::log1p(lambda())),
       degrees_of_freedom * (arma::dot(residual, residual) + arma::dot(w, w)));
-}
-
-// With T = (I + S'S)^(-1/2), the deviations become X T and the mean moves by X T T S'd.
-void transform_analysis(Sample& state, const ScaledObservations& scaled) {
-  arma::mat transform;
-  if (2 * scaled.s.n_rows >= state.size()) {
-    const arma::mat rows = scaled.s.t();
-    transform = inverse_root_by_series(rows * scaled.s);
-  }
-  if (transform.is_empty()) {
-    EnsembleSpace(scaled).apply_square_root(state);
-    return;
-  }
-  state.deviations *= transform;
-  state.mean += state.deviations * (transform * (scaled.s.t() * scaled.d));
 }
 
 }  // namespace dasim

@@ -53,7 +53,4 @@ class EnsembleSpace {
   double error_log_determinant_ = 0;
 };
 
-/// EnsembleSpace::apply_square_root, without a decomposition where that is faster.
-void transform_analysis(Sample& state, const ScaledObservations& scaled);
-
 }  // namespace dasim

@@ -24,10 +24,14 @@ class Ensrf final : public EnsembleFilter {
 }  // namespace
 
 MethodEntry ensrf_method() {
-  return {"ensrf",
+  return {
+      .name = "ensrf",
+      .summary =
           "Square-root filter, all observations at once, with tapered covariances (Whitaker and "
           "Hamill 2002)",
-          EnsembleFilter::options() + taper_options(), construct_method<Ensrf>};
+      .options = EnsembleFilter::options() + taper_options(),
+      .make = construct_method<Ensrf>,
+      .traits = {.ensemble = true, .localizes = true}};
 }
 
 }  // namespace dasim

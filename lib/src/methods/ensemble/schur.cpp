@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/threads.hpp"
+#include "parallel/threads.hpp"
 
 namespace dasim {
 namespace {

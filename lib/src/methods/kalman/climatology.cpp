@@ -32,8 +32,10 @@ class Climatology final : public Method {
 }  // namespace
 
 MethodEntry climatology_method() {
-  return {"climatology", "The mean of a free model run, whatever is observed",
-          ClimateSampler::options(), construct_method<Climatology>};
+  return {.name = "climatology",
+          .summary = "The mean of a free model run, whatever is observed",
+          .options = ClimateSampler::options(),
+          .make = construct_method<Climatology>};
 }
 
 }  // namespace dasim

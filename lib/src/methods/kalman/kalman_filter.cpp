@@ -1,8 +1,8 @@
+#include "core/record.hpp"
 #include "methods/inflation.hpp"
 #include "methods/kalman/gain.hpp"
 #include "methods/kalman/rts_smoother.hpp"
 #include "methods/registry.hpp"
-#include "methods/requirements.hpp"
 #include "numerics/symmetric.hpp"
 
 namespace dasim {
@@ -12,13 +12,7 @@ namespace {
 class KalmanFilter final : public Method {
  public:
   KalmanFilter(const Settings& settings, const Problem& problem)
-      : dynamics_(problem.dynamics), inflation_(settings), smooths_(settings.flag("smoother")) {
-    require_full_covariance_size(settings, problem);
-    require_operator_derivatives(settings, problem);
-    if (!dynamics_->model().has_tangent()) {
-      settings.refuse("name", "needs the model's tangent, and it has none; use an ensemble method");
-    }
-  }
+      : dynamics_(problem.dynamics), inflation_(settings), smooths_(settings.flag("smoother")) {}
 
   void start(const Prior& prior) override {
     estimate_.mean = prior.mean;
@@ -52,7 +46,9 @@ class KalmanFilter final : public Method {
   }
 
   bool persist(Archive& archive) override {
-    archive(estimate_, covariance_, smoother_);
+    Record::transfer(archive, [&](Record& record) {
+      record("estimate", estimate_)("covariance", covariance_)("smoother", smoother_);
+    });
     return true;
   }
 
@@ -90,23 +86,26 @@ Options kalman_options() {
                   .fallback = false}};
 }
 
-std::unique_ptr<Method> make_linear_filter(const Settings& settings, const Problem& problem) {
-  if (!problem.dynamics->model().is_linear() || !problem.networks.linear) {
-    settings.refuse("name", "is kf, which needs a linear model and linear observations; use ekf");
-  }
-  return construct_method<KalmanFilter>(settings, problem);
-}
-
 }  // namespace
 
 MethodEntry kf_method() {
-  return {"kf", "Kalman filter, exact for linear problems (Kalman 1960)", kalman_options(),
-          make_linear_filter};
+  return {.name = "kf",
+          .summary = "Kalman filter, exact for linear problems (Kalman 1960)",
+          .options = kalman_options(),
+          .make = construct_method<KalmanFilter>,
+          .traits = {.full_covariance = true,
+                     .needs_linearity = true,
+                     .needs_tangent = true,
+                     .needs_operator_derivatives = true}};
 }
 
 MethodEntry ekf_method() {
-  return {"ekf", "Extended Kalman filter, with the exact tangent of the model step",
-          kalman_options(), construct_method<KalmanFilter>};
+  return {.name = "ekf",
+          .summary = "Extended Kalman filter, with the exact tangent of the model step",
+          .options = kalman_options(),
+          .make = construct_method<KalmanFilter>,
+          .traits = {
+              .full_covariance = true, .needs_tangent = true, .needs_operator_derivatives = true}};
 }
 
 }  // namespace dasim

@@ -1,7 +1,6 @@
 #include "methods/kalman/climate.hpp"
 #include "methods/kalman/gain.hpp"
 #include "methods/registry.hpp"
-#include "methods/requirements.hpp"
 
 namespace dasim {
 namespace {
@@ -10,10 +9,7 @@ namespace {
 class OptimalInterpolation final : public Method {
  public:
   OptimalInterpolation(const Settings& settings, const Problem& problem)
-      : sampler_(settings, problem) {
-    require_full_covariance_size(settings, problem);
-    require_operator_derivatives(settings, problem);
-  }
+      : sampler_(settings, problem) {}
 
   void start(const Prior& prior) override { climate_ = sampler_.sample(prior, true); }
 
@@ -48,8 +44,11 @@ class OptimalInterpolation final : public Method {
 }  // namespace
 
 MethodEntry oi_method() {
-  return {"oi", "Optimal interpolation: a Kalman analysis of the climate, with no forecast",
-          ClimateSampler::options(), construct_method<OptimalInterpolation>};
+  return {.name = "oi",
+          .summary = "Optimal interpolation: a Kalman analysis of the climate, with no forecast",
+          .options = ClimateSampler::options(),
+          .make = construct_method<OptimalInterpolation>,
+          .traits = {.full_covariance = true, .needs_operator_derivatives = true}};
 }
 
 }  // namespace dasim

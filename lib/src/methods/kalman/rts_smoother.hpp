@@ -3,6 +3,7 @@
 #include <armadillo>
 #include <vector>
 
+#include "core/record.hpp"
 #include "dasim/method.hpp"
 #include "methods/kalman/gain.hpp"
 
@@ -18,7 +19,7 @@ class RtsSmoother {
 
   /// The estimates of all cycles, given all observations.
   [[nodiscard]] std::vector<Estimate> smooth() const;
-  void persist(Archive& archive) { archive(stages_); }
+  void list_parts(Record& record) { record("stages", stages_); }
 
  private:
   struct Stage {
@@ -28,7 +29,10 @@ class RtsSmoother {
     arma::vec pull;         // M' H' Z^-1 d.
     arma::mat information;  // M' H' Z^-1 H M.
 
-    void persist(Archive& archive) { archive(mean, covariance, transfer, pull, information); }
+    void list_parts(Record& record) {
+      record("mean", mean)("covariance", covariance)("transfer", transfer)("pull", pull)(
+          "information", information);
+    }
   };
 
   std::vector<Stage> stages_;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/record.hpp"
 #include "methods/ensemble/initial_ensemble.hpp"
 #include "methods/registry.hpp"
 #include "numerics/sample.hpp"
@@ -80,7 +81,10 @@ class ParticleFilter final : public Method {
   }
 
   bool persist(Archive& archive) override {
-    archive(particles_, weights_, log_weights_, estimate_.equal_weights);
+    Record::transfer(archive, [&](Record& record) {
+      record("particles", particles_)("weights", weights_)("log_weights", log_weights_)(
+          "equal_weights", estimate_.equal_weights);
+    });
     return true;
   }
 
@@ -155,11 +159,12 @@ MethodEntry pf_method() {
            "scatters the copies of a particle by this times N^(-1 / (n + 4)) standard deviations",
        .fallback = 1.0,
        .range = at_least(0)}};
-  return {"pf",
-          "Bootstrap particle filter with systematic resampling (Gordon et al. 1993)",
-          InitialEnsemble::options(1000) + own,
-          construct_method<ParticleFilter>,
-          {{"members", {2000}}}};
+  return {.name = "pf",
+          .summary = "Bootstrap particle filter with systematic resampling (Gordon et al. 1993)",
+          .options = InitialEnsemble::options(1000) + own,
+          .make = construct_method<ParticleFilter>,
+          .starter = {{"members", {2000}}},
+          .traits = {.ensemble = true}};
 }
 
 }  // namespace dasim

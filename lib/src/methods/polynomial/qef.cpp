@@ -35,12 +35,15 @@ class Qef final : public EnsembleFilter {
 }  // namespace
 
 MethodEntry qef_method() {
-  return {"qef",
+  return {
+      .name = "qef",
+      .summary =
           "Quadratic ensemble filter: one global solve, with perturbed observations (Hodyss 2012)",
-          PseudoObservations::options() + Options{GlobalSolve::solver_option(true)} +
-              EnsembleFilter::options() + taper_options(),
-          construct_method<Qef>,
-          {{"localization", {8.0}}}};
+      .options = PseudoObservations::options() + Options{GlobalSolve::solver_option(true)} +
+                 EnsembleFilter::options() + taper_options(),
+      .make = construct_method<Qef>,
+      .starter = {{"localization", {8.0}}},
+      .traits = {.ensemble = true, .localizes = true}};
 }
 
 }  // namespace dasim

@@ -1,6 +1,6 @@
-#include "methods/ensemble/serial_filter.hpp"
 #include "methods/polynomial/pseudo_observations.hpp"
 #include "methods/registry.hpp"
+#include "methods/serial/serial_filter.hpp"
 
 namespace dasim {
 namespace {
@@ -35,19 +35,22 @@ Options serial_polynomial_options() {
 }  // namespace
 
 MethodEntry eaqf_method() {
-  return {"eaqf",
-          "Serial polynomial filter by adjustment, best with rotation (Hodyss et al. 2017)",
-          serial_polynomial_options(),
-          construct_method<SerialPolynomial<false>>,
-          {{"rotate", {true}}, {"localization", {8.0}}}};
+  return {
+      .name = "eaqf",
+      .summary = "Serial polynomial filter by adjustment, best with rotation (Hodyss et al. 2017)",
+      .options = serial_polynomial_options(),
+      .make = construct_method<SerialPolynomial<false>>,
+      .starter = {{"rotate", {true}}, {"localization", {8.0}}},
+      .traits = {.ensemble = true, .localizes = true}};
 }
 
 MethodEntry enqf_method() {
-  return {"enqf",
-          "Serial polynomial filter with perturbed observations (Hodyss et al. 2017)",
-          serial_polynomial_options(),
-          construct_method<SerialPolynomial<true>>,
-          {{"localization", {8.0}}}};
+  return {.name = "enqf",
+          .summary = "Serial polynomial filter with perturbed observations (Hodyss et al. 2017)",
+          .options = serial_polynomial_options(),
+          .make = construct_method<SerialPolynomial<true>>,
+          .starter = {{"localization", {8.0}}},
+          .traits = {.ensemble = true, .localizes = true}};
 }
 
 }  // namespace dasim

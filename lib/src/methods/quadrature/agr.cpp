@@ -1,6 +1,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/record.hpp"
 #include "core/registry.hpp"
 #include "methods/ensemble/square_root_analysis.hpp"
 #include "methods/inflation.hpp"
@@ -107,7 +108,7 @@ class Agr final : public Method {
   }
 
   bool persist(Archive& archive) override {
-    archive(state_);
+    Record::transfer(archive, [&](Record& record) { record("state", state_); });
     return true;
   }
 
@@ -247,7 +248,6 @@ std::unique_ptr<Method> make_agr1(const Settings& settings, const Problem& probl
 }
 
 std::unique_ptr<Method> make_cdf(const Settings& settings, const Problem& problem) {
-  require_full_covariance_size(settings, problem);
   const Model& model = problem.dynamics->model();
   return std::make_unique<Agr>(settings, problem,
                                Variant{Scheme::second_order, RootForm::svd, model.size()});
@@ -256,12 +256,14 @@ std::unique_ptr<Method> make_cdf(const Settings& settings, const Problem& proble
 }  // namespace
 
 MethodEntry agr2_method() {
-  return {
-      "agr2",
-      "Assumed Gaussian reduced filter of second order, with 2 m + 1 model runs (King et al. 2020)",
-      Options{rank_option(), root_option()} + quadrature_options(),
-      make_agr2,
-      {{"rank", {40}}}};
+  return {.name = "agr2",
+          .summary =
+              "Assumed Gaussian reduced filter of second order, with 2 m + 1 model runs (King et "
+              "al. 2020)",
+          .options = Options{rank_option(), root_option()} + quadrature_options(),
+          .make = make_agr2,
+          .starter = {{"rank", {40}}},
+          .traits = {.sample_key = "initial_members", .localizes = true}};
 }
 
 MethodEntry agr1_method() {
@@ -270,16 +272,21 @@ MethodEntry agr1_method() {
                          .help = "centred ones take 2 m + 1 model runs, one-sided ones m + 1",
                          .fallback = "centred",
                          .choices = {"centred", "one-sided"}};
-  return {"agr1",
-          "The same of first order: a reduced-rank extended Kalman filter without a tangent",
-          Options{rank_option(), scheme} + quadrature_options(),
-          make_agr1,
-          {{"rank", {40}}}};
+  return {
+      .name = "agr1",
+      .summary = "The same of first order: a reduced-rank extended Kalman filter without a tangent",
+      .options = Options{rank_option(), scheme} + quadrature_options(),
+      .make = make_agr1,
+      .starter = {{"rank", {40}}},
+      .traits = {.sample_key = "initial_members", .localizes = true}};
 }
 
 MethodEntry cdf_method() {
-  return {"cdf", "Central difference filter: agr2 at full rank (Ito and Xiong 2000)",
-          quadrature_options(), make_cdf};
+  return {.name = "cdf",
+          .summary = "Central difference filter: agr2 at full rank (Ito and Xiong 2000)",
+          .options = quadrature_options(),
+          .make = make_cdf,
+          .traits = {.sample_key = "initial_members", .localizes = true, .full_covariance = true}};
 }
 
 }  // namespace dasim

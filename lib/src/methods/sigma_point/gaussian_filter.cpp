@@ -1,7 +1,6 @@
 #include "methods/sigma_point/gaussian_filter.hpp"
 
 #include "methods/kalman/gain.hpp"
-#include "methods/requirements.hpp"
 #include "numerics/symmetric.hpp"
 
 namespace dasim {
@@ -11,9 +10,7 @@ GaussianFilter::GaussianFilter(const Settings& settings, const Problem& problem,
     : dynamics_(problem.dynamics),
       transform_(settings, dimension),
       inflation_(settings),
-      symmetric_root_(settings.text("root") == "symmetric") {
-  require_full_covariance_size(settings, problem);
-}
+      symmetric_root_(settings.text("root") == "symmetric") {}
 
 Options GaussianFilter::options() {
   const Options root = {{.key = "root",

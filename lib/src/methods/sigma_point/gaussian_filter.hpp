@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/record.hpp"
 #include "dasim/method.hpp"
 #include "dasim/options.hpp"
 #include "methods/inflation.hpp"
@@ -18,7 +19,8 @@ class GaussianFilter : public Method {
   void forecast(const Cycle& cycle) final;
   Innovation analyze(const Cycle& cycle, const Observations& observations) final;
   bool persist(Archive& archive) final {
-    archive(estimate_, covariance_);
+    Record::transfer(
+        archive, [&](Record& record) { record("estimate", estimate_)("covariance", covariance_); });
     return true;
   }
   [[nodiscard]] const Estimate& estimate() const final { return estimate_; }

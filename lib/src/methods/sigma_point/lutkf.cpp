@@ -1,10 +1,11 @@
+#include "core/record.hpp"
 #include "core/registry.hpp"
-#include "methods/ensemble/local_analysis.hpp"
 #include "methods/inflation.hpp"
 #include "methods/localizer.hpp"
 #include "methods/registry.hpp"
 #include "methods/sigma_point/point_groups.hpp"
 #include "methods/sigma_point/unscented.hpp"
+#include "methods/transform/local_analysis.hpp"
 
 namespace dasim {
 namespace {
@@ -99,7 +100,9 @@ class Lutkf final : public Method {
   }
 
   bool persist(Archive& archive) override {
-    archive(estimate_, band_, state_);
+    Record::transfer(archive, [&](Record& record) {
+      record("estimate", estimate_)("band", band_)("state", state_);
+    });
     return true;
   }
 
@@ -162,11 +165,14 @@ MethodEntry lutkf_method() {
        .help = "draw new points from the prior, so that the model noise counts in the gain",
        .fallback = false},
       signs_option()};
-  return {"lutkf",
+  return {
+      .name = "lutkf",
+      .summary =
           "Local unscented transform filter: 2 L + 1 states for L variables per point (Sung 2020)",
-          UnscentedTransform::options() + readings + Inflation::options() + taper_options(),
-          construct_method<Lutkf>,
-          {{"localization", {0.55}}, {"noise_variance", {0.05}}}};
+      .options = UnscentedTransform::options() + readings + Inflation::options() + taper_options(),
+      .make = construct_method<Lutkf>,
+      .starter = {{"localization", {0.55}}, {"noise_variance", {0.05}}},
+      .traits = {.localizes = true}};
 }
 
 }  // namespace dasim

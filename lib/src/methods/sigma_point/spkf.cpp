@@ -35,8 +35,11 @@ class Spkf final : public GaussianFilter {
 }  // namespace
 
 MethodEntry spkf_method() {
-  return {"spkf", "Sigma-point filter on a state extended by both noises (van der Merwe 2004)",
-          GaussianFilter::options(), construct_method<Spkf>};
+  return {.name = "spkf",
+          .summary = "Sigma-point filter on a state extended by both noises (van der Merwe 2004)",
+          .options = GaussianFilter::options(),
+          .make = construct_method<Spkf>,
+          .traits = {.full_covariance = true}};
 }
 
 }  // namespace dasim

@@ -24,8 +24,11 @@ class Ukf final : public GaussianFilter {
 }  // namespace
 
 MethodEntry ukf_method() {
-  return {"ukf", "Unscented Kalman filter with additive noise (Wan and van der Merwe 2000)",
-          GaussianFilter::options(), construct_method<Ukf>};
+  return {.name = "ukf",
+          .summary = "Unscented Kalman filter with additive noise (Wan and van der Merwe 2000)",
+          .options = GaussianFilter::options(),
+          .make = construct_method<Ukf>,
+          .traits = {.full_covariance = true}};
 }
 
 }  // namespace dasim

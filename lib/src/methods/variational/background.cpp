@@ -7,7 +7,7 @@
 #include "methods/requirements.hpp"
 #include "numerics/covariance_settings.hpp"
 #include "numerics/symmetric.hpp"
-#include "observations/localization.hpp"
+#include "space/neighbours.hpp"
 
 namespace dasim {
 namespace {
@@ -45,7 +45,6 @@ arma::sp_mat gaussian_smoothing(const Settings& settings, const Model& model) {
 Background::Background(const Settings& settings, const Problem& problem)
     : settings_(settings), problem_(problem), climate_(settings, problem) {
   const Model& model = problem.dynamics->model();
-  require_operator_derivatives(settings, problem);
   if (settings.has("background_covariance")) {
     given_ = read_covariance_matrix(settings, "background_covariance", model.size());
   }

@@ -78,11 +78,12 @@ MethodEntry four_d_envar_method() {
                             "analyze the window's start and run the model from there, in place of "
                             "updating each time linearly",
                         .fallback = false};
-  return {"4denvar",
-          "4D-Var with an ensemble's paths in place of the adjoint (Liu et al. 2008)",
-          EnsembleWindowMethod::options() + Options{rerun} + taper_options(),
-          construct_method<FourDEnVar>,
-          {{"window", {2}}}};
+  return {.name = "4denvar",
+          .summary = "4D-Var with an ensemble's paths in place of the adjoint (Liu et al. 2008)",
+          .options = EnsembleWindowMethod::options() + Options{rerun} + taper_options(),
+          .make = construct_method<FourDEnVar>,
+          .starter = {{"window", {2}}},
+          .traits = {.ensemble = true, .localizes = true, .window = true}};
 }
 
 }  // namespace dasim

@@ -18,12 +18,6 @@ class FourDVar final : public WindowMethod {
       if (weak_) settings.refuse("weak_constraint", "does not go with 'inner_model'; remove one");
       inner_model_ = problem.vary_model(changes);
     }
-    const Model& linear = inner_model_ ? *inner_model_ : problem.dynamics->model();
-    if (!linear.has_adjoint() ||
-        (std::is_same_v<Minimizer, IncrementalMinimizer> && !linear.has_tangent())) {
-      settings.refuse("name",
-                      "needs the model's tangent and adjoint; without them, use 4denvar or ienks");
-    }
     if (weak_ && !problem.dynamics->is_noisy()) {
       settings.refuse("weak_constraint",
                       "needs the model error's size; give this method a 'noise_variance'");
@@ -74,11 +68,12 @@ Options four_d_options() {
 }  // namespace
 
 MethodEntry four_d_var_method() {
-  return {"4dvar",
-          "Variational analysis of a window, by L-BFGS with the model's adjoint",
-          four_d_options() + FullMinimizer::options(),
-          construct_method<FourDVar<FullMinimizer>>,
-          {{"background_factor", {0.1}}, {"window", {4}}}};
+  return {.name = "4dvar",
+          .summary = "Variational analysis of a window, by L-BFGS with the model's adjoint",
+          .options = four_d_options() + FullMinimizer::options(),
+          .make = construct_method<FourDVar<FullMinimizer>>,
+          .starter = {{"background_factor", {0.1}}, {"window", {4}}},
+          .traits = {.window = true, .needs_adjoint = true, .needs_operator_derivatives = true}};
 }
 
 MethodEntry incremental_method() {
@@ -86,11 +81,15 @@ MethodEntry incremental_method() {
       .key = "inner_model",
       .type = Type::mapping,
       .help = "keys of [model] that differ in the inner loops, such as a longer dt"};
-  return {"incremental-4dvar",
-          "4D-Var as a series of linear problems (Courtier et al. 1994)",
-          four_d_options() + IncrementalMinimizer::options(30) + Options{inner},
-          construct_method<FourDVar<IncrementalMinimizer>>,
-          {{"background_factor", {0.1}}, {"window", {4}}}};
+  return {.name = "incremental-4dvar",
+          .summary = "4D-Var as a series of linear problems (Courtier et al. 1994)",
+          .options = four_d_options() + IncrementalMinimizer::options(30) + Options{inner},
+          .make = construct_method<FourDVar<IncrementalMinimizer>>,
+          .starter = {{"background_factor", {0.1}}, {"window", {4}}},
+          .traits = {.window = true,
+                     .needs_tangent = true,
+                     .needs_adjoint = true,
+                     .needs_operator_derivatives = true}};
 }
 
 }  // namespace dasim

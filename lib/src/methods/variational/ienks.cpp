@@ -76,11 +76,12 @@ MethodEntry ienks_method() {
        .help = "Gauss-Newton steps at most, each with a run of the ensemble",
        .fallback = 20,
        .range = between(1, 1e6)}};
-  return {"ienks",
-          "Iterative ensemble Kalman smoother (Bocquet and Sakov 2014)",
-          EnsembleWindowMethod::options() + own,
-          construct_method<Ienks>,
-          {{"window", {2}}, {"shift", {1}}}};
+  return {.name = "ienks",
+          .summary = "Iterative ensemble Kalman smoother (Bocquet and Sakov 2014)",
+          .options = EnsembleWindowMethod::options() + own,
+          .make = construct_method<Ienks>,
+          .starter = {{"window", {2}}, {"shift", {1}}},
+          .traits = {.ensemble = true, .window = true}};
 }
 
 }  // namespace dasim

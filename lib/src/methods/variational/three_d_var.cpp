@@ -49,19 +49,21 @@ Options three_d_options(std::int64_t outer_loops) {
 }  // namespace
 
 MethodEntry three_d_var_method() {
-  return {"3dvar",
-          "Variational analysis that takes a window's observations as simultaneous",
-          three_d_options(20),
-          construct_method<ThreeDVar<false>>,
-          {{"background_factor", {0.25}}}};
+  return {.name = "3dvar",
+          .summary = "Variational analysis that takes a window's observations as simultaneous",
+          .options = three_d_options(20),
+          .make = construct_method<ThreeDVar<false>>,
+          .starter = {{"background_factor", {0.25}}},
+          .traits = {.window = true, .needs_operator_derivatives = true}};
 }
 
 MethodEntry fgat_method() {
-  return {"3dfgat",
-          "3D-Var with the first guess at the appropriate time for each observation",
-          three_d_options(1),
-          construct_method<ThreeDVar<true>>,
-          {{"background_factor", {0.25}}, {"window", {2}}}};
+  return {.name = "3dfgat",
+          .summary = "3D-Var with the first guess at the appropriate time for each observation",
+          .options = three_d_options(1),
+          .make = construct_method<ThreeDVar<true>>,
+          .starter = {{"background_factor", {0.25}}, {"window", {2}}},
+          .traits = {.window = true, .needs_operator_derivatives = true}};
 }
 
 }  // namespace dasim

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/record.hpp"
 #include "numerics/sample.hpp"
 
 namespace dasim {
@@ -90,7 +91,9 @@ arma::mat WindowMethod::covariance_with(const arma::uvec& variables) const {
 }
 
 bool WindowMethod::persist(Archive& archive) {
-  archive(window_.start, window_.legs, fresh_legs_);
+  Record::transfer(archive, [&](Record& record) {
+    record("start", window_.start)("legs", window_.legs)("fresh_legs", fresh_legs_);
+  });
   for (Leg& leg : window_.legs) {
     if (archive.is_reading() && !leg.observations.values.is_empty()) {
       leg.observations.network = problem_.network_of(leg.cycle.number);

@@ -3,6 +3,7 @@
 #include <deque>
 #include <utility>
 
+#include "core/record.hpp"
 #include "dasim/method.hpp"
 #include "dasim/options.hpp"
 
@@ -15,7 +16,9 @@ struct Leg {
   arma::mat end{};              ///< The state or the members at that time.
   arma::mat forcing{};          ///< If any, what a weak constraint adds after each step.
 
-  void persist(Archive& archive) { archive(cycle, observations.values, end, forcing); }
+  void list_parts(Record& record) {
+    record("cycle", cycle)("values", observations.values)("end", end)("forcing", forcing);
+  }
 };
 
 /// The window starts at the observation time before its first.

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "report/claims.hpp"
 #include "report/figures/style.hpp"
+#include "results/claims.hpp"
 
 namespace dasim {
 namespace {
@@ -97,7 +97,7 @@ void CurveMaker::fill(const PanelData& data, Panel& panel) {
   const bool counts = !spec.has("y");
   const Places places = counts ? Places{} : data.place(spec.text("x"), false, panel.x);
   const std::vector<std::string> columns = series_columns(data);
-  const std::vector<DataTable::Rows> groups = data.table->group(data.rows, columns);
+  const std::vector<Rows> groups = group_rows(*data.table, data.rows, columns);
   if (spec.has("level")) {
     panel.series.push_back({.mark = Mark::level,
                             .colour = "#888888",
@@ -118,7 +118,7 @@ void CurveMaker::fill(const PanelData& data, Panel& panel) {
          .dashes = 1,
          .points = points_of({&spec, data.table, groups[0]}, places, panel.x, column, "")});
   }
-  for (const DataTable::Rows& rows : groups) {
+  for (const Rows& rows : groups) {
     const PanelData curve{&spec, data.table, rows};
     const std::string name = data.describe(rows[0], columns);
     if (counts) {
@@ -144,18 +144,16 @@ std::vector<std::string> CurveMaker::series_columns(const PanelData& data) const
     candidates.insert(candidates.end(), {"repeat", in_space ? "x" : "index"});
     if (in_space) candidates.emplace_back("z");
   }
-  const auto by_label = data.table->group(data.rows, {"label"});
+  const auto by_label = group_rows(*data.table, data.rows, {"label"});
   std::erase_if(candidates, [&](const std::string& column) {
-    const auto varies = [&](const DataTable::Rows& rows) {
-      return data.table->varies(rows, column);
-    };
-    return column != "label" && (column == x || std::ranges::none_of(by_label, varies));
+    const auto differs = [&](const Rows& rows) { return varies(*data.table, rows, column); };
+    return column != "label" && (column == x || std::ranges::none_of(by_label, differs));
   });
   return candidates;
 }
 
 Series CurveMaker::styled(const PanelData& curve, const std::string& name) {
-  const std::string& method = curve.table->text(curve.rows[0], "method");
+  const std::string method = curve.table->text(curve.rows[0], "method");
   const std::size_t number = position_in(seen_, {method, name});
   return {.title = name,
           .colour = method.empty() ? ordinal_colour(number)

@@ -27,21 +27,22 @@ Table figure_section(const char* name, const char* title, const char* table,
 }
 
 // Those of the columns that tell any rows apart.
-std::vector<std::string> varying(const DataTable& table, std::vector<std::string> columns) {
-  std::erase_if(columns,
-                [&](const std::string& column) { return !table.varies(table.select(), column); });
+std::vector<std::string> varying(const ResultTable& table, std::vector<std::string> columns) {
+  std::erase_if(columns, [&](const std::string& column) {
+    return !varies(table, select_rows(table), column);
+  });
   return columns;
 }
 
 // Against the numeric swept key with the most values, or else by label. Other keys of the shared
 // sections, and the fields, get panels of their own.
 Table scores_figure(ResultTables& tables) {
-  const DataTable& summary = tables.get("summary");
+  const ResultTable& summary = tables.get("summary");
   std::string x = "label";
   std::size_t most = 1;
   std::vector<std::string> facets = varying(summary, tables.case_columns());
   for (const std::string& column : facets) {
-    const auto groups = summary.group(summary.select(), {column});
+    const auto groups = group_rows(summary, select_rows(summary), {column});
     const auto count = static_cast<std::size_t>(std::ranges::count_if(
         groups, [&](const auto& rows) { return !std::isnan(summary.number(rows[0], column)); }));
     if (column == "label" || count <= most) continue;
@@ -51,11 +52,11 @@ Table scores_figure(ResultTables& tables) {
   std::erase_if(facets, [&](const std::string& column) {
     return column == x || (column != "field" && column.find('.') == std::string::npos);
   });
-  if (summary.group(summary.select(), facets).size() > most_panels) facets.clear();
-  const bool twin = summary.has_values("rmse_analysis");
+  if (group_rows(summary, select_rows(summary), facets).size() > most_panels) facets.clear();
+  const bool twin = has_values(summary, "rmse_analysis");
   const char* other = "innovation_rms";
   for (const char* score : {"mean_error", "mse"}) {
-    if (summary.has(score)) other = score;
+    if (summary.find(score) != nullptr) other = score;
   }
   Table figure = figure_section("scores", "Scores of each case", "summary",
                                 {{"x", {x}}, {"y", {twin ? "rmse_analysis" : other}}});
@@ -71,16 +72,17 @@ Table scores_figure(ResultTables& tables) {
 
 // One panel per case, of which there must not be too many.
 void add_per_case(std::vector<Table>& sections, Table figure, ResultTables& tables,
-                  const DataTable& table) {
+                  const ResultTable& table) {
   std::vector<std::string> facets = varying(table, tables.case_columns());
   if (facets.empty() || facets[0] != "label") facets.insert(facets.begin(), "label");
-  if (table.size() == 0 || table.group(table.select(), facets).size() > most_panels) return;
+  if (table.size() == 0 || group_rows(table, select_rows(table), facets).size() > most_panels)
+    return;
   figure.set("facet", names_value(facets));
   sections.push_back(std::move(figure));
 }
 
-Table states_figure(const DataTable& states) {
-  const std::string stage = states.has_values("smoothed_mean") ? "smoothed" : "analysis";
+Table states_figure(const ResultTable& states) {
+  const std::string stage = has_values(states, "smoothed_mean") ? "smoothed" : "analysis";
   Table figure =
       figure_section("states", "The first variable through time", "states",
                      {{"x", {"time"}},
@@ -91,8 +93,8 @@ Table states_figure(const DataTable& states) {
                       {"where.index", {states.text(0, "index")}},
                       {"columns", {2}},
                       {"caption", {"The band spans two standard deviations on either side."}}});
-  if (states.has_values("observation")) figure.set("points", {"observation"});
-  if (states.has_values("truth")) figure.set("reference", {"truth"});
+  if (has_values(states, "observation")) figure.set("points", {"observation"});
+  if (has_values(states, "truth")) figure.set("reference", {"truth"});
   return figure;
 }
 
@@ -100,8 +102,8 @@ Table states_figure(const DataTable& states) {
 
 std::vector<FigureSpec> default_figures(ResultTables& tables) {
   std::vector<Table> sections = {scores_figure(tables)};
-  if (const DataTable* cycles = tables.find("cycles")) {
-    const bool twin = cycles->has_values("rmse_analysis");
+  if (const ResultTable* cycles = tables.find("cycles")) {
+    const bool twin = has_values(*cycles, "rmse_analysis");
     add_per_case(sections,
                  figure_section("cycles", "Scores through time", "cycles",
                                 {{"x", {"time"}},
@@ -110,7 +112,7 @@ std::vector<FigureSpec> default_figures(ResultTables& tables) {
                                  {"where.repeat", {0}}}),
                  tables, *cycles);
   }
-  if (const DataTable* ranks = tables.find("ranks")) {
+  if (const ResultTable* ranks = tables.find("ranks")) {
     add_per_case(sections,
                  figure_section("ranks", "Rank histograms of the forecast", "ranks",
                                 {{"kind", {"histogram"}},
@@ -119,7 +121,7 @@ std::vector<FigureSpec> default_figures(ResultTables& tables) {
                                  {"where.index", {""}}}),
                  tables, *ranks);
   }
-  if (const DataTable* states = tables.find("states"); states != nullptr && states->size() > 0) {
+  if (const ResultTable* states = tables.find("states"); states != nullptr && states->size() > 0) {
     add_per_case(sections, states_figure(*states), tables, *states);
   }
   if (tables.find("correlations") != nullptr) {

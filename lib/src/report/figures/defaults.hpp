@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "report/data_table.hpp"
-#include "report/presentation.hpp"
+#include "recipe/presentation.hpp"
+#include "results/result_tables.hpp"
 
 namespace dasim {
 

@@ -22,16 +22,16 @@ Axis read_axis(const Settings& spec, const std::string& name, const std::string&
   return axis;
 }
 
-void require_columns(const Settings& spec, const DataTable& table) {
+void require_columns(const Settings& spec, const ResultTable& table) {
   for (const char* key : {"x", "z", "reference", "points", "variance"}) {
-    if (spec.has(key)) table.require(spec.text(key), origin_of(spec, key));
+    if (spec.has(key)) require_column(table, spec.text(key), origin_of(spec, key));
   }
   for (const auto& [column, value] : spec.mapping("marks").entries) {
-    table.require(column, value.origin);
+    require_column(table, column, value.origin);
   }
   for (const char* key : {"y", "facet", "series"}) {
     for (const std::string& column : texts_or_none(spec, key)) {
-      table.require(column, origin_of(spec, key));
+      require_column(table, column, origin_of(spec, key));
     }
   }
 }
@@ -43,7 +43,7 @@ void require_cases(const Settings& spec, ResultTables& tables) {
   std::erase_if(where.entries, [&](const Table::Entry& entry) {
     return std::ranges::count(keys, entry.key) == 0;
   });
-  if (tables.get("summary").select(where).empty()) {
+  if (select_rows(tables.get("summary"), where).empty()) {
     spec.refuse("where", "picks no case; check its labels and values");
   }
 }
@@ -99,12 +99,13 @@ Plot lay_out(const FigureSpec& figure, const std::vector<Settings>& claims, Resu
   Plot plot;
   CurveMaker curves(claims, tables);
   for (const Settings& spec : figure.panels) {
-    const DataTable& table = tables.get(spec.text("table"), origin_of(spec, "table"));
+    const ResultTable& table = tables.get(spec.text("table"), origin_of(spec, "table"));
     require_columns(spec, table);
     require_cases(spec, tables);
-    auto facets = table.group(table.select(spec.mapping("where")), texts_or_none(spec, "facet"));
+    auto facets =
+        group_rows(table, select_rows(table, spec.mapping("where")), texts_or_none(spec, "facet"));
     if (facets.empty()) facets.emplace_back();
-    for (const DataTable::Rows& rows : facets) {
+    for (const Rows& rows : facets) {
       plot.panels.push_back(make_panel({&spec, &table, rows}, curves));
     }
     share_colour_scale(std::span(plot.panels).last(facets.size()), spec);

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "report/data_table.hpp"
+#include "recipe/presentation.hpp"
 #include "report/figures/plot.hpp"
-#include "report/presentation.hpp"
+#include "results/result_tables.hpp"
 
 namespace dasim {
 

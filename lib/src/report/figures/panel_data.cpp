@@ -13,8 +13,8 @@ namespace {
 constexpr std::size_t most_named_tics = 9;
 
 // "2" for "2.0", and any other text as it is.
-std::string brief(const std::string& cell) {
-  return std::isnan(number_in(cell)) ? cell : fmt::format("{:.6g}", number_in(cell));
+std::string brief(const Cell& cell) {
+  return std::isnan(cell.number) ? cell.text : fmt::format("{:.6g}", cell.number);
 }
 
 bool evenly_spaced(const arma::vec& sorted) {
@@ -60,18 +60,17 @@ struct RasterAxis {
 
 std::map<std::string, double> PanelData::place(const std::string& column, bool evenly,
                                                Axis& axis) const {
-  std::vector<std::string> values;
-  for (const DataTable::Rows& same : table->group(rows, {column})) {
-    values.push_back(table->text(same[0], column));
+  Cells values;
+  for (const Rows& same : group_rows(*table, rows, {column})) {
+    values.push_back(cell_at(*table, same[0], column));
   }
-  std::erase(values, "");
-  const bool numeric = column != "label" && std::ranges::none_of(values, [](const std::string& v) {
-                         return std::isnan(number_in(v));
-                       });
+  std::erase_if(values, [](const Cell& cell) { return cell.shown().empty(); });
+  const bool numeric =
+      std::ranges::all_of(values, [](const Cell& cell) { return std::isfinite(cell.number); });
   arma::vec numbers(values.size());
   if (numeric) {
-    std::ranges::sort(values, {}, number_in);
-    std::ranges::transform(values, numbers.begin(), number_in);
+    std::ranges::sort(values, {}, &Cell::number);
+    std::ranges::transform(values, numbers.begin(), &Cell::number);
   }
   const bool categories = !numeric || (evenly && !evenly_spaced(numbers));
   const std::size_t tic_stride = numeric ? (values.size() / (most_named_tics + 1)) + 1 : 1;
@@ -82,9 +81,10 @@ std::map<std::string, double> PanelData::place(const std::string& column, bool e
                                          arma::diff(spots).eval().min() > arma::range(spots) / 10));
   std::map<std::string, double> places;
   for (std::size_t i = 0; i < values.size(); ++i) {
-    places[values[i]] = categories ? static_cast<double>(i) : numbers(i);
+    const double place = categories ? static_cast<double>(i) : numbers(i);
+    places[values[i].shown()] = place;
     if (named && i % tic_stride == 0) {
-      axis.tics.emplace_back(places[values[i]], numeric ? brief(values[i]) : values[i]);
+      axis.tics.emplace_back(place, numeric ? brief(values[i]) : values[i].shown());
     }
   }
   if (categories) {
@@ -96,14 +96,16 @@ std::map<std::string, double> PanelData::place(const std::string& column, bool e
 std::string PanelData::describe(std::size_t row, const std::vector<std::string>& columns) const {
   std::vector<std::string> parts;
   for (const std::string& column : columns) {
-    const std::string& cell = table->text(row, column);
+    const Cell cell = cell_at(*table, row, column);
     std::string key = column.substr(column.rfind('.') + 1);
     std::ranges::replace(key, '_', ' ');
-    const bool speaks_for_itself = std::isnan(number_in(cell)) && cell != "true" && cell != "false";
-    if (cell.empty() && column == "index") parts.emplace_back("all");
-    if (cell.empty()) continue;
-    parts.push_back(
-        column == "label" || speaks_for_itself ? cell : fmt::format("{} {}", key, brief(cell)));
+    const bool speaks_for_itself =
+        std::isnan(cell.number) && cell.text != "true" && cell.text != "false";
+    if (cell.shown().empty() && column == "index") parts.emplace_back("all");
+    if (cell.shown().empty()) continue;
+    parts.push_back(column == "label" || speaks_for_itself
+                        ? cell.text
+                        : fmt::format("{} {}", key, brief(cell)));
   }
   return join(parts);
 }
@@ -122,8 +124,8 @@ void fill_raster(PanelData data, Panel& panel) {
             x.last, y.first, y.last};
   arma::umat filled(arma::size(raster.z));
   for (const std::size_t row : data.rows) {
-    const std::string& x_text = data.table->text(row, x.column);
-    const std::string& y_text = data.table->text(row, y.column);
+    const std::string x_text = data.table->text(row, x.column);
+    const std::string y_text = data.table->text(row, y.column);
     if (filled(y.cell(y_text), x.cell(x_text))++ > 0) {
       spec.refuse("z", "has several rows for one cell; narrow them with 'where' or 'facet'");
     }
@@ -141,7 +143,7 @@ void fill_raster(PanelData data, Panel& panel) {
     panel.y.low = y.first;
     panel.y.high = y.last;
   } else if (!spec.mapping("marks").entries.empty()) {
-    const DataTable::Rows marked = data.table->select(spec.mapping("marks"));
+    const Rows marked = select_rows(*data.table, spec.mapping("marks"));
     for (const std::size_t row : data.rows) {
       raster.marked(y.cell(data.table->text(row, y.column)),
                     x.cell(data.table->text(row, x.column))) =

@@ -1,15 +1,15 @@
 #pragma once
 
-#include "report/data_table.hpp"
 #include "report/figures/plot.hpp"
+#include "results/result_tables.hpp"
 
 namespace dasim {
 
 /// The rows behind one panel.
 struct PanelData {
   const Settings* spec;
-  const DataTable* table;
-  DataTable::Rows rows;
+  const ResultTable* table;
+  Rows rows;
 
   /// Where a column's values lie along an axis. Words, and with `evenly` also unevenly spaced
   /// numbers, become categories at 0, 1, ... Sets the axis's tics where the values call for them.

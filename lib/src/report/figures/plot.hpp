@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "numerics/statistics.hpp"
+#include "core/no_value.hpp"
 
 // A figure as numbers and styles, free of both the tables and the drawing program.
 namespace dasim {

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <armadillo>
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "dasim/grid.hpp"
+#include "dasim/options.hpp"
+
+namespace dasim {
+
+/// Members in memory, with the places of their variables.
+struct Ensemble {
+  arma::mat members{};  ///< One column per member.
+  /// The fields, in the order of the rows. Without any, variable i lies at position i on a line.
+  std::vector<Grid> grids{};
+  /// For adaptive inflation, a row per variable: its variance factor and that factor's deviation.
+  arma::mat inflation{};
+};
+
+/// One observation. NaN stands for whatever is not given; without a value it is skipped.
+struct ObservationRecord {
+  static constexpr double absent = std::numeric_limits<double>::quiet_NaN();
+
+  double value = absent;
+  double variance = absent;
+  /// The point that it observes, counted from 0 with the gaps: through its variable if it names
+  /// one, and else through all. Without an index, the variable is interpolated to the place.
+  double index = absent;
+  std::array<double, 3> place = {absent, absent, absent};  ///< Along the axes of a Grid.
+  std::string variable{};                                  ///< The name of a Grid.
+  /// If given, the place is on the globe and its height is in this unit, or counts levels if that
+  /// is "level". Otherwise the place is in the units of the grid.
+  std::string vertical_unit{};
+  double time = absent;
+  std::size_t line = 0;  ///< In its file, for messages.
+};
+
+/// As the flags of `dasim analyze`.
+struct AnalysisRequest {
+  std::string method{};
+  std::vector<Table::Entry> settings{};  ///< As --set, for instance {{"localization", {4.0}}}.
+  std::vector<ObservationRecord> observations{};
+  /// If given, what each member (column) predicts for each observation (row).
+  arma::mat predicted{};
+  arma::mat covariance{};  ///< If given, that of the observation errors.
+  std::uint64_t seed = 1;
+  std::string observation_source = "the observations";  ///< What messages call them.
+};
+
+struct AnalysisOutcome {
+  struct Spread {
+    std::string variable;
+    double before;
+    double after;
+  };
+
+  // Every observation is counted in one of these four.
+  std::size_t used = 0;
+  std::size_t missing = 0;
+  std::size_t off_grid = 0;
+  std::size_t rejected = 0;
+  arma::vec innovations{};      ///< Observed minus predicted, for those that were used.
+  double innovation_ratio = 0;  ///< The mean of their squares over their expected variances.
+  std::vector<Spread> spreads{};
+  std::vector<std::string> warnings{};
+};
+
+/// As the flags of `dasim forecast`.
+struct ForecastRequest {
+  std::string model{};
+  std::vector<Table::Entry> settings{};
+  std::size_t steps = 1;
+  std::uint64_t seed = 1;
+};
+
+struct ForecastOutcome {
+  double duration = 0;  ///< In the model's unit of time.
+};
+
+// Each replaces the members, and leaves them as they were if it throws: InputError for a bad
+// request, and RunError or Divergence if the numbers overflow.
+
+AnalysisOutcome analyze(Ensemble& ensemble, const AnalysisRequest& request);
+ForecastOutcome forecast(Ensemble& ensemble, const ForecastRequest& request);
+
+}  // namespace dasim

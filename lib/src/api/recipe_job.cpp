@@ -1,0 +1,109 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "api/catalog.hpp"
+#include "api/recipe_job.hpp"
+#include "core/text.hpp"
+#include "core/values.hpp"
+#include "experiment/kinds.hpp"
+#include "experiment/runner.hpp"
+#include "experiment/tuning.hpp"
+#include "report/figures/layout.hpp"
+#include "report/overview.hpp"
+#include "report/printed_tables.hpp"
+#include "report/report.hpp"
+#include "results/claims.hpp"
+
+namespace dasim {
+namespace {
+
+// Turns on the tables that the claims and figures read.
+Recipe with_needed_tables(Recipe recipe) {
+  const Presentation well_formed(recipe.presentation);
+  Table& output = recipe.section("output").table;
+  for (const Table& section : recipe.presentation) {
+    const Value* table = section.find("table");
+    const std::string name = table != nullptr ? to_plain(*table) : "";
+    if (name == "cycles" || name == "variables" || name == "iterations") {
+      output.set(name, {true, table->origin});
+    }
+    const std::string format = to_plain(*output.find("states"));
+    if (name == "states") {
+      output.set("states", {format == "none" || format == "csv" ? "csv" : "both", table->origin});
+    }
+    Value scores = *output.find("scores");
+    auto& list = std::get<Value::List>(scores.data);
+    if (name == "ranks" && std::ranges::count(list, "rank_histogram", to_plain) == 0) {
+      list.push_back({"rank_histogram", table->origin});
+      output.set("scores", scores);
+    }
+  }
+  return recipe;
+}
+
+// Using the declarations on tables without scores raises every error that the real ones would.
+void try_out(const Presentation& presentation, ResultTables& blank) {
+  claims_table(presentation.claims, blank);
+  for (const FigureSpec& figure : presentation.figures) lay_out(figure, {}, blank);
+  for (const Settings& table : presentation.tables) declared_table(table, {}, blank);
+}
+
+void keep_applicable(Plan& plan) {
+  ResultTables blank({}, plan.recipe.kind->blank_tables(plan));
+  const std::vector<Table> declared = std::exchange(plan.recipe.presentation, {});
+  std::vector<std::string> reasons;
+  for (const std::span<const Table> item : presentation_items(declared)) {
+    try {
+      try_out(Presentation(item), blank);
+      std::ranges::copy(item, std::back_inserter(plan.recipe.presentation));
+    } catch (const InputError& error) {
+      if (!plan.recipe.overridden) throw;
+      reasons.emplace_back(error.what());
+    }
+  }
+  if (reasons.empty()) return;
+  plan.warnings.push_back(
+      fmt::format("the overrides leave out {} of the claims, figures and tables, first at {}",
+                  reasons.size(), reasons[0]));
+}
+
+}  // namespace
+
+RecipeJob::RecipeJob(const std::filesystem::path& recipe, const Overrides& overrides)
+    : plan_(with_needed_tables(load_recipe(recipe, recipe_kinds(), overrides))),
+      identity_(identify(recipe, overrides.quick)) {
+  if (!plan_.recipe.presentation.empty()) keep_applicable(plan_);
+}
+
+std::string RecipeJob::plan_text() const { return plan_overview(plan_); }
+
+std::size_t RecipeJob::tuning_cycles(bool retune) const {
+  return dasim::tuning_cycles(plan_, retune);
+}
+
+void RecipeJob::run(const std::filesystem::path& folder, const RunControl& control) {
+  tables_ = run_plan(plan_, identity_, folder, control);
+}
+
+std::string RecipeJob::scores_text() { return results_overview(plan_, tables_); }
+
+std::string RecipeJob::verdicts_text() {
+  if (std::ranges::count(recipe().presentation, "claim", &Table::name) == 0) return {};
+  const TextTable table = verdicts(tables_.get("claims"));
+  TextTable brief;
+  for (const auto& row : table) brief.push_back({row[4], row[3], row[2], row[0]});
+  return fmt::format("{}Claims: {}{}.\n\n", aligned(brief), verdict_counts(table),
+                     recipe().overridden ? ", with the recipe overridden" : "");
+}
+
+std::vector<std::string> RecipeJob::write_report() {
+  return dasim::write_report({recipe().title(), recipe().presentation, figure_formats()}, tables_);
+}
+
+std::vector<std::string> RecipeJob::figure_formats() const {
+  return recipe().section("output").settings().texts("figures");
+}
+
+}  // namespace dasim

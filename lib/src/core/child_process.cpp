@@ -1,0 +1,230 @@
+#include "core/child_process.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <poll.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <chrono>
+#include <csignal>
+#include <cstring>
+#include <system_error>
+#include <thread>
+#include <utility>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
+#include "core/text.hpp"
+#include "dasim/error.hpp"
+
+namespace dasim {
+namespace {
+
+constexpr std::size_t kept_error_bytes = 4000;
+constexpr int patience = 500;  // Milliseconds for a program to end by itself.
+
+std::string last_lines(std::string_view text, std::size_t count) {
+  std::string shown;
+  for (; count > 0 && !text.empty(); --count) {
+    if (text.ends_with('\n')) text.remove_suffix(1);
+    const std::size_t start = text.rfind('\n') + 1;
+    shown.insert(0, fmt::format("\n  | {}", shortened(text.substr(start), 200)));
+    text = text.substr(0, start);
+  }
+  std::ranges::replace_if(shown, [](char c) { return c >= 0 && c < ' ' && c != '\n'; }, ' ');
+  return shown;
+}
+
+bool has_ended(pid_t id) {
+  siginfo_t ending{};
+  return waitid(P_PID, static_cast<id_t>(id), &ending, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+         ending.si_pid != 0;
+}
+
+// Runs between fork and exec, where nothing may allocate. A failure is sent back as its number.
+[[noreturn]] void become(char* const* arguments, const char* folder,
+                         const std::array<int, 3>& streams, int failure) {
+  setpgid(0, 0);
+#ifdef __linux__
+  prctl(PR_SET_PDEATHSIG, SIGKILL);  // Even if dasim itself is killed.
+#endif
+  if (dup2(streams[0], 0) >= 0 && dup2(streams[1], 1) >= 0 && dup2(streams[2], 2) >= 0 &&
+      chdir(folder) == 0) {
+    execvp(arguments[0], arguments);
+  }
+  const int error = errno;
+  _exit(write(failure, &error, sizeof error) > 0 ? 127 : 126);
+}
+
+}  // namespace
+
+void ChildProcess::Descriptor::reset(int number) {
+  if (number_ >= 0) close(number_);
+  number_ = number;
+}
+
+void ChildProcess::open_pipe(Descriptor& reader, Descriptor& writer) {
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) {
+    throw std::system_error(errno, std::generic_category(), "pipe");
+  }
+  reader.reset(ends[0]);
+  writer.reset(ends[1]);
+}
+
+ChildProcess::ChildProcess(std::vector<std::string> arguments, const std::string& folder)
+    : name_(join(arguments, " ")) {
+  std::vector<char*> pointers(arguments.size() + 1);
+  std::ranges::transform(arguments, pointers.begin(),
+                         [](std::string& word) { return word.data(); });
+  std::array<Descriptor, 4> theirs;
+  Descriptor failure;
+  open_pipe(theirs[0], input_);
+  open_pipe(output_, theirs[1]);
+  open_pipe(errors_, theirs[2]);
+  open_pipe(failure, theirs[3]);
+  id_ = fork();
+  if (id_ == 0) {
+    become(pointers.data(), folder.c_str(), {theirs[0].get(), theirs[1].get(), theirs[2].get()},
+           theirs[3].get());
+  }
+  int error = errno;
+  theirs[3].reset();
+  if (id_ < 0 || read(failure.get(), &error, sizeof error) > 0) {
+    stop(patience);
+    throw RunError(fmt::format("cannot start '{}' in {}: {}", arguments[0], folder,
+                               std::generic_category().message(error)));
+  }
+  for (const Descriptor* own : {&input_, &output_, &errors_}) {
+    fcntl(own->get(), F_SETFL, O_NONBLOCK);
+  }
+}
+
+ChildProcess::~ChildProcess() { stop(patience); }
+
+std::string ChildProcess::exchange(std::string_view request, std::size_t lines, double seconds) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
+  const std::size_t most_bytes = 1'000'000 + (50 * request.size());
+  answer_.clear();
+  if (!receive(output_, answer_).empty()) {
+    fail("wrote more than it was asked for; send any log to standard error");
+  }
+  std::size_t received = 0;
+  while (received < lines || !request.empty()) {
+    if (output_.get() < 0) {
+      const std::string ending = stop(patience);
+      fail(fmt::format("{} after {} of {}", ending.empty() ? "closed its output" : ending, received,
+                       counted(lines, "line")));
+    }
+    if (std::chrono::steady_clock::now() >= deadline) {
+      fail(
+          fmt::format("gave {} of {} in {:g} s; flush the output after each answer, or raise "
+                      "'model.time_limit'",
+                      received, counted(lines, "line"), seconds));
+    }
+    received += wait_and_transfer(request);
+    if (received > lines || answer_.size() > most_bytes) break;
+  }
+  if (received != lines || !answer_.ends_with('\n')) {
+    fail("wrote more than it was asked for; send any log to standard error");
+  }
+  return answer_;
+}
+
+std::string ChildProcess::wait_for_success() {
+  input_.reset();
+  for (std::string_view nothing; !has_ended(id_);) {
+    if (output_.get() < 0 && errors_.get() < 0) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    } else {
+      wait_and_transfer(nothing);
+    }
+  }
+  const std::string ending = stop(0);
+  if (ending == "exited with status 0") return {};
+  collect_errors();
+  const std::vector<std::string_view> lines = split_words(error_text_, "\n");
+  return lines.empty() ? ending : fmt::format("{}: {}", ending, trim(lines.back()));
+}
+
+// Returns how many lines came in.
+std::size_t ChildProcess::wait_and_transfer(std::string_view& request) {
+  std::array<pollfd, 3> waiting = {{{request.empty() ? -1 : input_.get(), POLLOUT, 0},
+                                    {output_.get(), POLLIN, 0},
+                                    {errors_.get(), POLLIN, 0}}};
+  // What the program started may hold its output open after it has ended itself.
+  const bool was_over = has_ended(id_);
+  const int ready = poll(waiting.data(), waiting.size(), was_over ? 0 : 50);
+  if (ready == 0 && was_over) output_.reset();
+  if (waiting[0].revents != 0) send(request);
+  if (waiting[2].revents != 0) collect_errors();
+  if (waiting[1].revents == 0) return 0;
+  return static_cast<std::size_t>(std::ranges::count(receive(output_, answer_), '\n'));
+}
+
+void ChildProcess::fail(const std::string& reason) {
+  stop(0);
+  collect_errors();
+  std::string message = fmt::format("the model '{}' {}", name_, reason);
+  if (!answer_.empty()) message += "\nIts standard output ended with:" + last_lines(answer_, 3);
+  if (!error_text_.empty()) {
+    message += "\nIts standard error ended with:" + last_lines(error_text_, 12);
+  }
+  throw RunError(message);
+}
+
+// Appends what is waiting, and returns that.
+std::string_view ChildProcess::receive(Descriptor& from, std::string& text) {
+  std::array<char, 65536> chunk;  // NOLINT(*-member-init): only what is read is used.
+  const ssize_t count = from.get() < 0 ? -1 : read(from.get(), chunk.data(), chunk.size());
+  if (count == 0) from.reset();
+  const std::size_t before = text.size();
+  if (count > 0) text.append(chunk.data(), static_cast<std::size_t>(count));
+  return std::string_view(text).substr(before);
+}
+
+// Writing to a program that has ended raises a signal, which must not end dasim too.
+void ChildProcess::send(std::string_view& request) {
+  sigset_t broken;
+  sigset_t before;
+  sigemptyset(&broken);
+  sigaddset(&broken, SIGPIPE);
+  pthread_sigmask(SIG_BLOCK, &broken, &before);
+  const ssize_t count = write(input_.get(), request.data(), request.size());
+  if (count > 0) request.remove_prefix(static_cast<std::size_t>(count));
+  if (count < 0 && errno == EPIPE) request = {};
+  const timespec no_wait{};
+  sigtimedwait(&broken, nullptr, &no_wait);
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+}
+
+void ChildProcess::collect_errors() {
+  receive(errors_, error_text_);
+  if (error_text_.size() > kept_error_bytes) {
+    error_text_.erase(0, error_text_.size() - kept_error_bytes);
+  }
+}
+
+// The program is reaped only after its group is killed, so that its number cannot have passed on.
+std::string ChildProcess::stop(int patience_ms) {
+  input_.reset();
+  if (id_ <= 0) return {};
+  siginfo_t ending{};
+  for (int waited = 0; ending.si_pid == 0 && waited <= patience_ms; ++waited) {
+    if (waitid(P_PID, static_cast<id_t>(id_), &ending, WEXITED | WNOHANG | WNOWAIT) != 0) break;
+    if (ending.si_pid == 0) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  kill(-id_, SIGKILL);
+  kill(id_, SIGKILL);
+  waitpid(std::exchange(id_, -1), nullptr, 0);
+  if (ending.si_pid == 0) return {};
+  return ending.si_code == CLD_EXITED ? fmt::format("exited with status {}", ending.si_status)
+                                      : fmt::format("was ended by signal {} ({})", ending.si_status,
+                                                    strsignal(ending.si_status));
+}
+
+}  // namespace dasim

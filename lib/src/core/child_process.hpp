@@ -1,0 +1,63 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace dasim {
+
+/// Another program, with pipes to its standard input, output and error. It runs in a process group
+/// of its own, which ends with this object.
+class ChildProcess {
+ public:
+  /// No shell is involved. Throws RunError.
+  ChildProcess(std::vector<std::string> arguments, const std::string& folder);
+  ChildProcess(const ChildProcess&) = delete;
+  ChildProcess& operator=(const ChildProcess&) = delete;
+  ~ChildProcess();
+
+  /// Sends the request, and returns the answer of so many lines. Throws as `fail` does.
+  std::string exchange(std::string_view request, std::size_t lines, double seconds);
+
+  /// Closes its input and waits for its end. Unless it succeeded, returns how it ended and the last
+  /// line that it wrote to standard error.
+  std::string wait_for_success();
+  /// Ends the program, and throws RunError with the reason and what it wrote last.
+  [[noreturn]] void fail(const std::string& reason);
+
+ private:
+  class Descriptor {
+   public:
+    Descriptor() = default;
+    Descriptor(const Descriptor&) = delete;
+    Descriptor& operator=(const Descriptor&) = delete;
+    ~Descriptor() { reset(); }
+
+    void reset(int number = -1);
+    [[nodiscard]] int get() const { return number_; }
+
+   private:
+    int number_ = -1;
+  };
+
+  static void open_pipe(Descriptor& reader, Descriptor& writer);
+  static std::string_view receive(Descriptor& from, std::string& text);
+  void send(std::string_view& request);
+  std::size_t wait_and_transfer(std::string_view& request);
+  void collect_errors();
+  /// How it ended; empty if it had to be killed.
+  std::string stop(int patience_ms);
+
+  std::string name_;
+  pid_t id_ = -1;
+  Descriptor input_;
+  Descriptor output_;
+  Descriptor errors_;
+  std::string answer_;
+  std::string error_text_;
+};
+
+}  // namespace dasim

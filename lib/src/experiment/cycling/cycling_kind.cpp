@@ -1,0 +1,187 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/files.hpp"
+#include "core/record.hpp"
+#include "core/text.hpp"
+#include "experiment/cycling/differences.hpp"
+#include "experiment/cycling/netcdf_states.hpp"
+#include "experiment/cycling/tables.hpp"
+#include "experiment/cycling/trace_parts.hpp"
+#include "experiment/kinds.hpp"
+#include "io/csv/table_file.hpp"
+#include "parallel/scheduler.hpp"
+
+namespace dasim {
+namespace {
+
+std::vector<ResultTable> requested_tables(const Plan& plan,
+                                          const std::vector<CaseResult>& results) {
+  std::vector<ResultTable> tables;
+  for (const auto& [wanted, build] :
+       {std::pair(true, &summary_table), std::pair(true, &runs_table),
+        std::pair(true, &first_cycles_table), std::pair(true, &timing_table),
+        std::pair(plan.output.scores.rank_histogram, &rank_histogram_table),
+        std::pair(plan.output.correlations_with.has_value(), &correlations_table),
+        std::pair(plan.output.variables, &variables_table),
+        std::pair(has_rivals(plan), &differences_table)}) {
+    if (wanted) tables.push_back(build(plan, results));
+  }
+  return tables;
+}
+
+struct TracedResult {
+  RunResult result;
+  std::vector<TraceParts::Mark> marks;
+
+  void list_parts(Record& record) { record("result", result)("marks", marks); }
+};
+
+// Every repeat of every case, as one batch of tasks.
+class TracedBatch {
+ public:
+  TracedBatch(const Plan& plan, const RunControl& control)
+      : plan_(&plan), control_(&control), traces_(requested_traces(plan)) {
+    if (plan.output.states_netcdf) traces_.push_back(NetcdfStates::trace());
+    for (const Case& one : plan.cases) {
+      for (std::size_t repeat = 0; repeat < one.scenario->repeats; ++repeat) {
+        runs_.push_back({&plan, &one, repeat});
+      }
+    }
+  }
+
+  std::vector<CaseResult> run() {
+    const Batch batch{.name = "run",
+                      .count = runs_.size(),
+                      .cycles = [&](std::size_t i) { return runs_[i].one->scenario->cycles; },
+                      .model = [&](std::size_t i) -> const Model& {
+                        return *runs_[i].one->scenario->forecast.model;
+                      },
+                      .is_intact =
+                          [&](std::size_t i, const Packed& bytes) {
+                            return parts_of(i).rewind(unpacked<TracedResult>(bytes).marks);
+                          }};
+    std::vector<CaseResult> results(plan_->cases.size());
+    for (TracedResult& traced :
+         run_batch(batch, *control_, [&](Task& task) { return run_one(task); })) {
+      results[case_of(marks_.size())].runs.push_back(std::move(traced.result));
+      marks_.push_back(std::move(traced.marks));
+    }
+    return results;
+  }
+
+  void join_traces(const std::filesystem::path& folder) const {
+    for (std::size_t t = 0; t < traces_.size(); ++t) {
+      if (traces_[t].header.columns.empty()) {
+        NetcdfStates states(*plan_, folder / traces_[t].file_name);
+        for (const std::size_t i : writers_of(t)) {
+          states.add(case_of(i), runs_[i].repeat, parts_of(i).path(t));
+        }
+        states.close();
+      } else {
+        AtomicFile whole(folder / traces_[t].file_name);
+        whole.write(csv_header(traces_[t].header));
+        for (const std::size_t i : writers_of(t)) whole.append_file(parts_of(i).path(t));
+        whole.commit();
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] std::size_t case_of(std::size_t run) const {
+    return static_cast<std::size_t>(runs_[run].one - plan_->cases.data());
+  }
+  [[nodiscard]] TraceParts parts_of(std::size_t run) const {
+    return {*control_->journal, traces_, runs_[run]};
+  }
+
+  [[nodiscard]] std::vector<std::size_t> writers_of(std::size_t trace) const {
+    std::vector<std::size_t> writers;
+    for (std::size_t i = 0; i < runs_.size(); ++i) {
+      if (marks_[i][trace].size > 0) writers.push_back(i);
+    }
+    return writers;
+  }
+
+  TracedResult run_one(Task& task) const {
+    const Trace::Run& run = runs_[task.number()];
+    TraceParts parts = parts_of(task.number());
+    const auto persist_parts = [&](Archive& archive) {
+      std::vector<TraceParts::Mark> marks = parts.flush();
+      archive(marks);
+      return !archive.is_reading() || parts.rewind(marks);
+    };
+    RunResult result = run_case(*run.one, run.repeat, plan_->output,
+                                {[&](const CycleRecord& record) { parts.add(record); },
+                                 control_->cycles_done, &task, persist_parts});
+    return {std::move(result), parts.flush()};
+  }
+
+  const Plan* plan_;
+  const RunControl* control_;
+  std::vector<Trace> traces_;
+  std::vector<Trace::Run> runs_;
+  std::vector<std::vector<TraceParts::Mark>> marks_;  // Per run and trace.
+};
+
+class CyclingKind final : public RecipeKind {
+ public:
+  [[nodiscard]] std::string name() const override { return "cycling"; }
+  [[nodiscard]] std::string summary() const override { return "cycles of forecast and analysis"; }
+
+  [[nodiscard]] std::size_t cycles(const Recipe& recipe, const Scenario& scenario) const override {
+    constexpr std::size_t usual_cycles = 1000;
+    const Settings run = recipe.section("run").settings();
+    const bool twin = scenario.observations.is_twin();
+    const std::size_t recorded = scenario.observations.record.size();
+    if (!run.has("cycles")) return twin ? usual_cycles : recorded;
+    if (!twin && run.count("cycles") > recorded) {
+      run.refuse("cycles", fmt::format("is {}, but the observation file has only {}",
+                                       run.count("cycles"), counted(recorded, "time")));
+    }
+    return run.count("cycles");
+  }
+
+  [[nodiscard]] std::vector<ResultTable> blank_tables(const Plan& plan) const override {
+    std::vector<CaseResult> unscored;
+    unscored.reserve(plan.cases.size());
+    for (const Case& one : plan.cases) {
+      unscored.push_back({{RunResult{
+          .fields = std::vector<FieldResult>(one.scenario->forecast.model->fields().size())}}});
+    }
+    std::vector<ResultTable> tables = requested_tables(plan, {});
+    tables.front() = summary_table(plan, unscored);
+    for (const Trace& trace : requested_traces(plan)) tables.push_back(trace.header);
+    return tables;
+  }
+
+  [[nodiscard]] std::vector<std::string> other_files(const Plan& plan) const override {
+    if (!plan.output.states_netcdf) return {};
+    return {NetcdfStates::trace().file_name};
+  }
+
+  [[nodiscard]] KindResults run(const Plan& plan, const RunControl& control,
+                                const std::filesystem::path& folder) const override {
+    TracedBatch batch(plan, control);
+    const auto results = std::make_shared<const std::vector<CaseResult>>(batch.run());
+    if (folder.empty()) return {};
+    batch.join_traces(folder);
+    return {requested_tables(plan, *results),
+            [results](std::size_t row, const std::string& column) {
+              const std::size_t fields = results->front().runs[0].fields.size();
+              const auto score = std::ranges::find(score_names, column) - score_names.begin();
+              if (score == score_count) return std::vector<BlockedScore>{};
+              return (*results)[row / fields].run_scores(row % fields, static_cast<Score>(score));
+            }};
+  }
+};
+
+}  // namespace
+
+const RecipeKind& cycling_kind() {
+  static const CyclingKind kind;
+  return kind;
+}
+
+}  // namespace dasim

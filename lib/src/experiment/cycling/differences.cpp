@@ -1,0 +1,83 @@
+#include "experiment/cycling/differences.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace dasim {
+namespace {
+
+constexpr std::size_t most_for_all_pairs = 30;
+
+const char* outcome_of(const Statistic& difference) {
+  if (difference.value + difference.margin() < 0) return "better";
+  return difference.value - difference.margin() > 0 ? "worse" : "undecided";
+}
+
+void add_pair(ResultTable& table, const Plan& plan, const std::vector<CaseResult>& results,
+              std::size_t a, std::size_t b, std::size_t f) {
+  const Case& one = plan.cases[a];
+  // Survivors alone would flatter a case that sometimes diverges.
+  const bool diverged = results[a].failure() != nullptr || results[b].failure() != nullptr;
+  for (const Score which : {Score::rmse_analysis, Score::rmse_forecast, Score::crps}) {
+    const std::vector<BlockedScore> own = results[a].run_scores(f, which);
+    const std::vector<BlockedScore> rival = results[b].run_scores(f, which);
+    const Statistic difference = combine_runs(paired_runs(own, rival));
+    if (std::isnan(difference.value) && which == Score::crps) continue;
+    const double margin = difference.margin();
+    add_row(table,
+            case_cells(plan, one) +
+                Cells{one.scenario->forecast.model->fields()[f].name, plan.cases[b].description(),
+                      plan.cases[b].label, score_names[static_cast<std::size_t>(which)]} +
+                with_error(difference) +
+                Cells{difference.value - margin, difference.value + margin} +
+                with_error(paired_ratio(own, rival)) +
+                Cells{diverged ? "diverged" : outcome_of(difference)});
+  }
+}
+
+// The case with the least analysis error in the field, among those that never diverged.
+std::optional<std::size_t> leader_of(const std::vector<std::size_t>& cases,
+                                     const std::vector<CaseResult>& results, std::size_t field) {
+  std::optional<std::size_t> leader;
+  double least = arma::datum::inf;
+  for (const std::size_t i : cases) {
+    const double error = results[i].score(field, Score::rmse_analysis).value;
+    if (results[i].failure() != nullptr || std::isnan(error) || error >= least) continue;
+    least = error;
+    leader = i;
+  }
+  return leader;
+}
+
+}  // namespace
+
+bool has_rivals(const Plan& plan) {
+  return std::ranges::any_of(plan.cases_by_scenario(), [&](const auto& group) {
+    return plan.cases[group[0]].scenario->observations.is_twin() && group.size() > 1;
+  });
+}
+
+ResultTable differences_table(const Plan& plan, const std::vector<CaseResult>& results) {
+  ResultTable table = case_table(plan, "differences",
+                                 {"field", "versus", "versus_label", "score", "difference",
+                                  "difference_se", "low", "high", "ratio", "ratio_se", "outcome"});
+  if (results.empty()) return table;
+  const std::vector<std::vector<std::size_t>> groups = plan.cases_by_scenario();
+  for (std::size_t f = 0; f < results[0].runs[0].fields.size(); ++f) {
+    std::map<std::size_t, std::vector<std::size_t>> rivals;
+    for (const std::vector<std::size_t>& group : groups) {
+      if (group.size() <= most_for_all_pairs) {
+        for (auto a = group.begin(); a != group.end(); ++a) rivals[*a].assign(a + 1, group.end());
+      } else if (const auto leader = leader_of(group, results, f)) {
+        for (const std::size_t a : group) rivals[a].assign(a == *leader ? 0 : 1, *leader);
+      }
+    }
+    for (const auto& [a, others] : rivals) {
+      for (const std::size_t b : others) add_pair(table, plan, results, a, b, f);
+    }
+  }
+  return table;
+}
+
+}  // namespace dasim

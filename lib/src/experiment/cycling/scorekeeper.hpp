@@ -1,0 +1,65 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "experiment/cycling/loop.hpp"
+#include "experiment/feed.hpp"
+#include "scores/time_averages.hpp"
+#include "scores/variable_scores.hpp"
+
+namespace dasim {
+
+/// Turns the estimates of one run into its result.
+class Scorekeeper {
+ public:
+  /// With `awaits_smoothed`, a cycle stays open until its smoothed estimate has come.
+  Scorekeeper(const Scenario& scenario, OutputRequest request, const RandomSource& random,
+              bool awaits_smoothed, std::function<void(const CycleRecord&)> on_cycle);
+
+  void add_forecast(const Arrival& arrival, const Estimate& estimate);
+  /// Call it after add_forecast, while the method still holds its forecast.
+  void add_correlations(const Method& method);
+  void add_innovation(const Innovation& innovation, const Covariance& error);
+  void add_minimization(std::optional<Minimization> minimization);
+  void add_analysis(const Arrival& arrival, const Estimate& estimate);
+  void add_smoothed(Estimate estimate);
+
+  /// Fills in the fields, and a loss of track unless the run has failed otherwise.
+  void finish(RunResult& result);
+  /// Between cycles.
+  void list_parts(Record& record);
+
+ private:
+  struct Tally {
+    Field field;
+    TimeAverages averages;
+    TrackMonitor monitor;
+    FieldResult result{};
+
+    void list_parts(Record& record) {
+      record("averages", averages)("monitor", monitor)("result", result);
+    }
+  };
+
+  [[nodiscard]] bool is_scored() const { return current_.number > scenario_->burn_in; }
+  void add_to_histograms(const Arrival& arrival, const arma::mat& members);
+  void close(const CycleRecord& record);
+
+  const Scenario* scenario_;
+  OutputRequest request_;
+  RandomSource random_;
+  bool awaits_smoothed_;
+  std::function<void(const CycleRecord&)> on_cycle_;
+  std::vector<Tally> tallies_;
+  arma::mat correlation_sums_;
+  arma::rowvec correlation_counts_;
+  arma::vec correlation_squares_;
+  VariableScores variables_;
+  std::size_t unconverged_ = 0;
+  double worst_gradient_ = no_value;
+  CycleRecord current_;
+  std::deque<CycleRecord> open_;
+};
+
+}  // namespace dasim

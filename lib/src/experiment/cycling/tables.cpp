@@ -1,0 +1,191 @@
+#include "experiment/cycling/tables.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "space/neighbours.hpp"
+
+namespace dasim {
+namespace {
+
+// Calls visit(case, result, field number, leading cells) for every field of every case.
+template <typename Visitor>
+void for_each_field(const Plan& plan, const std::vector<CaseResult>& results,
+                    const Visitor& visit) {
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    const Case& one = plan.cases[i];
+    const std::vector<Field> fields = one.scenario->forecast.model->fields();
+    for (std::size_t f = 0; f < fields.size(); ++f) {
+      visit(one, results[i], f, case_cells(plan, one) + Cells{fields[f].name});
+    }
+  }
+}
+
+Cells failure_cells(const Failure* failure) {
+  return failure == nullptr ? Cells(2) : Cells{failure->cycle, failure->cause};
+}
+
+const char* status_of(const Failure* failure) { return failure == nullptr ? "ok" : "diverged"; }
+
+}  // namespace
+
+void add_score_columns(ResultTable& table) {
+  add_columns(table, {score_names.begin(), score_names.end()});
+}
+
+Cells score_cells(const PerScore<double>& scores) {
+  Cells cells(scores.entries.begin(), scores.entries.end());
+  return cells;
+}
+
+Cells variable_cells(const Model& model, std::size_t index) {
+  const std::vector<Field> fields = model.fields();
+  const auto holds_it = [&](const Field& field) { return index < field.first + field.size; };
+  Cells cells = {index, std::ranges::find_if(fields, holds_it)->name};
+  const Geometry* geometry = model.geometry();
+  for (const arma::uword axis : {0U, 1U}) {
+    cells.emplace_back(geometry != nullptr && axis < geometry->periods.n_elem
+                           ? geometry->coordinates(axis, index)
+                           : no_value);
+  }
+  return cells;
+}
+
+ResultTable summary_table(const Plan& plan, const std::vector<CaseResult>& results) {
+  ResultTable table = case_table(plan, "summary", {"field", "status"});
+  for (const std::string_view name : score_names) {
+    add_columns(table, {std::string(name), fmt::format("{}_se", name)});
+  }
+  add_columns(table, {"model_runs", "cycles", "repeats", "observations_used",
+                      "observations_missing", "unconverged", "worst_gradient", "repeats_diverged",
+                      "diverged_cycle", "diverged_cause"});
+  add_columns(table, tuned_columns(plan));
+  for_each_field(
+      plan, results, [&](const Case& one, const CaseResult& result, std::size_t f, Cells row) {
+        row.emplace_back(status_of(result.failure()));
+        for (std::size_t s = 0; s < score_count; ++s) {
+          row += with_error(result.score(f, static_cast<Score>(s)));
+        }
+        const RunResult& longest = *std::ranges::max_element(result.runs, {}, &RunResult::cycles);
+        const bool minimizes = !std::isnan(result.worst_gradient());
+        row += {result.model_runs(),          one.scenario->cycles,
+                result.runs.size(),           longest.observations_used,
+                longest.observations_missing, minimizes ? Cell(result.unconverged()) : Cell(),
+                result.worst_gradient(),      result.diverged_count()};
+        add_row(table, row + failure_cells(result.failure()) + tuned_cells(plan, one));
+      });
+  return table;
+}
+
+ResultTable runs_table(const Plan& plan, const std::vector<CaseResult>& results) {
+  ResultTable table = case_table(plan, "runs", {"field", "repeat", "status"});
+  add_score_columns(table);
+  add_columns(table, {"diverged_cycle", "diverged_cause"});
+  for_each_field(plan, results,
+                 [&](const Case&, const CaseResult& result, std::size_t f, const Cells& leading) {
+                   for (std::size_t repeat = 0; repeat < result.runs.size(); ++repeat) {
+                     const RunResult& run = result.runs[repeat];
+                     const Failure* failure = run.failure ? &*run.failure : nullptr;
+                     Cells row = leading + Cells{repeat, status_of(failure)};
+                     for (const BlockedScore& score : run.fields[f].scores.entries)
+                       row.emplace_back(score.value);
+                     add_row(table, row + failure_cells(failure));
+                   }
+                 });
+  return table;
+}
+
+ResultTable first_cycles_table(const Plan& plan, const std::vector<CaseResult>& results) {
+  ResultTable table = case_table(plan, "first_cycles", {"field", "cycle"});
+  add_score_columns(table);
+  for_each_field(
+      plan, results,
+      [&](const Case&, const CaseResult& result, std::size_t f, const Cells& leading) {
+        std::size_t cycle = 0;
+        for (const PerScore<double>& scores : result.runs.front().fields[f].first_cycles) {
+          add_row(table, leading + Cells{++cycle} + score_cells(scores));
+        }
+      });
+  return table;
+}
+
+ResultTable rank_histogram_table(const Plan& plan, const std::vector<CaseResult>& results) {
+  ResultTable table = case_table(plan, "ranks", {"field", "index", "rank", "count", "frequency"});
+  const arma::uvec& indices = plan.output.rank_indices;
+  for_each_field(
+      plan, results,
+      [&](const Case&, const CaseResult& result, std::size_t f, const Cells& leading) {
+        const arma::umat counts = result.histograms(f);
+        // The single variables come first, the whole field last.
+        for (arma::uword k = 0; k < counts.n_cols; ++k) {
+          const arma::uvec bins = counts.col((k + 1) % counts.n_cols);
+          const auto total = static_cast<double>(arma::accu(bins));
+          for (arma::uword rank = 0; rank < bins.n_elem && total > 0; ++rank) {
+            add_row(table, leading + Cells{k < indices.n_elem ? Cell(indices(k)) : Cell(), rank,
+                                           bins(rank), static_cast<double>(bins(rank)) / total});
+          }
+        }
+      });
+  return table;
+}
+
+ResultTable correlations_table(const Plan& plan, const std::vector<CaseResult>& results) {
+  ResultTable table = case_table(
+      plan, "correlations",
+      {"index", "correlation", "correlation_se", "correlation_variance", "tapered_correlation"});
+  for (std::size_t c = 0; c < results.size(); ++c) {
+    const Case& one = plan.cases[c];
+    const Model& model = *one.scenario->forecast.model;
+    const std::optional<Taper> taper =
+        one.method->traits.localizes ? read_taper(one.settings) : std::nullopt;
+    for (std::size_t i = 0; i < model.size(); ++i) {
+      std::vector<BlockedScore> runs;
+      double squares = 0;
+      for (const RunResult& run : results[c].runs) {
+        if (run.failure || run.correlations.is_empty()) continue;
+        squares += run.mean_squared_correlations(i);
+        const arma::rowvec blocks = run.correlations.row(i);
+        runs.push_back({arma::mean(blocks), {blocks.begin(), blocks.end()}});
+      }
+      if (runs.empty()) break;
+      const Statistic correlation = combine_runs(runs);
+      double weight = no_value;
+      if (taper) {
+        const arma::uvec pair = {i, plan.output.correlations_with.value_or(0)};
+        const TaperSpace ends(*model.geometry(), *taper, model.geometry()->coordinates.cols(pair));
+        weight = taper->weight(ends.distance(0, ends, 1));
+      }
+      const double variance =
+          (squares / static_cast<double>(runs.size())) - std::pow(correlation.value, 2);
+      add_row(table, case_cells(plan, one) + Cells{i} + with_error(correlation) +
+                         Cells{variance < 0 ? 0 : variance, weight * correlation.value});
+    }
+  }
+  return table;
+}
+
+ResultTable timing_table(const Plan& plan, const std::vector<CaseResult>& results) {
+  ResultTable table = case_table(
+      plan, "timing", {"cycles", "cpu_seconds", "wall_seconds", "setup_seconds", "relative_time"});
+  double first_per_cycle = no_value;
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    RunResult total;
+    for (const RunResult& run : results[i].runs) {
+      total.cycles += run.cycles;
+      total.cpu_seconds += run.cpu_seconds;
+      total.wall_seconds += run.wall_seconds;
+      total.setup_seconds += run.setup_seconds;
+    }
+    const double per_cycle =
+        total.cycles > 0 ? total.cpu_seconds / static_cast<double>(total.cycles) : no_value;
+    if (i == 0) first_per_cycle = per_cycle;
+    add_row(table, case_cells(plan, plan.cases[i]) + Cells{total.cycles, total.cpu_seconds,
+                                                           total.wall_seconds, total.setup_seconds,
+                                                           per_cycle / first_per_cycle});
+  }
+  return table;
+}
+
+}  // namespace dasim

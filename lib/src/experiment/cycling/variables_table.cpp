@@ -1,0 +1,59 @@
+#include <set>
+
+#include "experiment/cycling/tables.hpp"
+
+namespace dasim {
+namespace {
+
+// Variables of several fields that lie at one place are observed together.
+std::vector<bool> observed_places(const Scenario& scenario) {
+  const Model& model = *scenario.forecast.model;
+  const std::size_t own = model.size() - scenario.parameter_guesses.n_elem;
+  const auto place = [&](std::size_t i) {
+    if (i >= own) i = (i - own) % model.fields().front().size;
+    return model.geometry() == nullptr
+               ? std::vector{static_cast<double>(i)}
+               : arma::conv_to<std::vector<double>>::from(model.geometry()->coordinates.col(i));
+  };
+  std::set<std::vector<double>> sites;
+  for (const Stencil& site : scenario.observations.instruments.sites) {
+    sites.insert(place(site.nearest()));
+  }
+  std::vector<bool> observed(model.size());
+  for (std::size_t i = 0; i < own && !scenario.observations.instruments.own_operator; ++i) {
+    observed[i] = sites.contains(place(i));
+  }
+  return observed;
+}
+
+Statistic over_repeats(const CaseResult& result, std::size_t variable, arma::uword score) {
+  std::vector<BlockedScore> runs;
+  for (const RunResult& run : result.runs) {
+    if (!run.failure && !run.variables.is_empty()) runs.push_back({run.variables(variable, score)});
+  }
+  return combine_runs(runs);
+}
+
+}  // namespace
+
+ResultTable variables_table(const Plan& plan, const std::vector<CaseResult>& results) {
+  ResultTable table =
+      case_table(plan, "variables",
+                 {"index", "field", "x", "z", "observed", "rmse_analysis", "rmse_analysis_se",
+                  "spread_analysis", "spread_analysis_se", "skewness", "skewness_se"});
+  for (std::size_t c = 0; c < results.size(); ++c) {
+    const Case& one = plan.cases[c];
+    const std::vector<bool> observed = observed_places(*one.scenario);
+    for (std::size_t i = 0; i < observed.size(); ++i) {
+      Cells row = case_cells(plan, one) + variable_cells(*one.scenario->forecast.model, i);
+      row.emplace_back(bool{observed[i]});
+      for (arma::uword score = 0; score < 3; ++score) {
+        row += with_error(over_repeats(results[c], i, score));
+      }
+      add_row(table, row);
+    }
+  }
+  return table;
+}
+
+}  // namespace dasim

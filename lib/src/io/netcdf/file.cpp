@@ -1,0 +1,242 @@
+#include "io/netcdf/file.hpp"
+
+#include <fmt/format.h>
+#include <netcdf.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "core/files.hpp"
+#include "dasim/error.hpp"
+
+namespace dasim {
+namespace {
+
+// The size of a classic file without spare room, from the grammar in the format's specification.
+class ClassicSize {
+ public:
+  ClassicSize(int file, char version)
+      : file_(file), count_(version == 5 ? 8 : 4), offset_(version == 1 ? 4 : 8) {}
+
+  [[nodiscard]] double of(const std::vector<NetcdfFile::Variable>& variables) const {
+    double bytes = 12 + (3 * count_) + attributes(NC_GLOBAL);
+    std::array<char, NC_MAX_NAME + 1> text{};
+    for (int d = 0; nc_inq_dimname(file_, d, text.data()) == NC_NOERR; ++d) {
+      bytes += name(text.data()) + count_;
+    }
+    for (const NetcdfFile::Variable& variable : variables) {
+      bytes += name(variable.name) +
+               (count_ * static_cast<double>(variable.dimensions.size() + 2)) +
+               attributes(variable.id) + 4 + offset_ + values(variable.type, variable.size());
+    }
+    return bytes;
+  }
+
+ private:
+  static double padded(double bytes) { return 4 * std::ceil(bytes / 4); }
+
+  [[nodiscard]] double name(std::string_view text) const {
+    return count_ + padded(static_cast<double>(text.size()));
+  }
+
+  [[nodiscard]] double values(nc_type type, std::size_t length) const {
+    std::size_t width = 0;
+    nc_inq_type(file_, type, nullptr, &width);
+    return static_cast<double>(width) * static_cast<double>(length);
+  }
+
+  [[nodiscard]] double attributes(int variable) const {
+    double bytes = 4 + count_;
+    std::array<char, NC_MAX_NAME + 1> text{};
+    for (int a = 0; nc_inq_attname(file_, variable, a, text.data()) == NC_NOERR; ++a) {
+      nc_type type = NC_NAT;
+      std::size_t length = 0;
+      nc_inq_att(file_, variable, text.data(), &type, &length);
+      bytes += name(text.data()) + 4 + count_ + padded(values(type, length));
+    }
+    return bytes;
+  }
+
+  int file_;
+  double count_;
+  double offset_;
+};
+
+}  // namespace
+
+std::size_t NetcdfFile::Variable::size() const {
+  double count = 1;
+  for (const Dimension& dimension : dimensions) count *= static_cast<double>(dimension.size);
+  return static_cast<std::size_t>(std::min(count, 1e18));
+}
+
+bool NetcdfFile::Variable::is_numeric() const { return type != NC_CHAR && type <= NC_UINT64; }
+
+bool NetcdfFile::Variable::is_floating() const { return type == NC_FLOAT || type == NC_DOUBLE; }
+
+bool NetcdfFile::recognizes(const std::filesystem::path& path) {
+  const std::string start = first_bytes(path, 4);
+  return start == "CDF\x01" || start == "CDF\x02" || start == "CDF\x05" || start == "\x89HDF";
+}
+
+// An absolute path, because the library would take some relative ones for addresses on a network.
+NetcdfFile::NetcdfFile(const std::filesystem::path& path, Mode mode)
+    : source_(path.string()), mode_(mode) {
+  const std::string absolute = std::filesystem::weakly_canonical(std::filesystem::absolute(path));
+  if (mode == Mode::create || mode == Mode::create_large) {
+    check(
+        nc_create(absolute.c_str(), mode == Mode::create ? NC_64BIT_OFFSET : NC_64BIT_DATA, &id_));
+    return;
+  }
+  check(nc_open(absolute.c_str(), mode == Mode::update ? NC_WRITE : NC_NOWRITE, &id_));
+  list_variables();
+  // The library reads zeros beyond the end of a classic file that was cut short.
+  const std::string magic = first_bytes(path, 4);
+  if (magic.starts_with("CDF") && ClassicSize(id_, magic.back()).of(variables_) >
+                                      static_cast<double>(std::filesystem::file_size(path))) {
+    close();
+    throw InputError(Origin{source_}, "is shorter than its variables; copy it again");
+  }
+}
+
+NetcdfFile::~NetcdfFile() {
+  if (id_ >= 0) nc_close(id_);
+}
+
+void NetcdfFile::close() { check(nc_close(std::exchange(id_, -1))); }
+
+void NetcdfFile::list_variables() {
+  int count = 0;
+  check(nc_inq_nvars(id_, &count));
+  std::array<char, NC_MAX_NAME + 1> name{};
+  std::array<int, NC_MAX_VAR_DIMS> dimensions{};
+  for (int id = 0; id < count; ++id) {
+    Variable& variable = variables_.emplace_back(Variable{.id = id});
+    int rank = 0;
+    check(nc_inq_var(id_, id, name.data(), &variable.type, &rank, dimensions.data(), nullptr));
+    variable.name = name.data();
+    for (std::size_t d = 0; d < static_cast<std::size_t>(rank); ++d) {
+      std::size_t size = 0;
+      check(nc_inq_dim(id_, dimensions.at(d), name.data(), &size));
+      variable.dimensions.push_back({name.data(), size});
+    }
+  }
+}
+
+const NetcdfFile::Variable* NetcdfFile::find(const std::string& name) const {
+  const auto variable = std::ranges::find(variables_, name, &Variable::name);
+  return variable == variables_.end() ? nullptr : &*variable;
+}
+
+std::string NetcdfFile::text(const Variable& variable, const char* attribute) const {
+  nc_type type = NC_NAT;
+  std::size_t length = 0;
+  if (nc_inq_att(id_, variable.id, attribute, &type, &length) != NC_NOERR) return {};
+  std::string text;
+  if (type == NC_CHAR) {
+    text.resize(length);
+    check(nc_get_att_text(id_, variable.id, attribute, text.data()), variable.name);
+  } else if (type == NC_STRING && length == 1) {
+    char* letters = nullptr;
+    check(nc_get_att_string(id_, variable.id, attribute, &letters), variable.name);
+    if (letters != nullptr) text = letters;
+    nc_free_string(1, &letters);
+  }
+  return text.substr(0, text.find('\0'));
+}
+
+arma::vec NetcdfFile::numbers(const Variable& variable, const char* attribute) const {
+  Variable like;
+  std::size_t length = 0;
+  if (nc_inq_att(id_, variable.id, attribute, &like.type, &length) != NC_NOERR ||
+      !like.is_numeric() || length == 0) {
+    return {};
+  }
+  arma::vec values(length);
+  check(nc_get_att_double(id_, variable.id, attribute, values.memptr()), variable.name);
+  return values;
+}
+
+void NetcdfFile::require_room_for(const Variable& variable) const {
+  if (const std::string lack = lack_of_room(2 * static_cast<double>(variable.size()));
+      !lack.empty()) {
+    throw InputError(Origin{source_},
+                     fmt::format("'{}' {}; leave it out with --variables, or split the file",
+                                 variable.name, lack));
+  }
+}
+
+arma::vec NetcdfFile::read(const Variable& variable) const {
+  require_room_for(variable);
+  arma::vec values(variable.size(), arma::fill::none);
+  check(nc_get_var_double(id_, variable.id, values.memptr()), variable.name);
+  return values;
+}
+
+void NetcdfFile::write(const Variable& variable, const arma::vec& values) {
+  check(nc_put_var_double(id_, variable.id, values.memptr()), variable.name);
+}
+
+NetcdfFile::Variable NetcdfFile::define(const std::string& name, Content content,
+                                        const std::vector<Dimension>& dimensions,
+                                        const Attributes& attributes, bool with_gaps) {
+  constexpr std::array types = {NC_DOUBLE, NC_INT, NC_CHAR};
+  Variable variable{0, name, types.at(static_cast<std::size_t>(content)), dimensions};
+  std::vector<int> ids;
+  for (const Dimension& dimension : dimensions) {
+    int& id = ids.emplace_back();
+    if (nc_inq_dimid(id_, dimension.name.c_str(), &id) != NC_NOERR) {
+      check(nc_def_dim(id_, dimension.name.c_str(), dimension.size, &id));
+    }
+  }
+  check(nc_def_var(id_, name.c_str(), variable.type, static_cast<int>(ids.size()), ids.data(),
+                   &variable.id),
+        name);
+  for (const auto& [key, text] : attributes) {
+    check(nc_put_att_text(id_, variable.id, key.c_str(), text.size(), text.data()), name);
+  }
+  if (with_gaps) {
+    check(nc_put_att_double(id_, variable.id, "_FillValue", NC_DOUBLE, 1, &arma::datum::nan), name);
+  }
+  return variable;
+}
+
+void NetcdfFile::finish_defining(const Attributes& global) {
+  for (const auto& [key, text] : global) {
+    check(nc_put_att_text(id_, NC_GLOBAL, key.c_str(), text.size(), text.data()));
+  }
+  check(nc_enddef(id_));
+}
+
+void NetcdfFile::write_texts(const Variable& variable, const std::vector<std::string>& texts) {
+  std::string letters;
+  for (std::string text : texts) {
+    text.resize(variable.dimensions.back().size);
+    letters += text;
+  }
+  letters.resize(variable.size());
+  check(nc_put_var_text(id_, variable.id, letters.data()), variable.name);
+}
+
+void NetcdfFile::write_row(const Variable& variable, std::vector<std::size_t> at,
+                           const arma::vec& values) {
+  std::vector<std::size_t> counts(at.size(), 1);
+  at.push_back(0);
+  counts.push_back(values.n_elem);
+  check(nc_put_vara_double(id_, variable.id, at.data(), counts.data(), values.memptr()),
+        variable.name);
+}
+
+void NetcdfFile::check(int status, const std::string& about) const {
+  if (status == NC_NOERR) return;
+  const std::string reason =
+      about.empty() ? nc_strerror(status) : fmt::format("'{}': {}", about, nc_strerror(status));
+  if (mode_ == Mode::read) {
+    throw InputError(Origin{source_}, fmt::format("cannot be read: {}", reason));
+  }
+  throw RunError(fmt::format("cannot write {}: {}", source_, reason));
+}
+
+}  // namespace dasim

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <armadillo>
+
+#include "core/record.hpp"
+#include "dasim/options.hpp"
+
+namespace dasim {
+
+/// A factor on each variable's prior variance, which the innovations revise by Bayes' rule. The
+/// belief about it is normal (Anderson 2009) or inverse gamma (El Gharamti 2018).
+class AdaptiveInflation {
+ public:
+  /// One observation as the inflated prior saw it, before any was used.
+  struct Evidence {
+    double innovation;
+    double predicted_variance;
+    double error_variance;
+    double influence;  ///< On the variable: the taper weight times the absolute correlation.
+    std::size_t members;
+  };
+
+  explicit AdaptiveInflation(const Settings& settings);
+  static Options options();
+
+  /// From earlier beliefs, or else from a factor of 1.
+  void start(const arma::mat& earlier, std::size_t variables);
+  /// Damps the factors, and applies them.
+  void inflate(arma::mat& members);
+  /// The revision takes effect in the next analysis.
+  void revise(std::size_t variable, const Evidence& evidence);
+
+  /// One row per variable: the factor and its standard deviation.
+  [[nodiscard]] const arma::mat& beliefs() const { return beliefs_; }
+  void list_parts(Record& record) { record("beliefs", beliefs_); }
+
+ private:
+  bool inverse_gamma_;
+  double damping_;
+  Range bounds_;
+  double first_deviation_;
+  double least_deviation_;
+  double most_growth_;
+  arma::mat beliefs_;
+  arma::vec applied_;
+};
+
+}  // namespace dasim

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "methods/ensemble/ensemble_space.hpp"
+
+namespace dasim {
+
+/// The ETKF's analysis in plain form. The filters call `transform_analysis`, which is tested
+/// against this.
+void plain_transform_analysis(Sample& state, const ScaledObservations& scaled);
+
+}  // namespace dasim

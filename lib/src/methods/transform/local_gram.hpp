@@ -1,0 +1,222 @@
+// Included once per instruction set; see lanes.hpp.
+#if defined(DASIM_LOCAL_GRAM_HPP) == defined(HWY_TARGET_TOGGLE)
+#ifdef DASIM_LOCAL_GRAM_HPP
+#undef DASIM_LOCAL_GRAM_HPP
+#else
+#define DASIM_LOCAL_GRAM_HPP
+#endif
+
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "methods/transform/chebyshev.hpp"
+#include "methods/transform/local_kernel.hpp"
+#include "numerics/kernels/lanes.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace dasim::HWY_NAMESPACE {
+
+/// C = S'WS for a group of neighbouring variables, one per lane. The lanes share the rows of S
+/// that reach any of them, and differ only in their weights W.
+class LocalGram {
+ public:
+  explicit LocalGram(const LocalTransform& problem)
+      : problem_(&problem), height_(padded_members(problem.members)) {}
+
+  /// Turns to the group that starts at this variable. False if no observation tells it anything.
+  bool select(std::size_t first) {
+    const BlockWeights& table = *problem_->weights;
+    links_ = table.row(first / block_size);
+    rows_.resize(links_.size());
+    weights_.grow(links_.size());
+    Lanes trace = splat(0);
+    for (std::size_t k = 0; k < links_.size(); ++k) {
+      rows_[k] = &problem_->scaled_deviations[links_[k].index * height_];
+      weights_[k] = load(&table.weights(links_[k])[first % block_size]);
+      trace = hn::MulAdd(weights_[k], splat(problem_->squares[links_[k].index]), trace);
+    }
+    store(trace, trace_.data());
+    return !hn::AllTrue(LaneTag(), trace == splat(0));
+  }
+
+  [[nodiscard]] Lanes trace() const { return load(trace_.data()); }
+
+  [[nodiscard]] double largest_trace() const {
+    return hn::AllTrue(LaneTag(), hn::IsFinite(trace())) ? largest(trace()) : HUGE_VAL;
+  }
+  [[nodiscard]] std::size_t observations() const { return rows_.size(); }
+
+  /// Forms C if that costs less than applying S and S' in every term, and returns a series that
+  /// covers its eigenvalues. Null if a decomposition costs less than either.
+  const ChebyshevSeries* prepare() {
+    const ChebyshevSeries* series = chebyshev_series(largest_trace());
+    if (series == nullptr) return nullptr;
+    // In multiplications, over N.
+    const std::size_t terms = series->inverse.size();
+    const std::size_t count = rows_.size();
+    const std::size_t factored = terms * 2 * count;
+    const std::size_t formed = (count * (height_ + panel_height) / 2) + (terms * height_);
+    const std::size_t decomposed = (4 * count * std::min(count, height_)) + 1000;
+    if (decomposed < std::min(factored, formed)) return nullptr;
+    formed_ = formed < factored;
+    if (!formed_) return series;
+    // The Frobenius norm is a tighter bound than the trace.
+    return chebyshev_series(std::min(std::sqrt(largest(form())), largest_trace()));
+  }
+
+  /// Each row of W^(1/2) S, followed by its entry of W^(1/2) d.
+  void write_weighted_rows(Lanes* entries) {
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      const Lanes root = hn::Sqrt(weights_[k]);
+      for (std::size_t j = 0; j < problem_->members; ++j) *entries++ = root * splat(rows_[k][j]);
+      *entries++ = root * splat(problem_->scaled_innovation[links_[k].index]);
+    }
+  }
+
+  /// result = S'W d.
+  void weigh_innovation(Lanes* result) {
+    work_.grow(rows_.size());
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      work_[k] = weights_[k] * splat(problem_->scaled_innovation[links_[k].index]);
+    }
+    combine_rows(work_.data(), result);
+  }
+
+  /// result = C v.
+  void multiply(const Lanes* v, Lanes* result) {
+    if (formed_) {
+      multiply_formed(v, result);
+    } else {
+      multiply_factored(v, result);
+    }
+  }
+
+ private:
+  using Panel = std::array<Lanes, panel_height>;
+
+  // As many columns as keep their sums in registers: AVX-512 has 32, the others 16.
+  static constexpr std::size_t tile_width = lane_count == 8 ? 4 : 2;
+
+  static double largest(Lanes values) { return hn::GetLane(hn::MaxOfLanes(LaneTag(), values)); }
+  static HWY_INLINE Panel zero_panel() { return {splat(0), splat(0), splat(0), splat(0)}; }
+
+  // Stores the lower triangle as panels of four rows, column after column up to and including the
+  // diagonal tile. Returns the squared Frobenius norm.
+  Lanes form() {
+    matrix_.grow(height_ * (height_ + panel_height) / 2);
+    work_.grow(rows_.size() * panel_height);
+    Lanes* entry = matrix_.data();
+    Lanes norm = splat(0);
+    for (std::size_t top = 0; top < height_; top += panel_height) {
+      weigh_panel(top);
+      for (std::size_t left = 0; left < top + panel_height; left += tile_width) {
+        norm = hn::MulAdd(splat(left < top ? 2 : 1), form_tile(left, entry), norm);
+        entry += tile_width * panel_height;
+      }
+    }
+    return norm;
+  }
+
+  HWY_INLINE void weigh_panel(std::size_t top) {
+    Lanes* HWY_RESTRICT weighted = work_.data();
+    const Lanes* HWY_RESTRICT weight = weights_.data();
+    for (const double* row : rows_) {
+      for (std::size_t i = 0; i < panel_height; ++i) *weighted++ = *weight * splat(row[top + i]);
+      ++weight;
+    }
+  }
+
+  // Returns the tile's sum of squares.
+  HWY_INLINE Lanes form_tile(std::size_t left, Lanes* HWY_RESTRICT entries) {
+    std::array<Panel, tile_width> sums;
+    for (Panel& column : sums) column = zero_panel();
+    const Lanes* weighted = work_.data();
+    for (const double* row : rows_) {
+      for (std::size_t j = 0; j < tile_width; ++j) {
+        const Lanes factor = splat(row[left + j]);
+        for (std::size_t i = 0; i < panel_height; ++i) {
+          sums[j][i] = hn::MulAdd(weighted[i], factor, sums[j][i]);
+        }
+      }
+      weighted += panel_height;
+    }
+    Panel squares = zero_panel();
+    for (std::size_t j = 0; j < tile_width; ++j) {
+      for (std::size_t i = 0; i < panel_height; ++i) {
+        *entries++ = sums[j][i];
+        squares[i] = hn::MulAdd(sums[j][i], sums[j][i], squares[i]);
+      }
+    }
+    return (squares[0] + squares[1]) + (squares[2] + squares[3]);
+  }
+
+  // Each entry below the diagonal tiles is read once and serves its mirror image too.
+  void multiply_formed(const Lanes* HWY_RESTRICT v, Lanes* HWY_RESTRICT result) {
+    const Lanes* HWY_RESTRICT entry = matrix_.data();
+    const std::size_t height = height_;
+    for (std::size_t top = 0; top < height; top += panel_height) {
+      const Panel own = {v[top], v[top + 1], v[top + 2], v[top + 3]};
+      Panel sums = zero_panel();
+      for (std::size_t j = 0; j < top; ++j, entry += panel_height) {
+        Lanes mirrored = result[j];
+        for (std::size_t i = 0; i < panel_height; ++i) {
+          sums[i] = hn::MulAdd(entry[i], v[j], sums[i]);
+          mirrored = hn::MulAdd(entry[i], own[i], mirrored);
+        }
+        result[j] = mirrored;
+      }
+      for (std::size_t j = 0; j < panel_height; ++j, entry += panel_height) {
+        for (std::size_t i = 0; i < panel_height; ++i) {
+          sums[i] = hn::MulAdd(entry[i], own[j], sums[i]);
+        }
+      }
+      for (std::size_t i = 0; i < panel_height; ++i) result[top + i] = sums[i];
+    }
+  }
+
+  void multiply_factored(const Lanes* HWY_RESTRICT v, Lanes* result) {
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      const double* row = rows_[k];
+      Panel sums = zero_panel();
+      for (std::size_t top = 0; top < height_; top += panel_height) {
+        for (std::size_t i = 0; i < panel_height; ++i) {
+          sums[i] = hn::MulAdd(splat(row[top + i]), v[top + i], sums[i]);
+        }
+      }
+      work_[k] = weights_[k] * ((sums[0] + sums[1]) + (sums[2] + sums[3]));
+    }
+    combine_rows(work_.data(), result);
+  }
+
+  // result = S' factors.
+  void combine_rows(const Lanes* HWY_RESTRICT factors, Lanes* HWY_RESTRICT result) const {
+    for (std::size_t top = 0; top < height_; top += panel_height) {
+      Panel sums = zero_panel();
+      for (std::size_t k = 0; k < rows_.size(); ++k) {
+        for (std::size_t i = 0; i < panel_height; ++i) {
+          sums[i] = hn::MulAdd(splat(rows_[k][top + i]), factors[k], sums[i]);
+        }
+      }
+      for (std::size_t i = 0; i < panel_height; ++i) result[top + i] = sums[i];
+    }
+  }
+
+  const LocalTransform* problem_;
+  std::size_t height_;
+  std::span<const BlockWeights::Link> links_;
+  std::vector<const double*> rows_;
+  std::array<double, lane_count> trace_{};
+  LaneBuffer weights_;
+  LaneBuffer work_;
+  LaneBuffer matrix_;
+  bool formed_ = false;
+};
+
+}  // namespace dasim::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,55 @@
+#include "methods/transform/matrix_series.hpp"
+
+#include <cmath>
+#include <vector>
+
+#include "methods/transform/chebyshev.hpp"
+
+namespace dasim {
+namespace {
+
+// Entry (i, j) is the coefficient of T_i T_j(T_k). Since 2 T_i T_jk = T_jk+i + T_jk-i, each term
+// leaves a remainder in a lower one.
+arma::mat grouped_coefficients(std::vector<double> series, std::size_t k) {
+  arma::mat groups(k, (series.size() + k - 1) / k, arma::fill::zeros);
+  for (std::size_t m = series.size(); m-- > 0;) {
+    const bool mixed = m > k && m % k != 0;
+    groups[m] = mixed ? 2 * series[m] : series[m];
+    if (mixed) series[m - (2 * (m % k))] -= series[m];
+  }
+  return groups;
+}
+
+}  // namespace
+
+// The scheme of Paterson and Stockmeyer (1973), in Chebyshev polynomials: k^2 terms take 2 k
+// products.
+arma::mat inverse_root_by_series(const arma::mat& c) {
+  constexpr double largest_bound = 16;
+  const double bound = std::sqrt(arma::dot(c, c));
+  if (std::isnan(bound) || bound > largest_bound) return {};
+  const ChebyshevSeries& series = *chebyshev_series(bound);
+  const auto k = static_cast<std::size_t>(std::ceil(std::sqrt(series.inverse_root.size())));
+  const arma::uword n = c.n_rows;
+
+  arma::mat powers(n * n, k + 1, arma::fill::none);
+  const auto square = [n](arma::mat& columns, std::size_t j) {
+    return arma::mat(columns.colptr(j), n, n, false, true);
+  };
+  square(powers, 0).eye();
+  square(powers, 1) = (2 / series.bound) * c - square(powers, 0);
+  for (std::size_t i = 2; i <= k; ++i) {
+    square(powers, i) = 2 * square(powers, 1) * square(powers, i - 1);
+    square(powers, i) -= square(powers, i - 2);
+  }
+  // Clenshaw's recurrence in T_k.
+  arma::mat terms = arma::mat(powers.memptr(), n * n, k, false, true) *
+                    grouped_coefficients(series.inverse_root, k);
+  for (std::size_t j = terms.n_cols - 1; j-- > 0;) {
+    square(terms, j) += (j > 0 ? 2.0 : 1.0) * square(powers, k) * square(terms, j + 1);
+    if (j + 2 < terms.n_cols) square(terms, j) -= square(terms, j + 2);
+  }
+  return {terms.memptr(), n, n};
+}
+
+}  // namespace dasim

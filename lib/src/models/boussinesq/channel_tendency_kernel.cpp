@@ -1,0 +1,113 @@
+#include <memory>
+
+#include "models/boussinesq/channel_kernel.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "models/boussinesq/channel_tendency_kernel.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "models/boussinesq/channel_grid.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace dasim::HWY_NAMESPACE {
+namespace {
+
+class VectorChannelTendency final : public ChannelTendency {
+ public:
+  explicit VectorChannelTendency(const ChannelKernel& kernel)
+      : grid_(kernel, 8),
+        next_(grid_.field_size()),
+        state_(grid_.field(0)),
+        change_(grid_.field(2)),
+        result_(grid_.field(4)),
+        psi_(grid_.field(6)),
+        other_(grid_.field(7)) {}
+
+  void evaluate(const double* x, double* f) override {
+    grid_.pack_state(x, state_);
+    grid_.tendency(state_, psi_,
+                   [result = result_, next = next_](std::size_t at, Lanes dzeta, Lanes dtheta)
+                       HWY_ATTR {
+                         store(dzeta, result + at);
+                         store(dtheta, result + next + at);
+                       });
+    grid_.unpack_state(result_, f);
+  }
+
+  void tangent(const double* x, const double* d, double* f) override {
+    take(x, d);
+    grid_.invert(change_, other_, false);
+    grid_.for_each_stencil([zeta = state_, change = change_, result = result_, psi = psi_,
+                            dpsi = other_, next = next_](const ChannelStencil& s) HWY_ATTR {
+      const Advection flow = s.advection_by(psi);
+      const Advection gust = s.advection_by(dpsi);
+      const Lanes of_zeta = s.jacobian(flow, change) + s.vorticity_jacobian(gust, zeta);
+      const Lanes of_theta = s.jacobian(flow, change + next) + s.jacobian(gust, zeta + next);
+      store(s.inside * (s.transport(of_zeta, change) - s.torque * s.across(change + next)),
+            result + s.at);
+      store(s.inside * (s.transport(of_theta, change + next) + s.lifting * s.across(dpsi)),
+            result + next + s.at);
+    });
+    grid_.unpack_state(result_, f);
+  }
+
+  // For Arakawa's Jacobian, the sum of c J(a, b) changes its sign when any two fields change
+  // places. The damping and the Laplacian are symmetric.
+  void adjoint(const double* x, const double* d, double* f) override {
+    take(x, d);
+    grid_.for_each_stencil([zeta = state_, lambda = change_, result = result_, psi = psi_,
+                            source = other_, next = next_](const ChannelStencil& s) HWY_ATTR {
+      const Advection flow = s.advection_by(psi);
+      store(s.inside * s.transport(hn::Neg(s.jacobian(flow, lambda)), lambda), result + s.at);
+      store(s.inside * (s.transport(hn::Neg(s.jacobian(flow, lambda + next)), lambda + next) +
+                        s.torque * s.across(lambda)),
+            result + next + s.at);
+      const Lanes jacobians = s.vorticity_jacobian(s.advection_by(lambda), zeta) +
+                              s.jacobian(s.advection_by(lambda + next), zeta + next);
+      store(s.inside * (s.scale * jacobians + s.lifting * s.across(lambda + next)), source + s.at);
+    });
+    grid_.invert(other_, psi_, false);
+    grid_.for_each_stencil([result = result_, psi = psi_](const ChannelStencil& s) HWY_ATTR {
+      store(load(result + s.at) - load(psi + s.at), result + s.at);
+    });
+    grid_.unpack_state(result_, f);
+  }
+
+ private:
+  void take(const double* x, const double* d) {
+    grid_.pack_state(x, state_);
+    grid_.invert(state_, psi_, true);
+    grid_.mirror_state(state_);
+    grid_.pack_state(d, change_);
+    grid_.mirror_state(change_);
+  }
+
+  ChannelGrid grid_;
+  std::size_t next_;
+  double* state_;
+  double* change_;
+  double* result_;
+  double* psi_;
+  double* other_;
+};
+
+ChannelTendency* new_channel_tendency(const ChannelKernel& kernel) {
+  return std::make_unique<VectorChannelTendency>(kernel).release();
+}
+
+}  // namespace
+}  // namespace dasim::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace dasim {
+
+HWY_EXPORT(new_channel_tendency);
+
+std::unique_ptr<ChannelTendency> ChannelKernel::tendency() const {
+  return std::unique_ptr<ChannelTendency>(HWY_DYNAMIC_DISPATCH(new_channel_tendency)(*this));
+}
+
+}  // namespace dasim
+#endif

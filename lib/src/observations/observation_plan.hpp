@@ -1,0 +1,38 @@
+#pragma once
+
+#include <armadillo>
+#include <vector>
+
+#include "dasim/model.hpp"
+#include "dasim/options.hpp"
+#include "io/csv/observation_file.hpp"
+#include "observations/instruments.hpp"
+
+namespace dasim {
+
+/// The observations that a file holds for one time.
+struct RecordedTime {
+  std::size_t step = 0;  ///< Model steps since the initial time.
+  double time = 0;
+  std::vector<arma::uword> instruments{};
+  std::vector<double> values{};
+  std::size_t missing = 0;
+};
+
+/// The section [observations], made concrete for a model.
+struct ObservationPlan {
+  ObservationPlan(const Settings& settings, const Model& model, double initial_time);
+
+  /// Whether the observations are simulated from a truth.
+  [[nodiscard]] bool is_twin() const { return record.empty(); }
+
+  Instruments instruments;
+  std::size_t every = 0;  ///< Of a twin experiment.
+  std::vector<RecordedTime> record;
+  std::string time_units;  ///< As in ObservationFile.
+};
+
+/// The whole number of steps that a duration spans, allowing for rounded decimals. Empty if none.
+std::optional<std::size_t> whole_steps(double duration, double dt);
+
+}  // namespace dasim

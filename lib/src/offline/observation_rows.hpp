@@ -1,0 +1,26 @@
+#pragma once
+
+#include "dasim/ensemble.hpp"
+#include "observations/instruments.hpp"
+#include "space/layout.hpp"
+
+namespace dasim {
+
+/// The observations of one analysis, tied to the state. There is one instrument for each, usable or
+/// not, so that they keep the numbers of their rows.
+struct ObservationRows {
+  /// With predictions, row k observes variable k after the state's own. Throws InputError.
+  ObservationRows(const AnalysisRequest& request, const Layout& layout, const Settings& settings);
+
+  [[nodiscard]] Observations chosen(const arma::uvec& rows) const {
+    return {instruments.network(rows), values(rows)};
+  }
+
+  arma::vec values;
+  Instruments instruments;  ///< It has positions only if all usable rows have one.
+  arma::uvec usable;
+  std::size_t missing = 0;
+  std::size_t off_grid = 0;
+};
+
+}  // namespace dasim

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "dasim/dynamics.hpp"
+#include "parallel/ranks.hpp"
+
+namespace dasim {
+
+/// Advances a run's members with the help of idle threads and of other ranks, where the model has
+/// proved slow enough for that to pay. Members are independent, so the results stay the same.
+class MemberSplitter {
+ public:
+  /// Each helper must be in `serve_members`, with the same model.
+  explicit MemberSplitter(const Model& model, Ranks* ranks = nullptr,
+                          std::vector<std::size_t> helpers = {});
+
+  void operator()(arma::mat& states, double time, std::size_t steps);
+
+ private:
+  void advance_here(arma::mat& states, std::size_t count, double time, std::size_t steps);
+  void advance_with_helpers(arma::mat& states, double time, std::size_t steps);
+
+  const Model* model_;
+  Ranks* ranks_;
+  std::vector<std::size_t> helpers_;
+  double step_seconds_ = 1;  // Of one member, as last measured.
+};
+
+/// Advances the members that the leader sends, until it dismisses this rank.
+void serve_members(const Model& model, Ranks& ranks, std::size_t leader);
+void dismiss_helper(Ranks& ranks, std::size_t helper);
+
+/// For a job that the other tasks wait for: threads of its own, on batches of a fixed size.
+Dynamics::Stepper stepper_on_threads(const Model& model, std::size_t threads);
+
+}  // namespace dasim

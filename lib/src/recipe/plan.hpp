@@ -1,0 +1,68 @@
+#pragma once
+
+#include <limits>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "methods/registry.hpp"
+#include "recipe/recipe.hpp"
+#include "recipe/scenario.hpp"
+#include "scores/scores.hpp"
+
+namespace dasim {
+
+/// One method, with one value of each swept key.
+struct Case {
+  std::string label;
+  const MethodEntry* method = nullptr;
+  Settings settings;
+  std::shared_ptr<const Scenario> scenario;
+  Table coordinates;  ///< Its value for each swept column that applies to it.
+  std::vector<TunedKey> tuned_keys;
+  Settings tuning;          ///< The section [tuning].
+  std::string fingerprint;  ///< Of all that its tuned values depend on.
+
+  /// The label with the swept values, as in "local (members = 10)".
+  [[nodiscard]] std::string description() const;
+  /// What its method takes each model step to add.
+  [[nodiscard]] Covariance noise() const;
+};
+
+/// The section [output].
+struct OutputRequest {
+  ExtraScores scores{};
+  bool cycles = false;
+  bool states = false;  ///< In either format.
+  bool states_csv = false;
+  bool states_netcdf = false;
+  bool iterations = false;
+  bool variables = false;
+  arma::uvec rank_indices{};
+  arma::uvec state_indices{};  ///< Empty for all.
+  std::size_t trace_every = 1;
+  std::size_t trace_repeats = std::numeric_limits<std::size_t>::max();
+  std::optional<std::size_t> correlations_with{};
+};
+
+/// A recipe unfolded into its cases, every one of which is known to be able to start.
+struct Plan {
+  /// Throws InputError.
+  explicit Plan(Recipe source);
+
+  [[nodiscard]] std::size_t total_cycles() const;
+  /// In the order of their first cases.
+  [[nodiscard]] std::vector<std::vector<std::size_t>> cases_by_scenario() const;
+
+  Recipe recipe;
+  OutputRequest output;
+  /// The swept keys: bare for a method's, with the section otherwise.
+  std::vector<std::string> swept_columns;
+  std::vector<std::string> tuned_columns;
+  std::vector<Case> cases;
+  std::vector<std::string> warnings;
+};
+
+}  // namespace dasim

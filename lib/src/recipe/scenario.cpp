@@ -1,0 +1,217 @@
+#include "recipe/scenario.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/limits.hpp"
+#include "core/registry.hpp"
+#include "core/validation.hpp"
+#include "io/toml_file.hpp"
+#include "methods/registry.hpp"
+#include "models/registry.hpp"
+#include "numerics/covariance_settings.hpp"
+#include "recipe/parameter_estimation.hpp"
+
+namespace dasim {
+namespace {
+
+Settings changed_model(const Section& model, const Table& changes) {
+  Table table = model.table;
+  table.name = changes.name;
+  for (const auto& [key, value] : changes.entries) {
+    if (key == "name") {
+      throw InputError(value.origin,
+                       fmt::format("'{}' cannot differ from 'model.name'", table.qualified(key)));
+    }
+    override_key(table, model.options, key, value);
+  }
+  return {std::move(table), model.options};
+}
+
+Settings truth_settings(const Recipe& recipe) {
+  return changed_model(recipe.section("model"), recipe.section("truth").table);
+}
+
+std::shared_ptr<const Model> varied_model(const Scenario& scenario, const Table& changes) {
+  const Settings settings = changed_model(scenario.model_section, changes);
+  const Model& model = *scenario.forecast.model;
+  std::shared_ptr<const Model> varied = NoisyModel(settings).model;
+  if (varied->size() != model.size()) {
+    settings.refuse(changes.entries.front().key,
+                    "changes the number of variables, which must stay");
+  }
+  std::size_t interval = scenario.observations.every;
+  for (const RecordedTime& time : scenario.observations.record) {
+    interval = std::gcd(interval, time.step);
+  }
+  if (!whole_steps(static_cast<double>(interval) * model.dt(), varied->dt())) {
+    settings.refuse("dt", "must divide the times between observations");
+  }
+  return varied;
+}
+
+std::shared_ptr<const Model> make_named_model(const Settings& settings) {
+  if (settings.has("size")) {
+    require_room(settings, "size",
+                 numbers_per_variable * static_cast<double>(settings.count("size")));
+  }
+  return find_named(models(), settings.text("name"), "model").make(settings);
+}
+
+bool has_own_truth(const Recipe& recipe) { return !recipe.section("truth").table.entries.empty(); }
+
+Prior read_prior(const Settings& settings, std::size_t size) {
+  Prior prior{.time = settings.real("time"), .covariance = read_covariance(settings, size)};
+  if (!settings.has("mean")) return prior;
+  prior.mean = settings.reals("mean");
+  if (prior.mean.n_elem == 1) prior.mean = arma::vec(size, arma::fill::value(prior.mean(0)));
+  if (prior.mean.n_elem != size) {
+    settings.refuse(
+        "mean", fmt::format("has {}, but the model has {}", counted(prior.mean.n_elem, "number"),
+                            counted(size, "variable")));
+  }
+  return prior;
+}
+
+std::size_t truth_steps_per_cycle(const Scenario& scenario, const Recipe& recipe) {
+  const Model& model = *scenario.forecast.model;
+  const Model& truth = *scenario.truth.model;
+  const Origin& origin = recipe.section("truth").table.origin;
+  if (!scenario.observations.is_twin()) {
+    if (!has_own_truth(recipe)) return 0;
+    throw InputError(origin, "[truth] does not apply to observations from a file; remove one");
+  }
+  if (truth.size() != model.size()) {
+    throw InputError(origin, fmt::format("the truth has {} and the model {}; they must agree",
+                                         counted(truth.size(), "variable"), model.size()));
+  }
+  const double interval = static_cast<double>(scenario.observations.every) * model.dt();
+  const std::size_t steps = whole_steps(interval, truth.dt()).value_or(0);
+  if (steps == 0) {
+    truth_settings(recipe).refuse(
+        "dt", fmt::format("must divide the time between observations, which is {:g}", interval));
+  }
+  return steps;
+}
+
+// A recipe that observes nothing still gets a network, since methods expect one.
+Settings observation_settings(const Recipe& recipe) {
+  Section section = recipe.section("observations");
+  if (!recipe.kind->observes() && recipe.spin_up.empty()) {
+    section.table.set("variance", {1.0});
+  }
+  return section.settings();
+}
+
+std::string lines_without(Table table, std::initializer_list<const char*> keys) {
+  for (const char* key : keys) table.erase(key);
+  std::ranges::sort(table.entries, {}, &Table::Entry::key);
+  return to_toml_lines(table);
+}
+
+Instruments stage_instruments(const Recipe& recipe, const Settings& stage,
+                              const Scenario& scenario) {
+  if (!stage.has("stride")) return scenario.observations.instruments;
+  Section section = recipe.section("observations");
+  override_key(section.table, section.options, "stride", *stage.table().find("stride"));
+  for (const char* key : {"x", "z"}) section.table.erase(key);
+  return ObservationPlan(section.settings(), *scenario.forecast.model, 0).instruments;
+}
+
+void read_sampled_prior(const Recipe& recipe, Scenario& scenario) {
+  if (!scenario.observations.is_twin() && !recipe.spin_up.empty()) {
+    recipe.spin_up[0].settings().refuse(
+        "name", "needs a truth to observe, and observations from a file have none");
+  }
+  require_room(scenario.climatology, "samples",
+               static_cast<double>(scenario.climatology.count("samples")) *
+                   static_cast<double>(scenario.forecast.model->size()));
+  scenario.climatology_key =
+      fmt::format("seed {}, time {}\n{}{}", scenario.seed, scenario.prior.time,
+                  lines_without(truth_settings(recipe).table(), {}),
+                  lines_without(scenario.climatology.table(), {"recentre", "mean_of"}));
+  scenario.spin_up_key = scenario.climatology_key +
+                         lines_without(recipe.section("model").table, {}) +
+                         lines_without(recipe.section("observations").table, {"every"});
+  for (const Section& section : recipe.spin_up) {
+    const Settings stage = section.settings();
+    const MethodEntry& method = find_named(methods(), stage.text("name"), "method");
+    if (!method.traits.ensemble) stage.refuse("name", "must be an ensemble method");
+    if (stage.count("every") * scenario.truth_steps % scenario.observations.every != 0) {
+      stage.refuse("every", "must span a whole number of the truth's steps");
+    }
+    scenario.require_members(stage, "members", scenario.spin_up.size());
+    const Instruments instruments = stage_instruments(recipe, stage, scenario);
+    Dynamics dynamics(*scenario.forecast.model, scenario.forecast.noise);
+    make_method(method, stage, {&dynamics, instruments.traits()});
+    scenario.spin_up.push_back({stage, instruments});
+    scenario.spin_up_key += lines_without(stage.table(), {"label"});
+  }
+  scenario.require_members(scenario.climatology, "mean_of", scenario.spin_up.size());
+}
+
+}  // namespace
+
+NoisyModel::NoisyModel(const Settings& settings)
+    : model(make_named_model(settings)),
+      noise(read_covariance(settings, model->size(), "noise_")) {}
+
+Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
+    : model_section(recipe.section("model")),
+      forecast(model_section.settings()),
+      truth(has_own_truth(recipe) ? NoisyModel(truth_settings(recipe)) : forecast),
+      prior(read_prior(recipe.section("initial").settings(), forecast.model->size())),
+      observations(observation_settings(recipe), *forecast.model, prior.time),
+      truth_steps(truth_steps_per_cycle(*this, recipe)),
+      climatology(recipe.section("climatology").settings()),
+      store(std::move(samples)),
+      seed(recipe.section("").settings().count("seed")) {
+  const Settings run = recipe.section("run").settings();
+  for (const SectionEntry& own : recipe.kind->sections()) {
+    kind_sections[own.name] = recipe.section(own.name).settings();
+  }
+  cycles = recipe.kind->cycles(recipe, *this);
+  if (climatology.has("samples")) read_sampled_prior(recipe, *this);
+  if (const Settings estimate = recipe.section("estimate").settings(); estimate.has("parameters")) {
+    append_parameters(*this, estimate, truth_settings(recipe));
+  }
+  burn_in = run.count("burn_in");
+  repeats = run.count("repeats");
+  detect_lost_track = run.flag("detect_lost_track");
+  if (burn_in >= cycles) {
+    run.refuse("burn_in",
+               fmt::format("is {}, which leaves none of the {} to score; make it smaller "
+                           "than 'run.cycles'",
+                           burn_in, counted(cycles, "cycle")));
+  }
+}
+
+Problem Scenario::problem(Dynamics& dynamics, const RandomSource& random) const {
+  NetworkTraits networks = observations.instruments.traits();
+  if (!observations.is_twin()) networks.most_observations = 0;
+  for (const RecordedTime& time : observations.record) {
+    networks.most_observations = std::max(networks.most_observations, time.values.size());
+  }
+  return {.dynamics = &dynamics,
+          .networks = networks,
+          .random = random,
+          .vary_model = [this](const Table& changes) { return varied_model(*this, changes); }};
+}
+
+void Scenario::require_members(const Settings& settings, const std::string& key,
+                               std::size_t stages) const {
+  if (!climatology.has("samples") || !settings.has(key)) return;
+  const std::size_t most = stages == 0 ? climatology.count("samples") - 1
+                                       : spin_up[stages - 1].settings.count("members");
+  if (settings.count(key) > most) {
+    settings.refuse(key, fmt::format("exceeds the {} states that the prior offers", most));
+  }
+}
+
+bool Scenario::is_collapsed() const {
+  return !climatology.has("samples") && prior.covariance.is_zero() && forecast.noise.is_zero();
+}
+
+}  // namespace dasim

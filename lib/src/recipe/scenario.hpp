@@ -1,0 +1,77 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/memo.hpp"
+#include "dasim/method.hpp"
+#include "dasim/options.hpp"
+#include "observations/observation_plan.hpp"
+#include "recipe/recipe.hpp"
+
+namespace dasim {
+
+/// A model and the covariance that each of its steps adds.
+struct NoisyModel {
+  /// From the keys of [model].
+  explicit NoisyModel(const Settings& settings);
+
+  std::shared_ptr<const Model> model;
+  Covariance noise;
+};
+
+class StateSample;
+struct Start;
+
+/// The climatologies and spun-up ensembles that the scenarios of a plan share. Each is made or
+/// read once, when a run first needs it.
+struct SampleStore {
+  std::size_t threads = 1;
+  Memo<std::string, StateSample> climatologies;
+  Memo<std::string, Start> spin_ups;
+};
+
+struct SpinUpStage {
+  Settings settings;
+  Instruments instruments;
+};
+
+/// Everything about a case except its method. Cases that share a scenario share its truths.
+struct Scenario {
+  /// From a recipe whose shared sections hold no sweep. Throws InputError.
+  Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples);
+
+  /// Whether nothing ever gives the methods any spread.
+  [[nodiscard]] bool is_collapsed() const;
+
+  /// Refuses the key if it asks for more members than the prior has after so many stages of
+  /// spin-up.
+  void require_members(const Settings& settings, const std::string& key, std::size_t stages) const;
+
+  /// What a method is told of it, for one run.
+  [[nodiscard]] Problem problem(Dynamics& dynamics, const RandomSource& random = {}) const;
+
+  Section model_section;
+  NoisyModel forecast;
+  NoisyModel truth;
+  Prior prior;                  ///< An empty mean stands for a spun-up state.
+  arma::vec parameter_guesses;  ///< The prior mean of the last variables, if those are parameters.
+  ObservationPlan observations;
+  std::size_t truth_steps = 0;  ///< Per cycle.
+
+  Settings climatology;
+  std::vector<SpinUpStage> spin_up;
+  std::map<std::string, Settings> kind_sections;  ///< Those that only the recipe's kind has.
+  /// All the settings on which the climatology and the spun-up ensembles depend.
+  std::string climatology_key;
+  std::string spin_up_key;
+  std::shared_ptr<SampleStore> store;
+
+  std::uint64_t seed = 0;
+  std::size_t cycles = 1;  ///< As RecipeKind::cycles counts them.
+  std::size_t burn_in = 0;
+  std::size_t repeats = 0;
+  bool detect_lost_track = true;
+};
+
+}  // namespace dasim

@@ -1,0 +1,158 @@
+#include "recipe/tuned_values.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/digest.hpp"
+#include "core/validation.hpp"
+#include "core/values.hpp"
+#include "io/toml_file.hpp"
+#include "recipe/sections.hpp"
+
+namespace dasim {
+namespace {
+
+Value bound_value(const TunedKey& key, double bound) {
+  return key.whole ? Value{static_cast<std::int64_t>(bound)} : Value{bound};
+}
+
+TunedKey read_range(const Table& method, const Option& option, const Value& range) {
+  const auto* bounds = std::get_if<Value::List>(&range.data);
+  const std::string name = method.qualified(option.key);
+  if (method.find(option.key) != nullptr || bounds == nullptr || bounds->size() != 2 ||
+      list_depth(range) != 1) {
+    throw InputError(range.origin, fmt::format("write '{}' as {{ tune = [low, high] }}", name));
+  }
+  Option alone = option;
+  alone.needs.clear();
+  for (const Value& bound : *bounds) {
+    validate({method.name, range.origin, {{option.key, bound}}}, {alone});
+  }
+  TunedKey key{option.key, as_number(bounds->front()).value_or(0),
+               as_number(bounds->back()).value_or(0), option.type == Type::integer};
+  if (key.low >= key.high) {
+    throw InputError(range.origin,
+                     fmt::format("the range of '{}' must have its lower bound first", name));
+  }
+  return key;
+}
+
+}  // namespace
+
+std::vector<TunedKey> extract_tuned_keys(Table& method, const Options& options) {
+  std::vector<TunedKey> keys;
+  for (Table::Entry& entry : method.entries) {
+    if (!entry.key.ends_with(tune_suffix)) continue;
+    const std::string key = entry.key.substr(0, entry.key.size() - tune_suffix.size());
+    const Option* option = find_option(options, key);
+    if (option != nullptr && option->type != Type::real && option->type != Type::integer) continue;
+    if (option != nullptr) {
+      keys.push_back(read_range(method, *option, entry.value));
+      entry.value.data = bound_value(keys.back(), keys.back().low).data;
+    }
+    entry.key = key;
+  }
+  return keys;
+}
+
+Table with_tuning_ranges(const Section& method) {
+  Table table = method.table;
+  for (const TunedKey& key : method.tuned) {
+    Table::Entry& entry = *std::ranges::find(table.entries, key.key, &Table::Entry::key);
+    entry.key += tune_suffix;
+    entry.value.data = Value::List{bound_value(key, key.low), bound_value(key, key.high)};
+  }
+  return table;
+}
+
+void require_tunable(const Case& one) {
+  constexpr std::size_t most_tuned_keys = 4;
+  const std::string& key = one.tuned_keys.back().key;
+  if (!one.scenario->observations.is_twin()) {
+    one.settings.refuse(key,
+                        "can be tuned only against a truth, and observations from a file have "
+                        "none; sweep it and compare the log-likelihood");
+  }
+  if (one.tuned_keys.size() > most_tuned_keys) {
+    one.settings.refuse(
+        key, fmt::format("is one tuned key too many; a method may have {}", most_tuned_keys));
+  }
+  if (cycles_per_trial(one) <= one.scenario->burn_in) {
+    one.tuning.refuse("cycles", "must exceed 'run.burn_in'");
+  }
+}
+
+std::size_t cycles_per_trial(const Case& one) {
+  return one.tuning.has("cycles") ? one.tuning.count("cycles") : one.scenario->cycles;
+}
+
+Options tuned_options() {
+  return {
+      {.key = "case", .type = Type::text, .help = "the label and swept values", .required = true},
+      {.key = "settings",
+       .type = Type::text,
+       .help = "a digest of what it was tuned on",
+       .required = true},
+      {.key = "values", .type = Type::mapping, .help = "the tuned keys"}};
+}
+
+std::string tuned_text(const std::vector<Table>& tuned) {
+  if (tuned.empty()) return {};
+  std::string text =
+      "\n# Tuned values, written by dasim. They serve until the settings above change.\n";
+  for (const Table& table : tuned) text += to_toml_element(table);
+  return text;
+}
+
+std::string problem_fingerprint(const Recipe& recipe) {
+  std::string text;
+  for (const char* name :
+       {"model", "truth", "initial", "observations", "climatology", "estimate", "tuning"}) {
+    text += deliberate_settings(recipe.section(name).table, recipe.section(name).options);
+  }
+  for (const Section& stage : recipe.spin_up) {
+    text += deliberate_settings(stage.table, stage.options);
+  }
+  return digest(text);
+}
+
+std::string tuning_fingerprint(const std::string& problem, const Section& method) {
+  Table table = with_tuning_ranges(method);
+  table.erase("label");
+  return digest(problem + deliberate_settings(table, method.options));
+}
+
+const Table* find_stored_values(const Recipe& recipe, const Case& one) {
+  const Table* best = nullptr;
+  int best_fit = recipe.quick ? 0 : 1;
+  for (const Table& stored : recipe.tuned) {
+    const auto holds = [&](const TunedKey& key) {
+      return stored.find("values." + key.key) != nullptr;
+    };
+    const int fit = (to_plain(*stored.find("settings")) == one.fingerprint ? 2 : 0) +
+                    (to_plain(*stored.find("case")) == one.description() ? 1 : 0);
+    if (fit <= best_fit || !std::ranges::all_of(one.tuned_keys, holds)) continue;
+    best = &stored;
+    best_fit = fit;
+  }
+  return best;
+}
+
+Table stored_values_of(const Case& tuned) {
+  Table table = table_of({{"case", {tuned.description()}}, {"settings", {tuned.fingerprint}}});
+  table.name = "tuned";
+  for (const TunedKey& key : tuned.tuned_keys) {
+    table.set("values." + key.key, *tuned.settings.table().find(key.key));
+  }
+  return table;
+}
+
+Case with_values(Case one, const Table& values) {
+  Table table = one.settings.table();
+  for (const TunedKey& key : one.tuned_keys) table.set(key.key, *values.find(key.key));
+  one.settings = Settings(std::move(table), method_options(*one.method));
+  return one;
+}
+
+}  // namespace dasim

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "results/result_tables.hpp"
+
+namespace dasim {
+
+/// Scores of the first cycles must agree to this fraction.
+inline constexpr double first_cycles_tolerance = 1e-7;
+/// Long-run scores must agree within this many standard errors of their difference.
+inline constexpr double standard_errors_allowed = 4;
+
+struct CheckReport {
+  std::size_t values_compared = 0;
+  std::vector<std::string> mismatches{};
+
+  [[nodiscard]] bool passed() const { return mismatches.empty(); }
+};
+
+/// The regression check: compares the tables "summary" and "first_cycles" of two runs. Throws
+/// InputError if one is missing.
+CheckReport check_results(ResultTables& results, ResultTables& reference);
+
+}  // namespace dasim

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "scores/divergence.hpp"
+#include "scores/scores.hpp"
+#include "scores/standard_errors.hpp"
+
+namespace dasim {
+
+/// The regression check holds the scores of so many leading cycles tightly. More would not do:
+/// when ln |x| is observed, a filter can amplify rounding errors tenfold in every cycle.
+inline constexpr std::size_t first_cycle_count = 5;
+
+struct FieldResult {
+  PerScore<BlockedScore> scores{};  ///< No values if the run stopped early.
+  std::vector<PerScore<double>> first_cycles{};
+  /// Rank histograms, with a row per rank: a column for the whole field, and then one for each of
+  /// `output.rank_indices`.
+  arma::umat histograms{};
+
+  void list_parts(Record& record) {
+    record("scores", scores)("first_cycles", first_cycles)("histograms", histograms);
+  }
+};
+
+/// The outcome of one case on one truth.
+struct RunResult {
+  std::optional<Failure> failure{};
+  std::vector<FieldResult> fields{};
+  /// Of the forecast, with the requested variable: a column for each block of scored cycles.
+  arma::mat correlations{};
+  arma::vec mean_squared_correlations{};
+  arma::mat variables{};   ///< As VariableScores gives them, if they were asked for.
+  std::size_t cycles = 0;  ///< Completed.
+  std::size_t observations_used = 0;
+  std::size_t observations_missing = 0;
+  double model_runs = no_value;      ///< States advanced, per model step of the experiment.
+  std::size_t unconverged = 0;       ///< Minimizations that did not converge, burn-in included.
+  double worst_gradient = no_value;  ///< The largest ratio of a last gradient to the first.
+  double setup_seconds = 0;
+  double cpu_seconds = 0;
+  double wall_seconds = 0;
+
+  void list_parts(Record& record);
+};
+
+/// The runs of one case. Its scores come from only those runs that did not diverge.
+struct CaseResult {
+  std::vector<RunResult> runs;
+
+  [[nodiscard]] std::size_t diverged_count() const;
+  /// That of the first run that diverged, or null.
+  [[nodiscard]] const Failure* failure() const;
+  /// One per run, without a value where the run diverged.
+  [[nodiscard]] std::vector<BlockedScore> run_scores(std::size_t field, Score which) const;
+  [[nodiscard]] Statistic score(std::size_t field, Score which) const {
+    return combine_runs(run_scores(field, which));
+  }
+  [[nodiscard]] double model_runs() const;
+  /// Over all runs, as in RunResult.
+  [[nodiscard]] std::size_t unconverged() const;
+  [[nodiscard]] double worst_gradient() const;
+  /// As in FieldResult, summed over the runs.
+  [[nodiscard]] arma::umat histograms(std::size_t field) const;
+};
+
+}  // namespace dasim

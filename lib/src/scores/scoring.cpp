@@ -1,0 +1,106 @@
+#include "scores/scoring.hpp"
+
+#include <cmath>
+
+#include "numerics/sample.hpp"
+#include "numerics/spans.hpp"
+
+namespace dasim {
+namespace {
+
+std::span<const double> part(const arma::vec& values, const Field& field) {
+  return span_of(values).subspan(field.first, field.size);
+}
+
+bool is_sample(const Estimate& estimate) {
+  return estimate.members != nullptr && estimate.equal_weights;
+}
+
+double spread_of(const Estimate& estimate, const Field& field) {
+  if (estimate.variance.is_empty()) return no_value;
+  return std::sqrt(arma::mean(estimate.variance.subvec(field.first, arma::size(field.size, 1))));
+}
+
+double rmse_of(const Estimate& estimate, const arma::vec& truth, const Field& field) {
+  const arma::span rows(field.first, field.first + field.size - 1);
+  return std::sqrt(arma::accu(arma::square(estimate.mean(rows) - truth(rows))) /
+                   static_cast<double>(field.size));
+}
+
+double crps_of(const Estimate& estimate, const arma::vec& truth, const Field& field) {
+  const arma::vec variance =
+      arma::resize(estimate.variance, truth.n_elem, 1);  // 0 for a single state.
+  arma::rowvec row;
+  double sum = 0;
+  for (std::size_t i = field.first; i < field.first + field.size; ++i) {
+    if (is_sample(estimate)) row = estimate.members->row(i);
+    sum += is_sample(estimate) ? ensemble_crps(span_of(row), truth[i])
+                               : gaussian_crps(estimate.mean[i], variance[i], truth[i]);
+  }
+  return sum / static_cast<double>(field.size);
+}
+
+}  // namespace
+
+void score_forecast(const Estimate& estimate, const arma::vec& truth, const Field& field,
+                    const ExtraScores& request, CycleScores& scores) {
+  scores[Score::spread_forecast] = spread_of(estimate, field);
+  if (request.skewness && is_sample(estimate)) {
+    const arma::span rows(field.first, field.first + field.size - 1);
+    scores[Score::skewness] =
+        arma::mean(arma::abs(row_skewness(estimate.members->rows(rows), estimate.mean(rows))));
+  }
+  if (truth.is_empty()) return;
+  scores[Score::rmse_forecast] = rmse_of(estimate, truth, field);
+  scores.forecast_pairs = Comoments::of(part(estimate.mean, field), part(truth, field));
+  scores[Score::correlation_forecast] = scores.forecast_pairs.correlation();
+  if (request.crps) scores[Score::crps_forecast] = crps_of(estimate, truth, field);
+}
+
+void score_analysis(const Estimate& estimate, const arma::vec& truth, const Field& field,
+                    const ExtraScores& request, CycleScores& scores) {
+  scores[Score::spread_analysis] = spread_of(estimate, field);
+  if (truth.is_empty()) return;
+  scores[Score::rmse_analysis] = rmse_of(estimate, truth, field);
+  scores.analysis_pairs = Comoments::of(part(estimate.mean, field), part(truth, field));
+  scores[Score::correlation_analysis] = scores.analysis_pairs.correlation();
+  if (request.crps) scores[Score::crps] = crps_of(estimate, truth, field);
+}
+
+void score_smoothed(const Estimate& estimate, const arma::vec& truth, const Field& field,
+                    CycleScores& scores) {
+  scores[Score::spread_smoothed] = spread_of(estimate, field);
+  if (!truth.is_empty()) scores[Score::rmse_smoothed] = rmse_of(estimate, truth, field);
+}
+
+void score_innovation(const Innovation& innovation, const Covariance& error, CycleScores& scores) {
+  const arma::vec squares = arma::square(innovation.mean);
+  scores[Score::innovation_mean] = arma::mean(innovation.mean);
+  scores[Score::innovation_rms] = std::sqrt(arma::mean(squares));
+  if (!innovation.variance.is_empty()) {
+    scores[Score::innovation_ratio] =
+        arma::mean(squares / (innovation.variance + error.variances()));
+  }
+  scores[Score::effective_size] = innovation.effective_size.value_or(no_value);
+  scores[Score::log_likelihood] = innovation.log_likelihood.value_or(no_value);
+}
+
+arma::uvec members_below_truth(const arma::mat& members, const arma::vec& truth, const Field& field,
+                               Random& random) {
+  arma::uvec below(field.size, arma::fill::zeros);
+  arma::uvec ties(field.size, arma::fill::zeros);
+  const double* target = truth.memptr() + field.first;
+  for (arma::uword j = 0; j < members.n_cols; ++j) {
+    const double* member = members.colptr(j) + field.first;
+    for (std::size_t i = 0; i < field.size; ++i) {
+      below[i] += member[i] < target[i] ? 1 : 0;
+      ties[i] += member[i] == target[i] ? 1 : 0;
+    }
+  }
+  for (std::size_t i = 0; i < field.size; ++i) {
+    if (ties[i] > 0) below[i] += random.bits() % (ties[i] + 1);
+  }
+  return below;
+}
+
+}  // namespace dasim

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <armadillo>
+#include <vector>
+
+namespace dasim {
+
+/// How the value at a place follows from a state x:
+///
+///     x[node] + the sum over the neighbours of weight * (x[neighbour] - x[node]).
+///
+/// In this form a constant field comes out exactly. A place on a node has no neighbours.
+struct Stencil {
+  struct Neighbour {
+    arma::uword node;
+    double weight;
+  };
+
+  [[nodiscard]] double own_weight() const {
+    double weight = 1;
+    for (const Neighbour& neighbour : neighbours) weight -= neighbour.weight;
+    return weight;
+  }
+
+  /// The node with the largest weight.
+  [[nodiscard]] arma::uword nearest() const {
+    Neighbour best{node, own_weight()};
+    for (const Neighbour& neighbour : neighbours) {
+      if (neighbour.weight > best.weight) best = neighbour;
+    }
+    return best.node;
+  }
+
+  arma::uword node = 0;
+  std::vector<Neighbour> neighbours{};
+};
+
+}  // namespace dasim
