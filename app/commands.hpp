@@ -33,7 +33,7 @@ bool check_and_print(ResultTables& results, const std::filesystem::path& referen
 /// Logs the hints that writing a report gave, and where its page is.
 void log_report(const std::filesystem::path& folder, const std::vector<std::string>& hints);
 
-/// The flags that say what of a netCDF file is the ensemble.
+/// The flags that choose the ensemble's variables and member dimension in a netCDF file.
 void add_variable_flags(CLI::App& command, EnsembleSource& source);
 /// The flags that `analyze` and `forecast` share.
 void add_offline_flags(CLI::App& command, EnsembleJob& request);

@@ -4,8 +4,8 @@
 
 namespace dasim::app {
 
-/// While it lives, Ctrl-C and SIGTERM only set a flag, so that runs can store their state. A second
-/// signal ends the program at once, and so does the end of a grace period.
+/// While this object lives, Ctrl-C and SIGTERM only set a flag, so that runs can store their state.
+/// A second signal ends the program at once, and so does the end of a grace period.
 class Interruption {
  public:
   Interruption();

@@ -34,7 +34,7 @@ int dispatch(int argc, char** argv) {
   app.set_version_flag("--version", fmt::format("dasim {} ({})", version(), commit()));
   app.require_subcommand(0, 1);
   add_run_commands(app);
-  // Only runs are shared between ranks.
+  // Only the run commands use several ranks. For any other command, all but rank 0 exit here.
   const auto is_named = [&](const CLI::App* command) {
     return argc > 1 && command->check_name(argv[1]);
   };
@@ -70,7 +70,7 @@ int dispatch(int argc, char** argv) {
 }
 
 int report(const char* message, ExitStatus status) {
-  // What all ranks have found is said once, by the first, which then ends the others.
+  // Other ranks wait, so that rank 0 reports a shared error once and ends them before they do.
   if (!leads()) std::this_thread::sleep_for(std::chrono::seconds(1));
   static_cast<void>(std::fflush(stdout));
   spdlog::error("{}{}", leads() ? "" : fmt::format("on rank {}: ", ranks()->own()), message);

@@ -16,7 +16,7 @@
 namespace dasim::app {
 namespace {
 
-// A rank that a launcher starts finds the number of ranks in one of these.
+// A launcher such as mpirun puts the number of ranks into one of these environment variables.
 bool is_one_of_several() {
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
     if (const char* size = std::getenv(name)) return std::strtol(size, nullptr, 10) > 1;

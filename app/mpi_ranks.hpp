@@ -14,7 +14,7 @@ bool leads();
 /// This rank's share of its machine's processors.
 std::size_t usual_threads();
 
-/// After a failure, ends every rank with this status.
+/// Shuts down MPI. If `failed` is set, ends every rank with this status.
 void leave_ranks(int status, bool failed);
 
 }  // namespace dasim::app

@@ -5,7 +5,7 @@
 
 namespace dasim::app {
 
-/// Shows the share done and the time left on standard error, if that is a terminal, while it lives.
+/// While this object lives, shows progress and time left on standard error, if that is a terminal.
 class ProgressBar {
  public:
   ProgressBar(std::size_t total, bool wanted);

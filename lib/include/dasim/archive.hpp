@@ -21,11 +21,11 @@ class Archive {
  public:
   /// For writing.
   Archive() = default;
-  /// For reading. The bytes must outlive it. It throws RunError if they end too soon.
+  /// For reading. The bytes must outlive the archive. Throws RunError if they end too soon.
   explicit Archive(std::string_view bytes) : unread_(bytes), reading_(true) {}
 
   [[nodiscard]] bool is_reading() const { return reading_; }
-  /// What has been written.
+  /// Hands over the bytes written so far.
   [[nodiscard]] std::string take() { return std::exchange(written_, {}); }
 
   template <typename... Values>
@@ -40,7 +40,7 @@ class Archive {
   void transfer_record(const std::function<void(Record&)>& list_parts);
   static void require(bool fits);
   void copy(void* data, std::size_t size);
-  /// Transfers a count of items, each of which takes at least so many bytes.
+  /// Writes `own`, or reads a count and checks that enough bytes remain for so many items.
   std::size_t count(std::size_t own, std::size_t item_bytes);
 
   template <typename Value>

@@ -34,7 +34,7 @@ class Covariance {
     arma::vec variances{};
     arma::mat matrix{};
     arma::mat root{};          // One column if diagonal, and one number if that is uniform.
-    arma::mat inverse_root{};  // Likewise.
+    arma::mat inverse_root{};  // Stored in the same way as the root.
     double log_determinant = 0;
     bool definite = true;
   };
@@ -42,7 +42,7 @@ class Covariance {
   explicit Covariance(Parts parts) : parts_(std::make_shared<const Parts>(std::move(parts))) {}
   [[nodiscard]] arma::mat multiply(const arma::mat& root, arma::mat columns) const;
 
-  std::shared_ptr<const Parts> parts_;  // Copies share them.
+  std::shared_ptr<const Parts> parts_;  // Shared, so that a copy is cheap.
 };
 
 }  // namespace dasim

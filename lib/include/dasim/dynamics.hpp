@@ -15,7 +15,7 @@ struct Cycle {
   std::size_t number = 0;  ///< From 1.
   double start_time = 0;
   std::size_t steps = 0;              ///< 0 for observations at the initial time.
-  std::size_t observation_count = 0;  ///< How many await at its end.
+  std::size_t observation_count = 0;  ///< How many observations come at its end.
   bool last = false;                  ///< Whether the run ends with it.
 };
 
@@ -46,7 +46,7 @@ class Dynamics {
   /// Adds a draw of the noise to each column after every step.
   void advance_with_noise(arma::mat& states, const Cycle& cycle, const RandomSource& random,
                           Purpose purpose);
-  /// As in Model.
+  /// Each calls the Model function of the same name, and counts the steps.
   void advance_recording(arma::vec& state, arma::mat& record, double time);
   void advance_tangent(const arma::mat& record, arma::mat& directions, double time);
   void advance_adjoint(const arma::mat& record, arma::vec& sensitivity, double time);

@@ -27,26 +27,26 @@ struct ObservationRecord {
 
   double value = absent;
   double variance = absent;
-  /// The point that it observes, counted from 0 with the gaps: through its variable if it names
-  /// one, and else through all. Without an index, the variable is interpolated to the place.
+  /// The index of the observed point, from 0 and counting gaps: within `variable` if that is given,
+  /// else across all fields. Without an index, the variable is interpolated to `place`.
   double index = absent;
   std::array<double, 3> place = {absent, absent, absent};  ///< Along the axes of a Grid.
   std::string variable{};                                  ///< The name of a Grid.
-  /// If given, the place is on the globe and its height is in this unit, or counts levels if that
-  /// is "level". Otherwise the place is in the units of the grid.
+  /// If given, the place is on the globe and its height is in this unit ("level" counts levels).
+  /// Otherwise the place is in the units of the grid.
   std::string vertical_unit{};
   double time = absent;
   std::size_t line = 0;  ///< In its file, for messages.
 };
 
-/// As the flags of `dasim analyze`.
+/// The fields match the flags of `dasim analyze`.
 struct AnalysisRequest {
   std::string method{};
   std::vector<Table::Entry> settings{};  ///< As --set, for instance {{"localization", {4.0}}}.
   std::vector<ObservationRecord> observations{};
   /// If given, what each member (column) predicts for each observation (row).
   arma::mat predicted{};
-  arma::mat covariance{};  ///< If given, that of the observation errors.
+  arma::mat covariance{};  ///< If given, the covariance of the observation errors.
   std::uint64_t seed = 1;
   std::string observation_source = "the observations";  ///< What messages call them.
 };
@@ -63,13 +63,13 @@ struct AnalysisOutcome {
   std::size_t missing = 0;
   std::size_t off_grid = 0;
   std::size_t rejected = 0;
-  arma::vec innovations{};      ///< Observed minus predicted, for those that were used.
-  double innovation_ratio = 0;  ///< The mean of their squares over their expected variances.
+  arma::vec innovations{};      ///< Observed minus predicted, for the used observations.
+  double innovation_ratio = 0;  ///< The mean of squared innovation over expected variance.
   std::vector<Spread> spreads{};
   std::vector<std::string> warnings{};
 };
 
-/// As the flags of `dasim forecast`.
+/// The fields match the flags of `dasim forecast`.
 struct ForecastRequest {
   std::string model{};
   std::vector<Table::Entry> settings{};
@@ -81,7 +81,7 @@ struct ForecastOutcome {
   double duration = 0;  ///< In the model's unit of time.
 };
 
-// Each replaces the members, and leaves them as they were if it throws: InputError for a bad
+// Both functions replace the members, or leave them unchanged if they throw: InputError for a bad
 // request, and RunError or Divergence if the numbers overflow.
 
 AnalysisOutcome analyze(Ensemble& ensemble, const AnalysisRequest& request);

@@ -9,7 +9,7 @@ struct Geometry {
   /// One column per variable, one row per axis. With NaN, a variable lies all along that axis.
   arma::mat coordinates;
   arma::vec periods;  ///< Per axis; 0 where the axis does not wrap.
-  /// Measure across each periodic axis as across a circle, so that tapers of any length stay valid.
+  /// Measure distances on a periodic axis as chords of a circle, which keeps long tapers valid.
   bool chords = false;
   /// If above 0, the first two axes are longitude and latitude in degrees, and distances along the
   /// ground are great circles in the unit of this radius.

@@ -20,7 +20,7 @@ struct Grid {
     double period = 0;  ///< If above 0, the axis is a ring of this length.
   };
 
-  /// So many points on a line, at 0, 1, 2, ...
+  /// A line of `size` points, at 0, 1, 2, ...
   static Grid line(std::string name, std::size_t size);
 
   /// The number of points, gaps included.
@@ -35,7 +35,7 @@ struct Grid {
   /// x or longitude, y or latitude, and the vertical. Angles are in degrees.
   std::array<std::optional<Axis>, 3> axes{};
   bool on_sphere = false;
-  /// If the field has gaps, such as land in an ocean: the points that are no gaps, ascending.
+  /// If the field has gaps, such as land in an ocean: the points that hold values, ascending.
   arma::uvec kept{};
 };
 

@@ -21,11 +21,11 @@ struct Problem {
   Dynamics* dynamics = nullptr;  ///< Outlives the method.
   NetworkTraits networks{};
   RandomSource random{};
-  bool wants_likelihood = false;  ///< Otherwise a method reports it only where it is free.
+  bool wants_likelihood = false;  ///< If false, a method may skip a costly log-likelihood.
   bool wants_sample = false;      ///< Whether each analysis must end with members of equal weight.
   /// The model with some of its keys changed, on the same variables. Throws InputError.
   std::function<std::shared_ptr<const Model>(const Table&)> vary_model{};
-  /// The network of an earlier cycle, for a method that resumes with observations in hand.
+  /// The network of an earlier cycle, for a method whose checkpoint holds observed values.
   std::function<std::shared_ptr<const Network>(std::size_t cycle)> network_of{};
 };
 
@@ -47,12 +47,12 @@ struct Prior {
   arma::vec mean{};
   Covariance covariance{};
   arma::mat members{};  ///< If given, an ensemble method starts from these and draws none.
-  /// If given, the prior has its shape, and `covariance` holds only its variances.
+  /// If given, the prior is this population, and `covariance` holds only its variances.
   std::shared_ptr<const Population> population{};
   bool recentre = false;  ///< Whether members of the population are to be moved to have the mean.
   arma::mat inflation{};  ///< If given, where adaptive inflation starts; see Estimate::inflation.
 
-  /// Independent members. A smaller draw is part of a larger one.
+  /// Independent members. A smaller draw gives the first members of a larger one.
   [[nodiscard]] arma::mat draw(std::size_t count, const RandomSource& random) const;
   [[nodiscard]] arma::mat covariance_matrix() const;
   /// A root of the covariance's best approximation of that rank.
@@ -69,7 +69,7 @@ struct Estimate {
   const arma::mat* inflation = nullptr;
   bool provisional = false;  ///< True for an analysis that awaits the end of its window.
 
-  /// The moments alone.
+  /// Stores only the mean and the variance.
   void persist(Archive& archive) { archive(mean, variance); }
 };
 
@@ -111,7 +111,7 @@ class Method {
   virtual void start(const Prior& prior) = 0;
   virtual void forecast(const Cycle& cycle) = 0;
   virtual Innovation analyze(const Cycle& cycle, const Observations& observations) = 0;
-  /// Takes its place at a time whose observations are all missing, where a window may still end.
+  /// Called in place of `analyze` when all observations are missing, since a window may end there.
   virtual std::optional<Minimization> pass(const Cycle& /*cycle*/) { return std::nullopt; }
   /// The estimate after the latest step.
   [[nodiscard]] virtual const Estimate& estimate() const = 0;
@@ -127,8 +127,8 @@ class Method {
   /// Called after every cycle; after the last, all that remain are due.
   virtual std::vector<Estimate> take_smoothed(bool /*last_cycle*/) { return {}; }
 
-  /// Transfers what the next forecast needs and `start` does not provide, and returns true. It
-  /// writes between cycles, and reads after `start`. Without it, an interrupted run begins anew.
+  /// Saves or restores what the next forecast needs beyond `start`, and returns true. Saving comes
+  /// between cycles, restoring after `start`. If not overridden, an interrupted run begins anew.
   virtual bool persist(Archive& /*archive*/) { return false; }
 };
 

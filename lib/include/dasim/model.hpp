@@ -37,29 +37,29 @@ class Model {
   /// Further quantities that can be observed. Each is affine in the state, and lies on the nodes of
   /// the first field.
   [[nodiscard]] virtual std::vector<std::string> derived_fields() const { return {}; }
-  /// Those quantities of every column, one below the other.
+  /// The derived fields of every column, one field below the other.
   [[nodiscard]] virtual arma::mat derive(const arma::mat& states) const {
     return arma::zeros(0, states.n_cols);
   }
-  /// The transpose of their linear part.
+  /// Multiplies by the transpose of the linear part of `derive`.
   [[nodiscard]] virtual arma::vec derive_adjoint(const arma::vec& /*sensitivity*/) const {
     return arma::zeros(size());
   }
 
   [[nodiscard]] virtual bool has_tangent() const { return false; }
   [[nodiscard]] virtual bool has_adjoint() const { return false; }
-  /// How many numbers the tangent and adjoint need to know of one step. Unless a model says
-  /// otherwise, they are the state before it.
+  /// How many numbers the tangent and adjoint need to know of one step. By default, the record of a
+  /// step is the state before that step.
   [[nodiscard]] virtual std::size_t record_size() const { return size(); }
-  /// Takes one step for each column of the record, and fills that.
+  /// Takes one step for each column of the record, and stores the step's record in that column.
   virtual void advance_recording(arma::vec& state, arma::mat& record, double time) const;
   /// Multiplies by the exact Jacobian of the recorded steps, which began at the given time.
   virtual void advance_tangent(const arma::mat& record, arma::mat& directions, double time) const;
-  /// Multiplies by its transpose.
+  /// Multiplies by the transpose of the Jacobian of the recorded steps.
   virtual void advance_adjoint(const arma::mat& record, arma::vec& sensitivity, double time) const;
 
  protected:
-  /// The state after the given time, by when it should lie on the attractor.
+  /// The state after running for the duration, which should be enough to reach the attractor.
   [[nodiscard]] arma::vec spun_up(arma::vec state, double duration) const;
 };
 

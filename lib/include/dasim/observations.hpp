@@ -20,7 +20,7 @@ class ObservationOperator {
   /// The transpose of that Jacobian, times a vector.
   [[nodiscard]] virtual arma::vec adjoint(const arma::vec& state,
                                           const arma::vec& sensitivity) const = 0;
-  /// Otherwise neither of the two may be called.
+  /// If false, `tangent` and `adjoint` must not be called.
   [[nodiscard]] virtual bool has_derivatives() const { return true; }
 };
 

@@ -100,7 +100,7 @@ class Settings {
   [[nodiscard]] arma::vec reals(std::string_view key) const;
   /// A flat list comes back as one column.
   [[nodiscard]] arma::mat matrix(std::string_view key) const;
-  /// The keys below a mapping, without its name.
+  /// The entries of a mapping, with the mapping's name removed from their keys.
   [[nodiscard]] Table mapping(std::string_view key) const;
   [[nodiscard]] const Table& table() const { return table_; }
 

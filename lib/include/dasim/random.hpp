@@ -51,7 +51,7 @@ struct RandomSource {
     return {{seed, repeat}, {0, static_cast<std::uint64_t>(purpose), cycle, member}};
   }
 
-  /// Standard normal columns, one stream each, so a member's draws ignore the ensemble's size.
+  /// Standard normal columns, one stream each, so no member's draws depend on the ensemble size.
   [[nodiscard]] arma::mat normal_members(Purpose purpose, std::uint64_t cycle, std::size_t rows,
                                          std::size_t members) const;
 };

@@ -18,17 +18,17 @@ struct ModelEntry {
   std::function<std::unique_ptr<Model>(const Settings&)> make;
   /// Settings for `dasim new`, where the defaults would not work.
   std::vector<Table::Entry> starter{};
-  bool external = false;  ///< Whether it is only a frame for code that the recipe names.
+  bool external = false;  ///< Whether the model only wraps the user's own code.
 };
 
 /// What a method is and needs. A problem that lacks something is refused before `make` is called.
 struct MethodTraits {
-  /// It carries members: it has the keys `members` and `sampling`, starts from Prior::members if
-  /// there are any, and shows its own in Estimate::members.
+  /// The method carries an ensemble: it has the keys `members` and `sampling`, starts from
+  /// Prior::members if there are any, and shows its own in Estimate::members.
   bool ensemble = false;
-  /// For any other method, the key that makes it start from a sample of the prior of that size.
+  /// For a method without an ensemble: the key, if any, that sizes its sample of the prior.
   std::string sample_key{};
-  /// It has the key `localization`, with which variables and observations need places.
+  /// The method has the key `localization`. If that is set, variables and observations need places.
   bool localizes = false;
   bool window = false;           ///< It can take several observation times in one analysis.
   bool full_covariance = false;  ///< It keeps n x n matrices, which limits the size of the state.
@@ -44,14 +44,14 @@ struct MethodEntry {
   std::string name;
   std::string summary;
   Options options;
-  /// Refuses, through the settings, whatever else the method cannot work with.
+  /// Builds the method. Calls Settings::refuse for any unmet need that the traits do not cover.
   std::function<std::unique_ptr<Method>(const Settings&, const Problem&)> make;
   /// Settings for `dasim new`, where the usual ones would not work.
   std::vector<Table::Entry> starter{};
   MethodTraits traits{};
 };
 
-/// Lets recipes use the name. Not while one runs. Throws InputError if the name is taken.
+/// Lets recipes use the name. Do not call during a run. Throws InputError if the name is taken.
 void add_model(ModelEntry entry);
 void add_method(MethodEntry entry);
 

@@ -25,7 +25,7 @@ struct ResultTable {
   /// The word, or the number with all its digits. Empty if there is no such column.
   [[nodiscard]] std::string text(std::size_t row, std::string_view column) const;
 
-  std::string name{};  ///< That of its file, without ".csv".
+  std::string name{};  ///< The file's name, without ".csv".
   std::vector<Column> columns{};
 };
 

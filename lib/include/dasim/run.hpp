@@ -9,7 +9,7 @@
 
 namespace dasim {
 
-/// As the flags of `dasim run`.
+/// The fields match the flags of `dasim run`.
 struct RunRequest {
   std::filesystem::path recipe;
   std::filesystem::path out;

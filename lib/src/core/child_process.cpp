@@ -45,12 +45,12 @@ bool has_ended(pid_t id) {
          ending.si_pid != 0;
 }
 
-// Runs between fork and exec, where nothing may allocate. A failure is sent back as its number.
+// Runs between fork and exec, where nothing may allocate. On failure, errno goes to the parent.
 [[noreturn]] void become(char* const* arguments, const char* folder,
                          const std::array<int, 3>& streams, int failure) {
   setpgid(0, 0);
 #ifdef __linux__
-  prctl(PR_SET_PDEATHSIG, SIGKILL);  // Even if dasim itself is killed.
+  prctl(PR_SET_PDEATHSIG, SIGKILL);  // The child ends even if dasim itself is killed.
 #endif
   if (dup2(streams[0], 0) >= 0 && dup2(streams[1], 1) >= 0 && dup2(streams[2], 2) >= 0 &&
       chdir(folder) == 0) {
@@ -156,7 +156,7 @@ std::size_t ChildProcess::wait_and_transfer(std::string_view& request) {
   std::array<pollfd, 3> waiting = {{{request.empty() ? -1 : input_.get(), POLLOUT, 0},
                                     {output_.get(), POLLIN, 0},
                                     {errors_.get(), POLLIN, 0}}};
-  // What the program started may hold its output open after it has ended itself.
+  // The program's own children may keep its output open after it has ended, so do not wait then.
   const bool was_over = has_ended(id_);
   const int ready = poll(waiting.data(), waiting.size(), was_over ? 0 : 50);
   if (ready == 0 && was_over) output_.reset();
@@ -177,7 +177,7 @@ void ChildProcess::fail(const std::string& reason) {
   throw RunError(message);
 }
 
-// Appends what is waiting, and returns that.
+// Appends the bytes that wait in the pipe to the text, and returns the appended part.
 std::string_view ChildProcess::receive(Descriptor& from, std::string& text) {
   std::array<char, 65536> chunk;  // NOLINT(*-member-init): only what is read is used.
   const ssize_t count = from.get() < 0 ? -1 : read(from.get(), chunk.data(), chunk.size());
@@ -209,7 +209,7 @@ void ChildProcess::collect_errors() {
   }
 }
 
-// The program is reaped only after its group is killed, so that its number cannot have passed on.
+// The program is reaped only after its group is killed. Until then no other process can get its id.
 std::string ChildProcess::stop(int patience_ms) {
   input_.reset();
   if (id_ <= 0) return {};

@@ -19,13 +19,13 @@ class ChildProcess {
   ChildProcess& operator=(const ChildProcess&) = delete;
   ~ChildProcess();
 
-  /// Sends the request, and returns the answer of so many lines. Throws as `fail` does.
+  /// Sends the request, and returns an answer of `lines` lines. On any fault it calls `fail`.
   std::string exchange(std::string_view request, std::size_t lines, double seconds);
 
-  /// Closes its input and waits for its end. Unless it succeeded, returns how it ended and the last
-  /// line that it wrote to standard error.
+  /// Closes the program's input and waits for it to end. Returns an empty string on success, and
+  /// else how the program ended and its last line on standard error.
   std::string wait_for_success();
-  /// Ends the program, and throws RunError with the reason and what it wrote last.
+  /// Ends the program, and throws RunError with the reason and the program's last output.
   [[noreturn]] void fail(const std::string& reason);
 
  private:
@@ -48,7 +48,7 @@ class ChildProcess {
   void send(std::string_view& request);
   std::size_t wait_and_transfer(std::string_view& request);
   void collect_errors();
-  /// How it ended; empty if it had to be killed.
+  /// Ends the program. Returns how it ended, or an empty string if it had to be killed.
   std::string stop(int patience_ms);
 
   std::string name_;

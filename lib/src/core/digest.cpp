@@ -24,7 +24,7 @@ std::string digest(std::string_view text) {
   return fmt::format("{:016x}", whole.hash);
 }
 
-// A word at a time, for speed. The rotation carries the high bits down.
+// Hashes 64 bits at a time, for speed. The rotation lets the high bits affect the low ones.
 std::string digest(std::span<const double> numbers) {
   std::uint64_t hash = Digest().hash;
   for (const double number : numbers) {

@@ -12,7 +12,7 @@ namespace dasim {
 std::string read_file(const std::filesystem::path& path,
                       std::size_t most_bytes = largest_text_bytes);
 
-/// At most so many, as they are. Empty unless it is a plain file, so that a pipe loses none.
+/// At most `count` bytes from the start. Empty unless the file is regular: reading drains a pipe.
 std::string first_bytes(const std::filesystem::path& path, std::size_t count);
 
 /// A file that appears whole, on commit, or not at all. Throws RunError.
@@ -39,7 +39,7 @@ class AtomicFile {
 
 void write_text_file(const std::filesystem::path& path, std::string_view text);
 
-/// With any parents that it lacks. Throws RunError.
+/// Also creates any missing parents. Throws RunError.
 void create_folder(const std::filesystem::path& path);
 
 /// Throws RunError with the system's latest reason.

@@ -5,7 +5,7 @@
 
 #include "dasim/options.hpp"
 
-// Input beyond these is refused at once. docs/limits.md lists them.
+// Input beyond these limits is refused at once. docs/limits.md lists them.
 namespace dasim {
 
 inline constexpr std::size_t largest_recipe_bytes = 32'000'000;
@@ -19,8 +19,8 @@ inline constexpr std::size_t most_variables_of_full_covariance = 15'000;
 /// What a run holds for each variable, whatever its method.
 inline constexpr double numbers_per_variable = 20;
 
-/// Empty if so many numbers fit into the memory that this process may use, and else the end of a
-/// sentence that says why not.
+/// Empty if this many doubles fit into the memory that the process may use. Otherwise the end of an
+/// error message that says why they do not.
 std::string lack_of_room(double numbers);
 
 /// Refuses the key if what it asks for cannot fit. Estimates should err on the low side.

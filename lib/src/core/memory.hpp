@@ -2,14 +2,14 @@
 
 #include <cstddef>
 
-// Advice to the allocator and the kernel. Each does nothing where it is not understood.
+// Advice to the allocator and the kernel. Each function does nothing on systems that lack support.
 namespace dasim {
 
-/// Each cycle frees and takes the same large blocks, which would else be paged in anew every time.
+/// Keeps freed blocks for reuse. Otherwise each cycle would page in the same large blocks anew.
 void keep_freed_memory();
-/// For after a large set-up, whose scratch space is not needed again.
+/// Returns freed memory to the system, after a large set-up whose scratch space is done with.
 void release_freed_memory();
-/// For a block not yet written to. Those that are too large to be kept then page in far faster.
+/// Call before the first write to a block. Huge pages make a very large block page in far faster.
 void prefer_huge_pages(void* block, std::size_t bytes);
 
 }  // namespace dasim

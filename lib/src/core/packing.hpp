@@ -26,7 +26,7 @@ struct Packed {
   std::string bytes{};
   int format = checkpoint_format;
 
-  /// Reads the bytes, which must outlive it.
+  /// An archive that reads these bytes. This object must outlive the archive.
   [[nodiscard]] Archive reader() const {
     Archive archive(bytes);
     archive.named_ = format > 1;

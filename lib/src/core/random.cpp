@@ -10,7 +10,7 @@ namespace dasim {
 namespace {
 
 // The C library's log differs in the last bit between processors, and chaos would turn that bit
-// into another truth. This one, for normal positive numbers, uses only + - * /.
+// into another truth. This log uses only + - * /. x must be positive and not subnormal.
 double portable_log(double x) {
   // x = m 2^e with m in [sqrt(1/2), sqrt(2)), and log m = 2 atanh((m - 1) / (m + 1)).
   constexpr auto lowest = std::bit_cast<std::int64_t>(std::numbers::sqrt2 / 2);

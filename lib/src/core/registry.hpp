@@ -39,7 +39,7 @@ void add_named(std::vector<Entry>& entries, Entry entry, std::string_view kind) 
   entries.push_back(std::move(entry));
 }
 
-/// The enumerator at the place that the setting has among its option's choices.
+/// The enumerator whose number is the position of the setting among the option's choices.
 template <typename Enum>
 Enum chosen(const Settings& settings, const Option& option) {
   return static_cast<Enum>(std::ranges::find(option.choices, settings.text(option.key)) -

@@ -7,7 +7,7 @@
 
 namespace dasim {
 
-/// Numbers of rows in a table.
+/// Indices of rows in a table.
 using Rows = std::vector<std::size_t>;
 
 /// Throws InputError, with the nearest name, unless the table has the column.
@@ -16,7 +16,7 @@ void require_column(const ResultTable& table, const std::string& column, const O
 /// The rows in which each named column holds the given value, or one of a list of values.
 Rows select_rows(const ResultTable& table, const Table& where = {});
 
-/// The rows that agree in the columns, as groups in the order of their first rows.
+/// Groups the rows that agree in the `by` columns. Groups come in the order of their first rows.
 std::vector<Rows> group_rows(const ResultTable& table, const Rows& rows,
                              const std::vector<std::string>& by);
 

@@ -18,7 +18,7 @@ struct Cell {
   template <std::integral Whole>
     requires(!std::same_as<Whole, bool>)
   Cell(Whole count) : number(static_cast<double>(count)) {}
-  template <std::same_as<bool> Flag>  // A plain bool would also take any pointer.
+  template <std::same_as<bool> Flag>  // A template, since a pointer would convert to a plain bool.
   Cell(Flag flag) : text(flag ? "true" : "false") {}
   Cell(std::string word) : text(std::move(word)) {}
   Cell(std::string_view word) : text(word) {}

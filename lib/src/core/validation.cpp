@@ -155,7 +155,7 @@ const Option* given_alternative(const Table& table, const Options& options, cons
   return other == options.end() ? nullptr : &*other;
 }
 
-// Why the option has no place beside the table's other keys; empty if it has.
+// Why the option cannot be used with the table's other keys. Empty if it can.
 std::string obstacle(const Table& table, const Options& options, const Option& option) {
   if (!option.needs.empty() && table.find(option.needs) == nullptr) {
     return fmt::format("applies only together with '{}'; add that or remove this", option.needs);

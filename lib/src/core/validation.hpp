@@ -16,7 +16,7 @@ bool is_sweep(const Value& value, const Option& option);
 /// Checks a table against its options and adds the defaults that apply. Sweeps stay lists.
 Table validate(Table table, const Options& options);
 
-/// Sets a key, and drops any key that it is an alternative to.
+/// Sets a key, and removes any alternative to it (another key of the same group).
 void override_key(Table& table, const Options& options, std::string_view key, Value value);
 
 /// What an option accepts, in words: "a number above 0".

@@ -7,7 +7,7 @@
 
 namespace dasim {
 
-/// A table that the program makes, and no user wrote.
+/// A table made by the program, so it has no origin in a file.
 Table table_of(std::vector<Table::Entry> entries);
 
 /// Numbers as a list, and a matrix as a list of its rows.

@@ -14,18 +14,18 @@ struct Arrival {
   Cycle cycle;
   double time = 0;
   Observations observations;  ///< No values if all are missing.
-  arma::uvec instruments;     ///< Which have reported.
+  arma::uvec instruments;     ///< The instruments that have reported.
   std::size_t missing = 0;
   arma::vec truth;  ///< Empty for observations from a file.
 };
 
-/// The source of a run's observations. It holds one time at once, however long the run.
+/// The source of a run's observations. It holds only one time, so a long run needs no more memory.
 class Feed {
  public:
   virtual ~Feed() = default;
   /// Valid until the next call. Throws Divergence if the truth overflows.
   virtual const Arrival& next() = 0;
-  /// That of any cycle which has observations.
+  /// The network of the given cycle, which must have observations.
   [[nodiscard]] virtual std::shared_ptr<const Network> network_of(std::size_t cycle) const = 0;
   virtual void list_parts(Record& record) = 0;
 };

@@ -4,7 +4,7 @@
 
 namespace dasim {
 
-/// Every kind of recipe. Each of the others is defined in its own folder.
+/// Every kind of recipe. Each kind is defined in its own folder.
 const RecipeKinds& recipe_kinds();
 
 const RecipeKind& cycling_kind();

@@ -44,7 +44,7 @@ bool holds_results(const std::filesystem::path& folder, const Manifest& planned)
          });
 }
 
-// Plan, runs, tables, claims, files.
+// Tunes, runs the cases, judges the claims and writes the files.
 std::vector<ResultTable> compute_and_write(Plan& plan, const RunControl& control,
                                            const std::filesystem::path& folder) {
   ResultTable trials = tune(plan, control);

@@ -11,7 +11,7 @@ namespace dasim {
 /// States in memory, with their moments.
 class StateSample {
  public:
-  /// The key names the states in the disk cache, where modes that took long are kept too.
+  /// The key names the states in the disk cache, which also keeps the modes of a large sample.
   StateSample(arma::mat states, arma::vec scales, std::string key, std::size_t threads);
 
   [[nodiscard]] const arma::mat& states() const { return states_; }

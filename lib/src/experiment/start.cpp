@@ -54,7 +54,7 @@ arma::mat run_climatology(const Scenario& scenario, std::size_t threads) {
   return states;
 }
 
-// The last bits of two steps tell whether this build's model is the one that filled the cache.
+// Part of the cache key: a digest of two model steps, so that a changed model misses the cache.
 std::string behaviour_of(const Model& model) {
   arma::vec state =
       0.01 * variable_scales(model) % RandomSource{}.stream(Purpose::climate).normal(model.size());

@@ -12,7 +12,7 @@ namespace dasim {
 struct Start {
   Prior prior;
   arma::vec truth{};
-  std::shared_ptr<const StateSample> sample{};  ///< Behind the prior's population, if it has one.
+  std::shared_ptr<const StateSample> sample{};  ///< The states of the prior's population, if any.
 };
 
 /// Throws Divergence if a spin-up overflows.

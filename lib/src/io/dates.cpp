@@ -31,7 +31,7 @@ class DateScanner {
     return value;
   }
 
-  // In seconds, with the zone taken off.
+  // Seconds since midnight, with the zone's offset subtracted.
   double time_of_day() {
     double seconds = 3600 * number(2, 24);
     if (take(":")) seconds += 60 * number(2, 59);

@@ -10,11 +10,11 @@ namespace dasim {
 
 /// A moment in the Gregorian calendar.
 struct Date {
-  /// From YYYY-MM, YYYY-MM-DD, or that with a time of day and perhaps a zone (ISO 8601).
+  /// Reads YYYY-MM or YYYY-MM-DD, optionally with a time of day and a zone (ISO 8601).
   static std::optional<Date> parse(std::string_view text);
 
   double seconds = 0;  ///< Since 1970, in universal time.
-  double months = 0;   ///< Likewise, with the last day of a month counted as its first.
+  double months = 0;   ///< Since the year 0. A month's last day counts as its first.
   std::string text{};
 };
 
@@ -25,7 +25,7 @@ struct Calendar {
   [[nodiscard]] double between(const Date& from, const Date& to) const;
 
   std::string unit = "days";
-  std::optional<Date> origin{};  ///< Without it, the earliest date of a file.
+  std::optional<Date> origin{};  ///< If absent, the file's earliest date is used.
 };
 
 }  // namespace dasim

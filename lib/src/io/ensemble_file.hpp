@@ -12,14 +12,14 @@ namespace dasim {
 /// Where an ensemble is: in one CSV or netCDF file, or in one netCDF file per member.
 struct EnsembleSource {
   std::vector<std::filesystem::path> files{};
-  std::vector<std::string> variables{};  ///< Empty for all that could be meant.
-  std::string member_dimension{};        ///< Empty for one with a usual name.
+  std::vector<std::string> variables{};  ///< If empty, all that look like a state.
+  std::string member_dimension{};        ///< If empty, the usual names are tried.
 };
 
 /// An ensemble that was read, and can be written in the same layout.
 class EnsembleFile : public Ensemble {
  public:
-  /// Tells the format by the content. Throws InputError.
+  /// Recognizes the format from the file's content. Throws InputError.
   static std::unique_ptr<EnsembleFile> open(const EnsembleSource& source);
   virtual ~EnsembleFile() = default;
 

@@ -22,7 +22,7 @@ std::filesystem::path cache_folder() {
   return home != nullptr ? std::filesystem::path(home) / ".cache" / "dasim" : "";
 }
 
-// An entry is this line, the whole key, and the numbers as they lie in memory.
+// A cache file holds this heading, then the whole key, then the numbers as they lie in memory.
 std::string entry_heading(const arma::mat& matrix) {
   return fmt::format("{} {} {}\n", matrix.n_rows, matrix.n_cols,
                      digest({matrix.memptr(), matrix.n_elem}));

@@ -43,7 +43,7 @@ class Converter {
     return {std::move(items), origin(node)};
   }
 
-  // Adds the section, and those that are nested in it as arrays of tables.
+  // Adds the section, followed by the sections nested in it as arrays of tables.
   void add_section(const std::string& name, const toml::table& source,
                    std::vector<Table>& sections) const {
     Table table{name, origin(source), {}};
@@ -76,7 +76,7 @@ class Converter {
     }
   }
 
-  // toml++ keeps keys in alphabetical order.
+  // Restores the order of the file, since toml++ keeps keys in alphabetical order.
   static void sort_by_line(Table& table) {
     std::ranges::stable_sort(table.entries, {},
                              [](const Table::Entry& entry) { return entry.value.origin.line; });
@@ -101,7 +101,7 @@ std::size_t end_of_free_text(std::string_view text, std::size_t start) {
   return at - 1;
 }
 
-// toml++ limits the nesting of values, but recurses without limit on the parts of a key.
+// toml++ recurses without limit on the parts of a dotted key, which could overflow the stack.
 void require_shallow_keys(std::string_view text, const std::string& source) {
   std::size_t dots = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
@@ -130,7 +130,7 @@ Table::Entry parse_argument(const std::string& key, std::string_view text, const
       throw InputError(origin, std::string(error.description()));
     }
   }
-  // TOML has no ".5" or "5.", but a command line does.
+  // Accept ".5" and "5.", which TOML forbids but people type on a command line.
   double number = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (error == std::errc() && end == text.data() + text.size()) return {key, {number, origin}};

@@ -24,7 +24,7 @@ Table::Entry parse_assignment(std::string_view assignment);
 
 /// One "key = value" line for each entry.
 std::string to_toml_lines(const Table& table);
-/// The same under the heading [[name]], after an empty line.
+/// The same lines under the heading [[name]], after an empty line.
 std::string to_toml_element(const Table& table);
 
 }  // namespace dasim

@@ -33,8 +33,8 @@ std::optional<double> factor_as_spelt(const std::string& from, const std::string
   if (!first || !second) return std::nullopt;
   const std::unique_ptr<cv_converter, void (*)(cv_converter*)> converter(
       ut_get_converter(first.get(), second.get()), cv_free);
-  // UDUNITS-2 also converts to a unit's reciprocal, its logarithm and a shifted origin. None of
-  // these is a factor, and none leaves 0 where it is.
+  // UDUNITS-2 also converts to reciprocal, logarithmic and shifted units, for which no factor
+  // exists. These conversions do not map 0 to 0, which is how they are recognized.
   if (!converter || cv_convert_double(converter.get(), 0) != 0) return std::nullopt;
   return cv_convert_double(converter.get(), 1);
 }

@@ -4,7 +4,7 @@
 
 namespace dasim {
 
-/// Multiplicative inflation, as factors on deviations from the mean. At least one of them is 1.
+/// Multiplicative inflation of the deviations from the mean. One of the two factors is always 1.
 struct Inflation {
   explicit Inflation(const Settings& settings) {
     (settings.text("inflation_stage") == "prior" ? prior : posterior) = settings.real("inflation");

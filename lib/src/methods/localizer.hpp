@@ -19,10 +19,10 @@ class Localizer {
   void require_uncorrelated_errors(const Settings& settings, const Problem& problem) const;
 
   [[nodiscard]] bool active() const { return taper_.has_value(); }
-  /// True if this is another network than before, so that the weights have changed.
+  /// Switches to the network. True if it is a different one, whose weights must be computed anew.
   bool turn_to(const std::shared_ptr<const Network>& network);
 
-  // These need an active localizer.
+  // The functions below need an active localizer.
   [[nodiscard]] const Taper& taper() const { return taper_.value(); }  // NOLINT(*-optional-access)
   [[nodiscard]] TaperSpace state_space(const arma::uvec& variables) const {
     return {*geometry_, taper(), geometry_->coordinates.cols(variables)};

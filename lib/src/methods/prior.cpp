@@ -27,8 +27,8 @@ arma::mat Prior::covariance_matrix() const {
 arma::mat Prior::leading_modes(std::size_t rank, Random& random) const {
   if (population) return population->leading_modes(rank);
   if (!covariance.is_diagonal()) return leading_root(covariance.dense(), rank);
-  // Among equal variances every direction is a leading one, and the axes would leave whole
-  // stretches of the state without spread.
+  // With equal variances every direction is a leading one. Random directions are taken, since the
+  // first few axes would leave the other variables without spread.
   const arma::vec& variances = covariance.variances();
   if (rank < variances.n_elem && variances.min() == variances.max()) {
     return std::sqrt(variances(0)) * random_orthonormal(variances.n_elem, rank, random);

@@ -32,7 +32,7 @@ std::string sample_size_key(const MethodEntry& entry, const Settings& settings) 
 }
 
 void add_method(MethodEntry entry) {
-  // A program written for version 1.0 declares no traits, and counts on its keys to stand for them.
+  // A program written for version 1.0 declares no traits, so they are inferred from its keys.
   if (entry.traits == MethodTraits{}) {
     entry.traits.ensemble = find_option(entry.options, "members") != nullptr;
     entry.traits.sample_key = "initial_members";

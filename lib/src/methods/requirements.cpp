@@ -24,7 +24,7 @@ void require_places(const Settings& settings, const Problem& problem) {
   }
 }
 
-// A method that is given an inner model linearizes that one instead.
+// A method with `inner_model` linearizes the inner model, so the derivatives must be there.
 void require_model_derivatives(const MethodTraits& traits, const Settings& settings,
                                const Problem& problem) {
   const Table changes = settings.mapping("inner_model");

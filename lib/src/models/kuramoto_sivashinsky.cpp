@@ -6,8 +6,8 @@
 namespace dasim {
 namespace {
 
-// u_t = -u u_x - u_xx - u_xxxx, as Kassam and Trefethen (2005) integrate it: with all modes, of
-// which the shortest has no derivative.
+// u_t = -u u_x - u_xx - u_xxxx, as Kassam and Trefethen (2005) integrate it: all modes are kept,
+// and on an even grid the highest one gets the wavenumber 0.
 SpectralEquation kuramoto_sivashinsky_equation(const Settings& settings) {
   const std::size_t size = settings.count("size");
   const std::size_t highest_mode = size / 2;

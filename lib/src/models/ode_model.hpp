@@ -67,7 +67,7 @@ class OdeModel : public Model {
   }
 
  private:
-  /// Sets to 0 those variables that a boundary condition holds there.
+  /// Zeroes the variables that a boundary condition holds at 0.
   virtual void constrain(arma::mat& /*columns*/) const {}
 
   F tendency_;

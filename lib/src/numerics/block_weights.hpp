@@ -39,8 +39,8 @@ class BlockWeights {
   }
   [[nodiscard]] const WeightPattern& weights(Link link) const { return patterns_[link.pattern]; }
 
-  /// The same weights with rows and link indices exchanged. With `later_only`, a new row keeps only
-  /// the blocks that hold later rows.
+  /// The same weights with rows and link indices exchanged. With `later_only`, new row k keeps only
+  /// the blocks that hold an index above k.
   [[nodiscard]] BlockWeights transposed(std::size_t new_rows, bool later_only = false) const;
 
  private:

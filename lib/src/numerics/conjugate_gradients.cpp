@@ -7,7 +7,7 @@
 namespace dasim {
 namespace {
 
-// A column that is solved exactly has 0 for both.
+// Divides elementwise. A column that is solved exactly would give 0 / 0, and gets 0 instead.
 arma::rowvec quotients(const arma::rowvec& above, arma::rowvec below) {
   return above / below.replace(0, 1);
 }

@@ -20,7 +20,7 @@ class ConjugateGradients {
   [[nodiscard]] const arma::mat& solution() const { return solution_; }
   /// B - A X.
   [[nodiscard]] const arma::mat& residual() const { return residual_; }
-  /// The largest norm of a residual, relative to that of its right side.
+  /// The largest ratio, over the columns, of the residual's norm to the right side's norm.
   [[nodiscard]] double relative_residual() const;
 
  private:

@@ -7,7 +7,7 @@
 
 namespace dasim {
 
-/// The covariance that the keys `variance`, `std` or `covariance` give, each after the prefix.
+/// The covariance from whichever of the keys `variance`, `std` and `covariance` (prefixed) is set.
 Covariance read_covariance(const Settings& settings, std::size_t size,
                            const std::string& prefix = "");
 
@@ -15,7 +15,7 @@ Covariance read_covariance(const Settings& settings, std::size_t size,
 Covariance read_covariance_matrix(const Settings& settings, const std::string& key,
                                   std::size_t size);
 
-/// As the first, for observation errors, which must be positive definite.
+/// Like read_covariance, but for observation errors, so the result must be positive definite.
 Covariance read_error_covariance(const Settings& settings, std::size_t size);
 
 }  // namespace dasim

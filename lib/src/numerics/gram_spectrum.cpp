@@ -6,8 +6,8 @@
 namespace dasim {
 
 GramSpectrum::GramSpectrum(const arma::mat& s) {
-  // Forming S'S is the faster way for a tall S, but leaves an error of |S|^2 roundings in every
-  // eigenvalue. Past this size that would show beside the 1 in I + S'S.
+  // Forming S'S is faster for a tall S, but leaves an error of about |S|^2 epsilon in every
+  // eigenvalue. Above this |S|^2, the error would matter beside the 1 in I + S'S.
   constexpr double largest_safe_square = 1e4;
   if (s.n_rows >= s.n_cols && arma::dot(s, s) <= largest_safe_square) {
     Eigensystem system(s.t() * s);

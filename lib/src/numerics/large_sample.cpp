@@ -30,7 +30,7 @@ arma::mat mean_over_members(const arma::mat& members, const arma::vec& mean, std
   return sums[0] / (static_cast<double>(members.n_cols) - 1);
 }
 
-// Halko et al. (2011). The spare columns set the rate of convergence.
+// Subspace iteration (Halko et al. 2011). Columns beyond the rank speed up the convergence.
 arma::mat iterated_modes(const arma::mat& members, const arma::vec& mean, const arma::vec& scales,
                          std::size_t rank, std::size_t threads) {
   constexpr int iterations = 16;

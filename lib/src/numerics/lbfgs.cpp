@@ -36,7 +36,7 @@ class LbfgsRun {
     arma::vec point;
     arma::vec gradient{};
     double value = 0;
-    double reported = 0;  // What the line search is told.
+    double reported = 0;  // The value that the line search is given.
   };
 
   void descend() {
@@ -57,7 +57,7 @@ class LbfgsRun {
     if (status == LBFGSERR_OUTOFMEMORY) throw std::bad_alloc();
   }
 
-  // No exception may pass through the library, which is C.
+  // No exception may pass through libLBFGS, which is C. So it is stored and rethrown later.
   static double evaluate(void* self, const double* x, double* gradient, int size, double /*step*/) {
     auto& run = *static_cast<LbfgsRun*>(self);
     try {

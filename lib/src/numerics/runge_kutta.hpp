@@ -20,7 +20,7 @@ template <typename F>
 concept WithTangent =
     requires(F f, const double* x, const double* d, double* result) { f.tangent(x, d, result); };
 
-/// One that also gives the transpose of J times d.
+/// A tendency that also gives the transpose of J times d.
 template <typename F>
 concept WithAdjoint =
     requires(F f, const double* x, const double* d, double* result) { f.adjoint(x, d, result); };
@@ -50,7 +50,7 @@ class RungeKutta {
         });
   }
 
-  /// And the adjoint is the scheme with its stages reversed, since its weights are symmetric.
+  /// The adjoint is the same scheme with the stages reversed, since the weights are symmetric.
   void step_adjoint(const double* record, double* sensitivity) {
     march(
         sensitivity, [&](std::size_t /*stage*/) { return work_.colptr(2); },

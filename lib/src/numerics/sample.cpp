@@ -65,7 +65,8 @@ arma::vec row_skewness(const arma::mat& members, const arma::vec& mean) {
   return std::sqrt(members.n_cols) * cubes / (squares % arma::sqrt(squares));
 }
 
-// With these signs Q is uniform (Mezzadri 2007), and the same whichever LAPACK computes it.
+// Q from a QR decomposition of a normal matrix. With the signs that make R's diagonal positive, Q
+// is uniform (Mezzadri 2007), and the same whichever LAPACK computes it.
 arma::mat random_orthonormal(std::size_t rows, std::size_t columns, Random& random) {
   arma::mat q;
   arma::mat r;
@@ -87,7 +88,7 @@ arma::mat random_mean_preserving_rotation(std::size_t members, Random& random) {
   return reflect_first_axis_to_ones(reflect_first_axis_to_ones(inner).t());
 }
 
-// The deviations are R' Q', and a uniform rotation turns the frame Q into a uniform one.
+// By QR, the deviations are R' Q'. A rotation makes Q a uniform frame, so draw that frame directly.
 void rotate_at_random(arma::mat& deviations, Random& random) {
   arma::mat q;
   arma::mat r;

@@ -16,11 +16,11 @@ struct Sample {
   /// N - 1, the divisor of every sample variance.
   [[nodiscard]] double degrees_of_freedom() const { return static_cast<double>(size()) - 1; }
   [[nodiscard]] arma::vec variance() const;
-  /// Those columns of the covariance.
+  /// The columns of the sample covariance that belong to these variables.
   [[nodiscard]] arma::mat covariance_with(const arma::uvec& variables) const {
     return deviations * deviations.rows(variables).t() / degrees_of_freedom();
   }
-  /// Gives up the storage of the deviations.
+  /// The members. They take over the storage of the deviations, which spares a copy.
   [[nodiscard]] arma::mat to_members() &&;
   void inflate(double factor);
   void persist(auto& archive) { archive(mean, deviations); }
@@ -45,7 +45,7 @@ arma::mat random_centred_frame(std::size_t members, std::size_t columns, Random&
 /// A uniformly distributed orthogonal matrix that maps the vector of ones to itself.
 arma::mat random_mean_preserving_rotation(std::size_t members, Random& random);
 
-/// Multiplies the deviations by such a matrix, which few variables need not form.
+/// Applies a random mean-preserving rotation. With few variables, the N x N matrix is not formed.
 void rotate_at_random(arma::mat& deviations, Random& random);
 
 }  // namespace dasim

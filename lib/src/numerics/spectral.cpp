@@ -32,7 +32,7 @@ namespace {
 
 using Complex = std::complex<double>;
 
-// Only running a plan is safe on several threads.
+// FFTW can run plans on several threads, but making or destroying one needs this lock.
 std::mutex& planner_mutex() {
   static std::mutex mutex;
   return mutex;
@@ -99,7 +99,7 @@ struct SpectralStepper::Workspace {
   arma::vec spare;
 };
 
-// Estimated, never measured: a plan chosen by timing would round differently from run to run.
+// Plans use FFTW_ESTIMATE, since a plan chosen by timing would round differently from run to run.
 struct SpectralStepper::Plans {
   explicit Plans(std::size_t size) {
     const Workspace sample(size, 1);
@@ -139,7 +139,7 @@ SpectralStepper::SpectralStepper(SpectralEquation equation, double dt)
 
 SpectralStepper::~SpectralStepper() = default;
 
-// terms(k, result, work) turns the grid values of the k-th stage in all into the explicit terms.
+// terms(k, result, work) turns grid values into explicit terms. k counts the stages of all steps.
 template <typename Terms>
 void SpectralStepper::march(arma::mat& columns, std::size_t steps, const Terms& terms) const {
   Workspace work(equation_.size, derivative_.n_elem);

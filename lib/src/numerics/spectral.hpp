@@ -26,7 +26,7 @@ class SpectralStepper {
   ~SpectralStepper();
 
   void advance(arma::mat& states, std::size_t steps) const;
-  /// As in Model. A step's record is the flux's derivative 2 q u + p at each stage.
+  /// See Model for these three. A step's record is the flux's derivative 2 q u + p at each stage.
   void advance_recording(arma::vec& state, arma::mat& record) const;
   void advance_tangent(const arma::mat& record, arma::mat& directions) const;
   void advance_adjoint(const arma::mat& record, arma::vec& sensitivity) const;
@@ -51,7 +51,7 @@ class SpectralStepper {
   SpectralEquation equation_;
   std::unique_ptr<Plans> plans_;
   // Split spectra, as the kernels take them.
-  using Weights = std::array<arma::vec, 6>;  // exp(dt L), exp(dt L / 2), and those of the terms.
+  using Weights = std::array<arma::vec, 6>;  // exp(dt L), exp(dt L / 2), Q, f1, 2 f2 and f3.
   Weights weights_;
   Weights conjugates_;
   arma::vec derivative_;  // i k.

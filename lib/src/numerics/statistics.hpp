@@ -25,7 +25,7 @@ struct Comoments {
 
 /// The continuous ranked probability score of an ensemble, which is sorted in place.
 double ensemble_crps(std::span<double> members, double truth);
-/// That of a normal distribution (Gneiting et al. 2005, eq. 5).
+/// The same score for a normal distribution (Gneiting et al. 2005, eq. 5).
 double gaussian_crps(double mean, double variance, double truth);
 
 }  // namespace dasim

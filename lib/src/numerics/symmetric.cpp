@@ -31,8 +31,8 @@ arma::mat semidefinite_cholesky(const arma::mat& p) {
     for (arma::uword k = 0; k < j; ++k) column -= lower(j, k) * lower(below, k);
     if (column(0) > least_pivot * p(j, j)) lower(below, j) = column / std::sqrt(column(0));
   }
-  // Rounding in nearly dependent rows can spoil the factor of a valid matrix; a rotation of the
-  // symmetric root cannot.
+  // With nearly dependent rows, rounding can spoil the factor of a valid matrix. The factor then
+  // comes from a QR decomposition of the symmetric root, which stays accurate.
   const arma::vec lost = arma::abs(arma::sum(arma::square(lower), 1) - p.diag());
   if (arma::all(lost <= 1e-12 * arma::abs(p.diag()))) return lower;
   arma::mat q;
@@ -58,14 +58,14 @@ arma::mat leading_root(const arma::mat& p, std::size_t rank) {
   return arma::fliplr(root);
 }
 
-// Multiplying by the Gram matrix's eigenvectors divides by nothing, so small values do no harm.
+// The root times the eigenvectors of root' root needs no division, so tiny eigenvalues do no harm.
 arma::mat leading_columns(const arma::mat& root, std::size_t rank) {
   arma::mat columns = root * arma::fliplr(Eigensystem(root.t() * root).vectors.tail_cols(rank));
   fix_signs(columns);
   return columns;
 }
 
-// The weights have no symmetry that a mode could be orthogonal to by design.
+// A weighted sum sets each sign. The weights are uneven, so a mode's symmetry cannot make it 0.
 void fix_signs(arma::mat& columns) {
   const arma::rowvec sums =
       arma::sqrt(arma::regspace<arma::rowvec>(1, static_cast<double>(columns.n_rows))) * columns;

@@ -23,13 +23,13 @@ struct Eigensystem {
 /// zero column. Throws Divergence if P is clearly indefinite.
 arma::mat semidefinite_cholesky(const arma::mat& p);
 
-/// The symmetric root, with the same tolerance.
+/// The symmetric root of P, which may be singular. Throws Divergence if P is clearly indefinite.
 arma::mat symmetric_root(const arma::mat& p);
 
 /// The leading eigenvectors of P times the roots of their eigenvalues, in order.
 arma::mat leading_root(const arma::mat& p, std::size_t rank);
 
-/// The same from a root of P: its leading left singular vectors times their singular values.
+/// Like leading_root, but from a root of P: its left singular vectors times their singular values.
 arma::mat leading_columns(const arma::mat& root, std::size_t rank);
 
 /// Makes the sign of each column independent of the LAPACK that found it.

@@ -14,7 +14,7 @@
 namespace dasim {
 namespace {
 
-// The keys `indices` and `stride` pick among so many values, which lie at these positions.
+// Applies the keys `indices` and `stride` to `count` values, which lie at these positions.
 void pick_by_index(const Settings& settings, std::size_t count, const arma::mat& positions,
                    Instruments& instruments) {
   const std::size_t stride = settings.has("stride") ? settings.count("stride") : 1;
@@ -106,7 +106,7 @@ void add_field_sites(const Settings& settings, const Model& model, Instruments& 
   add_sites(sites, layout, model, instruments);
 }
 
-// The network picks among the operator's values as it otherwise would among the variables.
+// `indices` and `stride` then pick among the operator's values instead of the state variables.
 void use_own_operator(const Settings& settings, const Model& model, Instruments& instruments) {
   const auto* observer = dynamic_cast<const SelfObserving*>(&model);
   const SelfObserving::OwnOperator own =
@@ -174,7 +174,7 @@ void add_sites(const std::vector<Layout::Site>& sites, const Layout& layout, con
       node = (node - model.size()) % layout.fields().front().size;
     }
     if (geometry == nullptr) continue;
-    // The geometry also knows the nodes of a model that has more axes than a grid.
+    // A site on a node takes its position from the geometry, which may have more axes than a grid.
     instruments.positions.col(k) = instruments.sites.back().neighbours.empty()
                                        ? arma::vec(geometry->coordinates.col(node))
                                        : layout.position(sites[k].place);

@@ -14,7 +14,7 @@ Instruments declared_instruments(const Settings& settings, const Model& model);
 /// one grid for the whole state.
 Layout layout_of(const Model& model, bool by_field);
 
-/// Adds instruments at sites of such a layout, with their positions if all have one.
+/// Adds an instrument at each site of a layout from layout_of, with positions if all have one.
 void add_sites(const std::vector<Layout::Site>& sites, const Layout& layout, const Model& model,
                Instruments& instruments);
 

@@ -20,7 +20,7 @@ struct Instruments {
   const Model* deriving_model = nullptr;
   /// If set, the sites pick among this operator's values, not among the state's.
   std::shared_ptr<const ObservationOperator> own_operator{};
-  /// If above 0, only so many leading variables are the model's. Estimated parameters follow them.
+  /// If above 0, the number of the model's own variables. Estimated parameters follow them.
   std::size_t observed_variables = 0;
 
   [[nodiscard]] std::size_t size() const { return rows() / (response == Response::speed ? 2 : 1); }

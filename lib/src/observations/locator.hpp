@@ -14,10 +14,10 @@ class Locator {
   explicit Locator(const Layout& layout, Table types = {})
       : layout_(&layout), types_(std::move(types)) {}
 
-  /// Whether it has no value, or its type is left out.
+  /// Whether the observation has no value, or is of a type that is left out.
   [[nodiscard]] bool skips(const ObservationRecord& record) const;
-  /// Without `interpolate`, one that has no index gets only its place, and so may be of anything
-  /// and lie anywhere. Throws InputError, which does not yet name the file and line.
+  /// Without `interpolate`, a record that has no index gets a place but no stencil, so its variable
+  /// and place need not be on any grid. Throws InputError, without the file and line.
   [[nodiscard]] Layout::Site locate(const ObservationRecord& record, bool interpolate = true) const;
 
  private:

@@ -40,8 +40,8 @@ Layout::Site site_on_grid(const Locator& locator, const ObservationRecord& recor
   }
 }
 
-// Rows with the same variable, place and variance are one instrument. Its number becomes their
-// index.
+// Rows with the same variable, place and variance are one instrument. Each row's index is replaced
+// by the number of its instrument.
 Instruments instruments_of_long_file(ObservationFile& file, const Settings& settings,
                                      const Model& model) {
   refuse_network_keys(settings);

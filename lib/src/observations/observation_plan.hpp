@@ -27,12 +27,12 @@ struct ObservationPlan {
   [[nodiscard]] bool is_twin() const { return record.empty(); }
 
   Instruments instruments;
-  std::size_t every = 0;  ///< Of a twin experiment.
+  std::size_t every = 0;  ///< Model steps between observations, in a twin experiment.
   std::vector<RecordedTime> record;
   std::string time_units;  ///< As in ObservationFile.
 };
 
-/// The whole number of steps that a duration spans, allowing for rounded decimals. Empty if none.
+/// The number of steps in a duration, allowing for rounded decimals. Empty if that is not whole.
 std::optional<std::size_t> whole_steps(double duration, double dt);
 
 }  // namespace dasim

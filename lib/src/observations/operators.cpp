@@ -201,7 +201,7 @@ class DerivationOperator final : public ObservationOperator {
   const Model* model_;
 };
 
-// Lawless's wind speed, sqrt(u^2 + v^2). In a calm it has no slope, and is given none.
+// Lawless's wind speed, sqrt(u^2 + v^2). At speed 0 it has no derivative, and 0 is used instead.
 class SpeedOperator final : public ObservationOperator {
  public:
   explicit SpeedOperator(std::shared_ptr<const ObservationOperator> components)

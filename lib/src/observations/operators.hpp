@@ -22,15 +22,15 @@ Response read_response(const Settings& settings);
 /// Interpolates to the sites, then applies the response.
 std::shared_ptr<const ObservationOperator> site_operator(const std::vector<Stencil>& sites,
                                                          Response response);
-/// The first so many variables.
+/// Picks the first `count` variables.
 std::shared_ptr<const ObservationOperator> leading_operator(std::size_t count);
-/// The state, followed by the model's derived fields. The model must outlive it.
+/// The state, followed by the model's derived fields. The model must outlive the operator.
 std::shared_ptr<const ObservationOperator> derivation_operator(const Model& model);
-/// The outer operator of the inner one's values.
+/// The composition outer(inner(x)).
 std::shared_ptr<const ObservationOperator> chained_operator(
     std::shared_ptr<const ObservationOperator> outer,
     std::shared_ptr<const ObservationOperator> inner);
-/// The length of each two consecutive rows of the components.
+/// sqrt(u^2 + v^2) for each pair of consecutive rows u and v of the components.
 std::shared_ptr<const ObservationOperator> speed_operator(
     std::shared_ptr<const ObservationOperator> components);
 /// Multiplies by the matrix, then applies the response.

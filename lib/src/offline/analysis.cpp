@@ -81,7 +81,7 @@ void require_predictions(const AnalysisRequest& request, const Ensemble& ensembl
   }
 }
 
-// Each squared innovation over the variance that the ensemble and the error give it.
+// Each squared innovation, divided by the sum of the predicted variance and the error variance.
 arma::vec surprises(const Observations& observations, const arma::mat& members) {
   const arma::mat predicted = observations.network->observe->apply(members);
   return arma::square(observations.values - arma::mean(predicted, 1)) /

@@ -6,8 +6,8 @@
 
 namespace dasim {
 
-/// The observations of one analysis, tied to the state. There is one instrument for each, usable or
-/// not, so that they keep the numbers of their rows.
+/// The observations of one analysis, tied to the state. Every row gets an instrument, even if it is
+/// not usable, so that instruments and rows have the same numbers.
 struct ObservationRows {
   /// With predictions, row k observes variable k after the state's own. Throws InputError.
   ObservationRows(const AnalysisRequest& request, const Layout& layout, const Settings& settings);

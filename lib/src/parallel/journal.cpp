@@ -81,7 +81,7 @@ void Journal::require_resumable(const std::string& inputs) const {
                   line_at(stored, before - stored.begin()), line_at(inputs, now - inputs.begin())));
 }
 
-// Without its inputs the rest counts for nothing, should this be cut short.
+// The entry "inputs" goes first, so that a half-deleted journal does not count as open.
 void Journal::discard() const {
   drop("inputs");
   std::error_code ignored;

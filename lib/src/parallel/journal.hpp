@@ -19,16 +19,16 @@ class Journal {
 
   /// Whether a run has begun here and not finished.
   [[nodiscard]] bool is_open() const;
-  /// Goes on with the earlier work if `resume` is set, and else drops it. The two texts describe
-  /// what decides the results, and the program that computes them. Throws InputError rather than
-  /// resume the work of other inputs, or drop much work of these.
+  /// Continues the earlier work if `resume` is set, and else drops it. `inputs` describes all that
+  /// decides the results, and `build` the program. Throws InputError rather than resume work on
+  /// other inputs, or drop much work on the same inputs.
   void open(const std::string& inputs, const std::string& build, bool resume) const;
   void discard() const;
-  /// Discards it if it holds nothing to resume from.
+  /// Discards the journal if it holds nothing to resume from.
   void tidy() const;
 
   void store(const std::string& name, std::string_view bytes) const;
-  /// Nothing if the entry is absent, or if it is damaged, which is reported.
+  /// Empty if the entry is absent or damaged. Damage also gives a warning.
   [[nodiscard]] std::optional<Packed> load(const std::string& name) const;
   void drop(const std::string& name) const;
 

@@ -37,7 +37,7 @@ MemberSplitter::MemberSplitter(const Model& model, Ranks* ranks, std::vector<std
 
 void MemberSplitter::operator()(arma::mat& states, double time, std::size_t steps) {
   const double member_seconds = step_seconds_ * static_cast<double>(steps);
-  // A product of matrices rounds differently for another number of columns.
+  // A linear model is never split: its matrix product rounds differently with fewer columns.
   if (states.n_cols < 2 || model_->is_linear() || (helpers_.empty() && idle_threads() == 0)) {
     model_->advance(states, time, steps);
   } else if (!helpers_.empty() &&

@@ -24,14 +24,14 @@ class MemberSplitter {
   const Model* model_;
   Ranks* ranks_;
   std::vector<std::size_t> helpers_;
-  double step_seconds_ = 1;  // Of one member, as last measured.
+  double step_seconds_ = 1;  // The time for one step of one member, as last measured.
 };
 
 /// Advances the members that the leader sends, until it dismisses this rank.
 void serve_members(const Model& model, Ranks& ranks, std::size_t leader);
 void dismiss_helper(Ranks& ranks, std::size_t helper);
 
-/// For a job that the other tasks wait for: threads of its own, on batches of a fixed size.
+/// A stepper with its own threads, for a job that other tasks wait for. Batches have a fixed size.
 Dynamics::Stepper stepper_on_threads(const Model& model, std::size_t threads);
 
 }  // namespace dasim

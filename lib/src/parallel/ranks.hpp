@@ -24,7 +24,7 @@ class Ranks {
   [[nodiscard]] virtual std::size_t count() const = 0;
   /// Messages to one rank on one topic arrive in order.
   virtual void send(std::size_t to, Topic topic, std::string_view bytes) = 0;
-  /// A message that has arrived, from that rank or else from any.
+  /// A message that has arrived from the given rank, or from any if none is given. Does not wait.
   virtual std::optional<Message> poll(Topic topic, std::optional<std::size_t> from) = 0;
 
   /// Waits without keeping a processor busy.

@@ -17,7 +17,7 @@ struct RunControl {
   bool retune = false;  ///< Ignore the recipe's tuned values.
   bool resume = false;
   double checkpoint_seconds = 60;
-  /// Once it is set, every run stores its state and stops.
+  /// Once this flag is set, every run stores its state and stops.
   const std::atomic<bool>* interrupted = nullptr;
   Ranks* ranks = nullptr;
   std::function<void(const std::string&)> warn{};  ///< Called from any thread.

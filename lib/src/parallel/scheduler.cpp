@@ -24,7 +24,7 @@ class BatchRun {
     }
   }
 
-  // Ranks beyond the tasks are dealt out among them, to advance their members.
+  // With more ranks than tasks, each spare rank helps one task to advance its members.
   void work(const std::function<std::string(Task&)>& run) {
     if (pending_.empty()) return;
     if (ranks_ == nullptr || ranks_->own() < pending_.size()) {
@@ -78,7 +78,7 @@ class BatchRun {
     return helpers;
   }
 
-  // The first failure is the one to report; those that follow are of the tasks that it stopped.
+  // Only the first failure is reported, since it makes the other tasks stop with errors too.
   void take_tasks(const std::function<std::string(Task&)>& run) {
     Tickets tickets(pending_.size(), ranks_);
     std::atomic<bool> abandoned = false;

@@ -13,7 +13,7 @@ namespace dasim {
 struct Batch {
   std::string name;  ///< Unique within an experiment.
   std::size_t count = 0;
-  /// What a task adds to the progress.
+  /// How many cycles a task adds to the progress count.
   std::function<std::size_t(std::size_t)> cycles{};
   /// The model of the task's stepper, if it uses one.
   std::function<const Model&(std::size_t)> model{};
@@ -21,8 +21,8 @@ struct Batch {
   std::function<bool(std::size_t, const Packed&)> is_intact{};
 };
 
-/// Runs those tasks that the journal lacks, each on the next free thread of any rank, and stores
-/// their results there. Every rank must call it, and every rank gets all results.
+/// Runs the tasks whose results the journal lacks, each on the next free thread of any rank, and
+/// stores the results in the journal. Every rank must call this, and every rank gets all results.
 std::vector<Packed> run_batch_to_bytes(const Batch& batch, const RunControl& control,
                                        const std::function<std::string(Task&)>& run);
 

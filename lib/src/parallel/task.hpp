@@ -15,7 +15,7 @@ namespace dasim {
 /// One piece of work while it runs: its checkpoints, and the help that it gets.
 class Task {
  public:
-  /// Transfers all that is needed to go on, or returns false, before it has changed anything.
+  /// Saves or restores the task's state. If it cannot, returns false and changes nothing.
   using State = std::function<bool(Archive&)>;
 
   /// `abandoned` tells that another task has failed.
@@ -25,7 +25,7 @@ class Task {
   [[nodiscard]] std::size_t number() const { return number_; }
   [[nodiscard]] Dynamics::Stepper stepper(const Model& model) const;
 
-  /// From the latest checkpoint, if there is one.
+  /// Restores the state from the latest checkpoint, if there is one.
   void restore(const State& state) const;
   /// Call it between steps. Stores a checkpoint when one is due. If the work must stop, it stores
   /// one and throws RunError.

@@ -15,7 +15,7 @@ namespace {
 constexpr std::size_t pieces_per_thread = 4;
 
 struct ThreadRole {
-  const std::atomic<std::size_t>* idle_in_team = nullptr;  // Set while it runs a task.
+  const std::atomic<std::size_t>* idle_in_team = nullptr;  // Set while the thread runs a task.
   double borrowed_seconds = 0;
 };
 
@@ -36,7 +36,7 @@ std::size_t available_threads() { return static_cast<std::size_t>(omp_get_max_th
 // A thread that has left the loop waits at the region's end, where it takes up OpenMP tasks.
 void parallel_for(std::size_t count, std::size_t threads,
                   const std::function<void(std::size_t)>& task) {
-  // A task may be a large job of its own, for which the other tasks then wait.
+  // Allow nesting: a task may start a parallel job of its own, for which the other tasks wait.
   omp_set_max_active_levels(2);
   std::atomic<std::size_t> next = 0;
   std::atomic<std::size_t> idle = 0;

@@ -22,9 +22,9 @@ void run_pieces(std::size_t count, std::size_t grain,
                 const std::function<void(std::size_t, std::size_t)>& piece);
 }  // namespace detail
 
-/// Calls piece(first, end) on ranges that cover [0, count) and start at multiples of the grain. How
-/// many there are depends on the idle threads, so no result may depend on that. Of several
-/// exceptions, that of the first range is rethrown.
+/// Calls piece(first, end) on ranges that cover [0, count) and start at multiples of the grain. The
+/// split depends on how many threads are idle, so no result may depend on the split. If several
+/// ranges throw, the exception of the first range is rethrown.
 template <typename Piece>
 void share_work(std::size_t count, std::size_t grain, const Piece& piece) {
   if (count < 2 * grain || idle_threads() == 0) {
@@ -34,10 +34,10 @@ void share_work(std::size_t count, std::size_t grain, const Piece& piece) {
   }
 }
 
-/// A grain that outweighs the cost of sharing, for items of about so many operations.
+/// How many items make a range worth sharing, if each item takes about this many operations.
 constexpr std::size_t grain_for(std::size_t operations) { return (50'000 / (operations + 1)) + 1; }
 
-/// Processor time that the calling thread has used, and others on the work that it shared.
+/// Processor time of the calling thread, plus what other threads spent on work that it shared.
 double thread_cpu_seconds();
 
 }  // namespace dasim

@@ -10,14 +10,14 @@
 namespace dasim {
 
 /// Hands out 0, ..., count - 1, each once, to the threads of all ranks. Rank r starts with r, and
-/// the rest go to whoever asks first. A thread of rank 0 answers the others, so that rank can work.
+/// the rest go to whoever asks first. Rank 0 answers on an extra thread, so that it can work too.
 class Tickets {
  public:
   /// The ranks may be null.
   Tickets(std::size_t count, Ranks* ranks);
 
   std::optional<std::size_t> take();
-  /// Waits until every rank has heard that there are no more.
+  /// Waits until every rank has heard that no tickets are left.
   void close();
 
  private:

@@ -36,16 +36,16 @@ class RecipeKind {
 
   /// The sections that only this kind has.
   [[nodiscard]] virtual std::vector<SectionEntry> sections() const { return {}; }
-  /// Whether a key of one of the other sections has any effect.
+  /// Whether a key of a section that all kinds share has any effect in this kind.
   [[nodiscard]] virtual bool uses(std::string_view /*section*/, std::string_view /*key*/) const {
     return true;
   }
-  /// If not, [observations] and [truth] serve only a [[spin_up]].
+  /// Whether the kind uses observations. If not, [observations] and [truth] serve only [[spin_up]].
   [[nodiscard]] virtual bool observes() const { return true; }
-  /// If not empty, the model that stands in where the recipe has none to name.
+  /// The model to use in a kind whose recipes name none. Empty for the other kinds.
   [[nodiscard]] virtual std::string fixed_model() const { return {}; }
-  /// The steps of progress in one run of a scenario, which is complete but for its [run] and its
-  /// prior. Throws InputError.
+  /// How many steps of progress one run counts. The scenario is still being built, and lacks its
+  /// [run] settings and any sampled prior. Throws InputError.
   [[nodiscard]] virtual std::size_t cycles(const Recipe& recipe,
                                            const Scenario& scenario) const = 0;
   /// Throws InputError for a case that this kind cannot run.

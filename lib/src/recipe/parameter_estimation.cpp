@@ -71,7 +71,7 @@ class ParameterizedModel final : public Model {
   }
 
  private:
-  // A value beyond its key's range acts as the nearest one within.
+  // A value outside its key's range is clamped to the range.
   [[nodiscard]] std::unique_ptr<Model> model_for(const double* values) const {
     Table table = settings_.table();
     for (const Parameter& parameter : parameters_) {
@@ -95,7 +95,7 @@ class ParameterizedModel final : public Model {
   Geometry geometry_;
 };
 
-// Neither the step nor the keys of the start and the noise can be told from a forecast.
+// The real-valued keys that can be estimated: not the time step, time limit or keys of the start.
 std::vector<Parameter> estimable(const Section& model) {
   std::vector<Parameter> all;
   for (const Option& option :

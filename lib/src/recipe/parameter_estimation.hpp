@@ -4,11 +4,11 @@
 
 namespace dasim {
 
-/// Makes the parameters that [estimate] names further variables of a finished scenario: of both
-/// its models, their noise and its prior. Throws InputError.
+/// Appends the parameters named in [estimate] to the state of a finished scenario. This extends the
+/// forecast and truth models, their noise and the prior. Throws InputError.
 void append_parameters(Scenario& scenario, const Settings& estimate, const Settings& truth);
 
-/// The covariance with independent further variables.
+/// The covariance, extended by independent variables with these variances.
 Covariance with_variances(const Covariance& covariance, const arma::vec& variances);
 
 }  // namespace dasim

@@ -109,7 +109,7 @@ std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>
   return stems;
 }
 
-// Constructing a method is cheap, and makes it refuse what it cannot do.
+// Builds the method once, which is cheap, so that its constructor refuses bad settings early.
 void require_workable(const Case& one) {
   const Scenario& scenario = *one.scenario;
   scenario.require_members(one.settings, sample_size_key(*one.method, one.settings),

@@ -23,11 +23,11 @@ struct Case {
   Table coordinates;  ///< Its value for each swept column that applies to it.
   std::vector<TunedKey> tuned_keys;
   Settings tuning;          ///< The section [tuning].
-  std::string fingerprint;  ///< Of all that its tuned values depend on.
+  std::string fingerprint;  ///< A digest of all that the tuned values depend on.
 
   /// The label with the swept values, as in "local (members = 10)".
   [[nodiscard]] std::string description() const;
-  /// What its method takes each model step to add.
+  /// The noise covariance that the case's method assumes for each model step.
   [[nodiscard]] Covariance noise() const;
 };
 
@@ -53,12 +53,12 @@ struct Plan {
   explicit Plan(Recipe source);
 
   [[nodiscard]] std::size_t total_cycles() const;
-  /// In the order of their first cases.
+  /// The indices of the cases, grouped by scenario. Groups come in the order of their first cases.
   [[nodiscard]] std::vector<std::vector<std::size_t>> cases_by_scenario() const;
 
   Recipe recipe;
   OutputRequest output;
-  /// The swept keys: bare for a method's, with the section otherwise.
+  /// The swept keys. A method's key stands alone, and any other has its section in front.
   std::vector<std::string> swept_columns;
   std::vector<std::string> tuned_columns;
   std::vector<Case> cases;

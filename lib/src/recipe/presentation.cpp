@@ -180,7 +180,7 @@ FigureSpec read_figure(std::span<const Table> sections) {
   return figure;
 }
 
-// A name becomes part of file names and of a gnuplot script.
+// The name becomes part of file names and of a gnuplot script, so only plain characters are safe.
 void require_file_name(const Settings& settings, std::set<std::string>& taken) {
   const std::string& name = settings.text("name");
   const auto is_plain = [](char c) {

@@ -271,7 +271,7 @@ class Draft {
   std::filesystem::path path_;
   RecipeKinds kinds_;
   std::vector<SectionEntry> plain_sections_;
-  std::deque<Table> tables_;  // Grows while references to its tables are held.
+  std::deque<Table> tables_;  // A deque, so that references stay valid as it grows.
 };
 
 }  // namespace
@@ -312,7 +312,7 @@ Recipe load_recipe(const std::filesystem::path& path, const RecipeKinds& kinds,
   Recipe recipe = draft.finish();
   recipe.quick = overrides.quick;
   recipe.overridden = overrides.quick || !overrides.assignments.empty();
-  // A slip in [quick] should not wait for the day that someone uses it.
+  // Check [quick] even when it is not used, so that a mistake in it shows at once.
   if (!recipe.overridden) {
     draft.apply_quick();
     draft.finish();

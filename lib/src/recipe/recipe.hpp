@@ -25,7 +25,7 @@ struct Section {
   Options options;
   std::vector<TunedKey> tuned{};
 
-  /// Once no key holds a sweep.
+  /// Call this only when no key holds a sweep any more.
   [[nodiscard]] Settings settings() const { return {table, options}; }
 };
 
@@ -67,8 +67,8 @@ bool is_presentation(const Table& section);
 /// A recipe that states every setting and gives the same tables from any folder.
 std::string resolved_text(const Recipe& recipe);
 
-/// The entries that differ from their defaults, in a fixed order and with files by their names
-/// alone. So the text outlasts new keys, and a move of the folder.
+/// The entries that differ from their defaults, sorted, and with file names stripped of folders.
+/// The text thus stays the same when a release adds keys or the folder moves.
 std::string deliberate_settings(const Table& table, const Options& options,
                                 std::string_view ending = ";");
 

@@ -41,14 +41,14 @@ struct Scenario {
   /// From a recipe whose shared sections hold no sweep. Throws InputError.
   Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples);
 
-  /// Whether nothing ever gives the methods any spread.
+  /// Whether the prior has no variance and the model no noise, so that no method gets any spread.
   [[nodiscard]] bool is_collapsed() const;
 
-  /// Refuses the key if it asks for more members than the prior has after so many stages of
+  /// Refuses the key if it asks for more members than the prior has after `stages` stages of
   /// spin-up.
   void require_members(const Settings& settings, const std::string& key, std::size_t stages) const;
 
-  /// What a method is told of it, for one run.
+  /// The problem as a method sees it, for one run.
   [[nodiscard]] Problem problem(Dynamics& dynamics, const RandomSource& random = {}) const;
 
   Section model_section;
@@ -61,7 +61,7 @@ struct Scenario {
 
   Settings climatology;
   std::vector<SpinUpStage> spin_up;
-  std::map<std::string, Settings> kind_sections;  ///< Those that only the recipe's kind has.
+  std::map<std::string, Settings> kind_sections;  ///< Sections special to the recipe's kind.
   /// All the settings on which the climatology and the spun-up ensembles depend.
   std::string climatology_key;
   std::string spin_up_key;

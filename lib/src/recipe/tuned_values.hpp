@@ -13,12 +13,12 @@ inline constexpr std::string_view tune_suffix = ".tune";
 
 /// Replaces each KEY.tune = [low, high] of a method by KEY = low, and returns the ranges.
 std::vector<TunedKey> extract_tuned_keys(Table& method, const Options& options);
-/// The reverse.
+/// The reverse of extract_tuned_keys: the method's table with its KEY.tune ranges.
 Table with_tuning_ranges(const Section& method);
 
 /// Throws InputError if the case's tuned keys cannot be tuned.
 void require_tunable(const Case& one);
-/// The length of each run of a trial.
+/// How many cycles each run of a tuning trial lasts.
 std::size_t cycles_per_trial(const Case& one);
 
 /// The keys of a [[tuned]] section.
@@ -31,7 +31,7 @@ std::string tuned_text(const std::vector<Table>& tuned);
 std::string problem_fingerprint(const Recipe& recipe);
 std::string tuning_fingerprint(const std::string& problem, const Section& method);
 
-/// The case's [[tuned]] section, if it was found with the same settings; under --quick, with any.
+/// The case's [[tuned]] section, or null. Without --quick, it must stem from the same settings.
 const Table* find_stored_values(const Recipe& recipe, const Case& one);
 Table stored_values_of(const Case& tuned);
 /// The case with these values of its tuned keys.

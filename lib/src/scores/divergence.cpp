@@ -17,7 +17,7 @@ constexpr double error_over_variability = 0.5;
 
 constexpr double runaway_factor = 1e6;
 
-// The variance of anything larger overflows.
+// Values above this count as overflow, since their squares come close to the largest double.
 constexpr double largest_value = 1e150;
 
 }  // namespace
@@ -63,7 +63,7 @@ void TrackMonitor::add(std::size_t cycle, const CycleScores& scores, const arma:
   truth_squares_ += (1 - share) * arma::accu(arma::square(anomaly));
 
   ++window_length_;
-  // Within a window of observations, the forecast is the latest estimate.
+  // A window method has no analysis until its window ends, so its forecast is judged meanwhile.
   const bool analyzed = !std::isnan(scores[Score::rmse_analysis]);
   const double latest = scores[analyzed ? Score::rmse_analysis : Score::rmse_forecast];
   const double spread = scores[analyzed ? Score::spread_analysis : Score::spread_forecast];

@@ -44,9 +44,9 @@ class TrackMonitor {
   std::size_t cycles_;
   std::size_t window_;
   bool detects_loss_;
-  double scale_ = 0;  // Of the truth, and of the first forecast's error and spread.
+  double scale_ = 0;  // The largest size of the truth, or the first forecast's error plus spread.
   arma::vec truth_mean_;
-  double truth_squares_ = 0;  // About the running mean, over all variables.
+  double truth_squares_ = 0;  // Summed about the running mean, over the field's variables.
   std::size_t window_length_ = 0;
   double error_sum_ = 0;
   double spread_sum_ = 0;

@@ -9,7 +9,7 @@
 
 namespace dasim {
 
-/// The regression check holds the scores of so many leading cycles tightly. More would not do:
+/// The regression check compares this many leading cycles with a tight tolerance. More would fail:
 /// when ln |x| is observed, a filter can amplify rounding errors tenfold in every cycle.
 inline constexpr std::size_t first_cycle_count = 5;
 
@@ -29,7 +29,7 @@ struct FieldResult {
 struct RunResult {
   std::optional<Failure> failure{};
   std::vector<FieldResult> fields{};
-  /// Of the forecast, with the requested variable: a column for each block of scored cycles.
+  /// The forecast's correlations with the requested variable: a column per block of scored cycles.
   arma::mat correlations{};
   arma::vec mean_squared_correlations{};
   arma::mat variables{};   ///< As VariableScores gives them, if they were asked for.
@@ -51,7 +51,7 @@ struct CaseResult {
   std::vector<RunResult> runs;
 
   [[nodiscard]] std::size_t diverged_count() const;
-  /// That of the first run that diverged, or null.
+  /// The failure of the first run that diverged, or null.
   [[nodiscard]] const Failure* failure() const;
   /// One per run, without a value where the run diverged.
   [[nodiscard]] std::vector<BlockedScore> run_scores(std::size_t field, Score which) const;
@@ -59,7 +59,7 @@ struct CaseResult {
     return combine_runs(run_scores(field, which));
   }
   [[nodiscard]] double model_runs() const;
-  /// Over all runs, as in RunResult.
+  /// The sum, and the maximum, over all runs of the RunResult fields with these names.
   [[nodiscard]] std::size_t unconverged() const;
   [[nodiscard]] double worst_gradient() const;
   /// As in FieldResult, summed over the runs.

@@ -32,8 +32,8 @@ struct PerScore {
   Entry& operator[](Score score) { return entries[static_cast<std::size_t>(score)]; }
   const Entry& operator[](Score score) const { return entries[static_cast<std::size_t>(score)]; }
 
-  /// A score that the checkpoint lacks has no value. A sum that is resumed then keeps none, rather
-  /// than cover only a part of the run.
+  /// A score missing from the checkpoint is read as no_value. Its sum then stays without a value,
+  /// rather than covering only part of the run.
   void list_parts(Record& record) {
     constexpr std::size_t in_format_1 = 18;
     if (record.is_reading()) entries.fill(Entry{no_value});
@@ -53,7 +53,7 @@ struct CycleScores : PerScore<double> {
     record("analysis_pairs", analysis_pairs)("forecast_pairs", forecast_pairs);
   }
 
-  // Correlations are pooled over space and time, so they need more than their value.
+  // Correlations are pooled over space and time, which needs their sums and not just their values.
   Comoments analysis_pairs;
   Comoments forecast_pairs;
 };

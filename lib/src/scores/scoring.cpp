@@ -29,7 +29,7 @@ double rmse_of(const Estimate& estimate, const arma::vec& truth, const Field& fi
 
 double crps_of(const Estimate& estimate, const arma::vec& truth, const Field& field) {
   const arma::vec variance =
-      arma::resize(estimate.variance, truth.n_elem, 1);  // 0 for a single state.
+      arma::resize(estimate.variance, truth.n_elem, 1);  // A method without a variance gets 0.
   arma::rowvec row;
   double sum = 0;
   for (std::size_t i = field.first; i < field.first + field.size; ++i) {

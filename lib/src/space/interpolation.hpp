@@ -18,8 +18,8 @@ class Interpolator {
  public:
   explicit Interpolator(const Grid& grid);
 
-  /// In the grid's own numbering of points. Empty for a place off the grid. Throws InputError if
-  /// the grid is not rectangular, or if the place lacks a coordinate.
+  /// The stencil of a place, in the grid's own numbering of points. Empty for a place off the grid.
+  /// Throws InputError if the grid is not rectangular, or if the place lacks a coordinate.
   [[nodiscard]] std::optional<Stencil> at(const Place& place) const;
 
  private:

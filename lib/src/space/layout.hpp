@@ -24,7 +24,7 @@ class Layout {
 
   /// The place of every variable. A sphere is the Earth, in kilometres.
   [[nodiscard]] Geometry geometry() const;
-  /// A place as a column of that geometry. Empty if it lacks a horizontal coordinate.
+  /// A place as a column of geometry().coordinates. Empty if it lacks a horizontal coordinate.
   [[nodiscard]] arma::vec position(const Place& place) const;
 
   /// Where an observation is taken. It has no stencil off the grid, or beside a gap.
@@ -32,9 +32,9 @@ class Layout {
     std::optional<Stencil> stencil;
     Place place;
   };
-  // Each throws InputError for what no grid could hold.
+  // at_index and at_place throw InputError for a request that is malformed, not just off the grid.
 
-  /// Points are counted with the gaps, through that grid or else through all.
+  /// The index counts points including gaps, within `grid` or, if that is null, across all grids.
   [[nodiscard]] Site at_index(double index, const Grid* grid) const;
   /// The grid must be one of this layout's.
   [[nodiscard]] Site at_place(const Place& place, const Grid& grid) const;

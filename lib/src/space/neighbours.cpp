@@ -68,7 +68,8 @@ struct WithinRadius {
 using KdTree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, PointCloud>,
                                                    PointCloud>;
 
-// The tree can use only those axes on which all sites have a place, and all points that have any.
+// The k-d tree cannot take NaN, so it uses only the axes on which every site and every point has a
+// coordinate. Points with no place at all are ignored here.
 arma::uvec searchable_axes(const arma::mat& points, const arma::mat& sites) {
   arma::vec sums = arma::sum(0 * sites, 1);
   for (arma::uword j = 0; j < points.n_cols; ++j) {
@@ -96,7 +97,7 @@ class NeighbourSearch {
     tree_ = std::make_unique<KdTree>(static_cast<int>(cloud_.points.n_rows), cloud_);
   }
 
-  // The rows of those blocks.
+  // The rows of the weight table for the blocks from `block` up to `end`.
   [[nodiscard]] BlockWeights weigh(std::size_t block, std::size_t end) const {
     WithinRadius near{0, std::vector<bool>(cloud_.points.n_cols)};
     BlockWeights table;
@@ -118,7 +119,7 @@ class NeighbourSearch {
   }
 
  private:
-  // One wider search serves points that lie close together.
+  // If the block's points lie close together, one wider search replaces a search for each.
   void find_near(std::size_t first, std::size_t count, WithinRadius& near) const {
     const std::size_t middle = first + (count / 2);
     const arma::mat offsets =

@@ -12,8 +12,8 @@ namespace dasim {
 struct TaperSpace {
   TaperSpace(const Geometry& geometry, const Taper& taper, arma::mat points);
 
-  /// From one of its points to one of another such space. Axes along which either lies everywhere
-  /// do not count.
+  /// The distance from point `own` of this space to point `other` of `others`. An axis on which
+  /// either point has NaN does not count.
   [[nodiscard]] double distance(arma::uword own, const TaperSpace& others, arma::uword other) const;
 
   arma::mat coordinates;

@@ -6,7 +6,7 @@
 namespace dasim {
 namespace {
 
-// A Gaussian ends where its weight is lost in rounding.
+// A Gaussian taper is cut off at this weight, which would be lost in rounding anyway.
 constexpr double negligible_weight = 1e-16;
 
 // Gaspari and Cohn (1999), eq. 4.10. The outer branch is factored, so that rounding cannot make it

@@ -17,7 +17,7 @@ const char* outcome_of(const Statistic& difference) {
 void add_pair(ResultTable& table, const Plan& plan, const std::vector<CaseResult>& results,
               std::size_t a, std::size_t b, std::size_t f) {
   const Case& one = plan.cases[a];
-  // Survivors alone would flatter a case that sometimes diverges.
+  // A pair with a diverged run gets no winner, since the surviving runs would flatter that case.
   const bool diverged = results[a].failure() != nullptr || results[b].failure() != nullptr;
   for (const Score which : {Score::rmse_analysis, Score::rmse_forecast, Score::crps}) {
     const std::vector<BlockedScore> own = results[a].run_scores(f, which);

@@ -12,7 +12,7 @@ namespace dasim {
 /// Whether any two cases share a scenario with a truth.
 bool has_rivals(const Plan& plan);
 
-/// Every pair of a scenario. In a large sweep, each case only against the best one.
+/// Compares every pair of cases in a scenario. In a large sweep, each only with the best case.
 ResultTable differences_table(const Plan& plan, const std::vector<CaseResult>& results);
 
 }  // namespace dasim

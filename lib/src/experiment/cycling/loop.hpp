@@ -18,7 +18,7 @@ struct CycleRecord {
   double time = 0;
   std::vector<CycleScores> scores{};  ///< Per field.
   arma::vec truth{};
-  arma::vec observed{};  ///< Of each variable that was observed directly; no value for the others.
+  arma::vec observed{};  ///< Per variable, its direct observation, or no_value if it has none.
   Estimate forecast{};
   Estimate analysis{};
   Estimate smoothed{};

@@ -45,7 +45,7 @@ arma::vec written_times(const Scenario& scenario, std::size_t every) {
   return times;
 }
 
-// Coordinates are defined first and written afterwards.
+// netCDF needs all definitions before any data, so the writes are queued until `write`.
 class CoordinateWriter {
  public:
   CoordinateWriter(NetcdfFile& file, Dimension cases) : file_(&file), cases_(std::move(cases)) {}

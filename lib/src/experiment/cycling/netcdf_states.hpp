@@ -10,7 +10,7 @@ class NetcdfStates {
  public:
   NetcdfStates(const Plan& plan, const std::filesystem::path& path);
 
-  /// What each run is to set aside for it.
+  /// The trace in which each run stores its states until they are copied into states.nc.
   static Trace trace();
   void add(std::size_t case_number, std::size_t repeat, const std::filesystem::path& part);
   void close() { file_.close(); }

@@ -172,7 +172,8 @@ void Scorekeeper::close(const CycleRecord& record) {
   for (std::size_t f = 0; f < tallies_.size(); ++f) {
     if (record.number > scenario_->burn_in) tallies_[f].averages.add(record.scores[f]);
     if (record.number > first_cycle_count) continue;
-    // A smoothed score depends on later cycles, by when chaos may have amplified rounding.
+    // The first cycles are checked tightly, so drop the scores that rounding can change: smoothed
+    // ones depend on later cycles, by when chaos may have amplified it.
     PerScore<double>& early = tallies_[f].result.first_cycles.emplace_back(record.scores[f]);
     early[Score::rmse_smoothed] = no_value;
     early[Score::spread_smoothed] = no_value;

@@ -25,9 +25,9 @@ class Scorekeeper {
   void add_analysis(const Arrival& arrival, const Estimate& estimate);
   void add_smoothed(Estimate estimate);
 
-  /// Fills in the fields, and a loss of track unless the run has failed otherwise.
+  /// Fills in the result's fields. Records a loss of track unless the run has already failed.
   void finish(RunResult& result);
-  /// Between cycles.
+  /// Call this only between cycles.
   void list_parts(Record& record);
 
  private:

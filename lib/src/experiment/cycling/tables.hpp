@@ -17,7 +17,7 @@ ResultTable correlations_table(const Plan& plan, const std::vector<CaseResult>& 
 ResultTable variables_table(const Plan& plan, const std::vector<CaseResult>& results);
 ResultTable timing_table(const Plan& plan, const std::vector<CaseResult>& results);
 
-/// A column for each score, and the cells of those.
+/// Adds a column for each score. score_cells gives the cells of these columns.
 void add_score_columns(ResultTable& table);
 Cells score_cells(const PerScore<double>& scores);
 

@@ -18,16 +18,16 @@ class TraceParts {
     Digest digest{};
   };
 
-  /// All three must outlive it.
+  /// The journal, the traces and the run's plan and case must outlive this object.
   TraceParts(const Journal& journal, const std::vector<Trace>& traces, const Trace::Run& run);
 
   void add(const CycleRecord& record);
-  /// Puts all on disk, and tells how far that is.
+  /// Writes everything to disk, and returns how far each file has got.
   std::vector<Mark> flush();
-  /// Goes on from the marks, unless a file does not bear them out.
+  /// Goes back to the marks. Returns false if a file does not match its mark.
   bool rewind(const std::vector<Mark>& marks);
 
-  /// That of a trace, if the run wrote to it.
+  /// The file for this run's share of a trace. It exists only if the run wrote to it.
   [[nodiscard]] std::filesystem::path path(std::size_t trace) const;
 
  private:

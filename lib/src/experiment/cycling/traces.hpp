@@ -23,14 +23,14 @@ struct Trace {
   std::string (*bytes_of)(const Run& run, const CycleRecord& record);
 };
 
-/// Those that the recipe asks for.
+/// The traces that the recipe asks for.
 std::vector<Trace> requested_traces(const Plan& plan);
 
 inline constexpr auto state_quantities = std::to_array<std::string_view>(
     {"truth", "forecast_mean", "forecast_variance", "analysis_mean", "analysis_variance",
      "smoothed_mean", "smoothed_variance", "observation", "increment"});
 
-/// Those of a state of this size that go into states.csv and states.nc.
+/// The variables that go into states.csv and states.nc, for a state of this size.
 arma::uvec written_variables(const OutputRequest& request, std::size_t size);
 /// One row per variable and one column per quantity, without a value where one does not apply.
 arma::mat state_values(const CycleRecord& record, const arma::uvec& variables);

@@ -5,7 +5,7 @@
 namespace dasim {
 namespace {
 
-// Variables of several fields that lie at one place are observed together.
+// A variable counts as observed if any field is observed at its place.
 std::vector<bool> observed_places(const Scenario& scenario) {
   const Model& model = *scenario.forecast.model;
   const std::size_t own = model.size() - scenario.parameter_guesses.n_elem;

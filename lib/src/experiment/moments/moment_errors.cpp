@@ -11,7 +11,8 @@
 namespace dasim {
 namespace {
 
-// Blocks to first order about the whole, so that they average to it.
+// Each block's value is the square root linearized about the overall mean square, so that the
+// blocks average to the overall score.
 BlockedScore root_mean_square(const arma::vec& squares) {
   const double root = std::sqrt(arma::mean(squares));
   BlockedScore score{root};
@@ -73,7 +74,7 @@ void measure(const Case& one, const Prior& prior, std::uint64_t repeat, std::siz
   add_closed_forms(one, reference, errors);
 }
 
-// The results of one repeat of those cases, which share a scenario.
+// The results of one repeat of the given cases, which share a scenario.
 MomentResults run_repeat(const Plan& plan, const std::vector<std::size_t>& cases,
                          std::uint64_t repeat, const RunControl& control) {
   const Scenario& scenario = *plan.cases[cases[0]].scenario;

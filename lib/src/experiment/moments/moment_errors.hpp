@@ -17,7 +17,7 @@ namespace dasim {
 struct MomentErrors {
   std::vector<BlockedScore> mean{};
   std::vector<BlockedScore> covariance{};
-  /// What they would be after endless draws, where a closed form gives that.
+  /// The errors after infinitely many draws, where a closed form gives them.
   double exact_mean = no_value;
   double exact_covariance = no_value;
   double model_runs = no_value;

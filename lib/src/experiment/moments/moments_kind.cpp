@@ -49,7 +49,7 @@ class MomentsKind final : public RecipeKind {
 
   [[nodiscard]] bool observes() const override { return false; }
 
-  // One for each length of forecast.
+  // Progress counts one cycle for each forecast length.
   [[nodiscard]] std::size_t cycles(const Recipe& /*recipe*/,
                                    const Scenario& scenario) const override {
     constexpr std::size_t largest = 4000;

@@ -7,7 +7,8 @@
 namespace dasim {
 namespace {
 
-// Below this the gamma density loses more digits than it differs from the normal one.
+// Below this skewness the prior is taken as normal: rounding in the gamma density would exceed the
+// difference between the two.
 constexpr double least_skewness = 1e-5;
 
 // Marsaglia and Tsang (2000), with scale 1.
@@ -22,8 +23,8 @@ double draw_gamma(double shape, Random& random) {
   }
 }
 
-// E[e v^m], where v has the given moments about 0 and e the cumulants of the prior, plus those of
-// a normal error. All joint cumulants of e and v are those of e.
+// E[e v^m], where v has the given moments about 0, and e has the prior's cumulants with
+// `error_variance` added to the second. All joint cumulants of e and v are those of e.
 double mixed_moment(const GammaPrior& prior, double error_variance, const arma::vec& moments,
                     std::size_t m) {
   double sum = 0;

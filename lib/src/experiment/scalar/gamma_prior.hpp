@@ -17,8 +17,8 @@ struct GammaPrior {
   [[nodiscard]] arma::vec draw(std::size_t count, Random& random) const;
 };
 
-/// The best estimate of a value of the prior, among polynomials in the innovation: that value plus
-/// a normal error (Hodyss 2011).
+/// The best estimate of a value drawn from the prior, among polynomials in the innovation. The
+/// innovation is that value plus a normal error (Hodyss 2011).
 class PolynomialEstimator {
  public:
   PolynomialEstimator(const GammaPrior& prior, double error_variance, std::size_t degree);

@@ -51,7 +51,7 @@ Case exact_case(Case one, std::size_t estimator) {
   return one;
 }
 
-// One for each scenario, in order.
+// One case of the exact Bayes estimator for each scenario, in order.
 std::vector<Case> bayes_cases(const Plan& plan) {
   std::vector<Case> cases;
   std::set<const Scenario*> seen;

@@ -62,8 +62,8 @@ arma::vec ScalarProblem::ensemble_estimates(const Case& one) const {
   return estimates;
 }
 
-// An estimator varies on the scale of the observation error at the least. Where it serves many
-// trials, it is therefore evaluated on a grid of a quarter of that, and interpolated.
+// An estimator is smooth over distances below the observation error's standard deviation. For many
+// trials it is therefore evaluated on a grid with a quarter of that spacing, and interpolated.
 arma::vec ScalarProblem::responses(const std::function<double(double)>& estimator,
                                    const arma::vec& innovations) const {
   const double step = std::sqrt(error_variance_) / 4;

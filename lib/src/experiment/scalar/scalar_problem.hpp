@@ -12,7 +12,7 @@ namespace dasim {
 /// observation of it. The prior's mean is 0, so the observation is the innovation.
 class ScalarProblem {
  public:
-  /// With the scenario's first so many trials.
+  /// Draws the scenario's first trials, at most `most_trials` of them.
   ScalarProblem(const Scenario& scenario, std::size_t most_trials);
 
   [[nodiscard]] const GammaPrior& prior() const { return prior_; }

@@ -17,9 +17,9 @@ bool is_word(const CsvFile& file, const std::string& cell) {
   return !is_missing(cell) && !file.parse_number(cell);
 }
 
-// pandas heads unnamed columns 0, 1, 2, ..., which might also be a row of data. The row below
-// tells: whole numbers there mean that a person typed both, and long decimals that a program wrote
-// it.
+// pandas heads unnamed columns 0, 1, 2, ..., which might also be a row of data. The next row
+// decides: whole numbers there suggest data typed by hand, and long decimals suggest a program's
+// output under such a header.
 bool is_counting_header(const CsvFile& file, std::span<const CsvRow> rows) {
   const std::vector<std::string>& cells = rows[0].cells;
   const std::size_t skipped = cells[0].empty() ? 1 : 0;
@@ -40,7 +40,7 @@ bool is_counting_header(const CsvFile& file, std::span<const CsvRow> rows) {
                    "it is data, or else remove it");
 }
 
-// A row of words is a header. A word among numbers is a slip, and is reported as one later.
+// A row of words is a header. A word among numbers is a mistake, and is reported later.
 bool starts_with_header(const CsvFile& file, std::span<const CsvRow> rows) {
   const std::vector<std::string>& cells = rows[0].cells;
   const bool no_numbers = std::ranges::all_of(
@@ -71,7 +71,7 @@ MatrixFile read_matrix_file(const std::filesystem::path& path, const AxisNames& 
   const std::size_t skipped = has_row_names(result.header, rows[0]) && width > 1 ? 1 : 0;
   const auto words = std::ranges::count_if(result.header, [](const auto& c) { return !c.empty(); });
   if (words == 1 && width - skipped > 1) {
-    result.header.clear();  // A title.
+    result.header.clear();  // A single word above several columns is a title.
   } else if (!result.header.empty() && result.header.size() + skipped != width) {
     file.require_width(rows[0], result.header.size());
   }

@@ -14,7 +14,7 @@ struct MatrixFile {
   arma::mat columns;  ///< Each row of the file is a column here, as an ensemble's members are.
   CsvDialect dialect;
   std::vector<std::string> header;     ///< Empty if the file has none.
-  std::vector<std::string> row_names;  ///< Likewise.
+  std::vector<std::string> row_names;  ///< Empty if the file has none.
 };
 
 /// What a file's rows and columns are called in messages.

@@ -72,7 +72,7 @@ class NamedColumns {
   std::span<const CsvRow> data_;
 };
 
-// Numbers as they are, or dates as model time. The first row decides which.
+// Reads times as numbers, or converts dates to model time. The first row decides which.
 std::vector<double> read_times(const NamedColumns& table, std::size_t column,
                                const Calendar& calendar, std::string& units) {
   const CsvFile& file = table.file();
@@ -104,7 +104,7 @@ std::vector<double> read_times(const NamedColumns& table, std::size_t column,
   return times;
 }
 
-// A row without a value may lack everything else too, save its time.
+// Reads another cell of an observation's row. The cell may be missing unless it is `needed`.
 double companion(const CsvFile& file, const CsvRow& row, std::optional<std::size_t> column,
                  std::string_view name, bool needed) {
   if (!column) return no_value;

@@ -20,7 +20,7 @@ struct ObservationFile {
 ObservationFile read_long_observations(const std::filesystem::path& path,
                                        const std::string& time_column = "time",
                                        const Calendar& calendar = {});
-/// Whether a CSV file has such a header.
+/// Whether a CSV file has a column `value`, which marks the layout with one observation per row.
 bool has_long_observations(const std::filesystem::path& path);
 
 /// One time per row, with the observations in the named columns. Each gets the number of its

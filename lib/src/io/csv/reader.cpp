@@ -13,7 +13,7 @@
 namespace dasim {
 namespace {
 
-// Such a cell must not turn its row into a comment.
+// An error cell such as #N/A starts with #, but must not turn its row into a comment.
 bool is_spreadsheet_error(std::string_view line) {
   constexpr std::array codes = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"};
   return std::ranges::any_of(codes, [&](const char* code) { return line.starts_with(code); });
@@ -50,7 +50,7 @@ class RowScanner {
     return rows;
   }
 
-  // The one before the first row, whole.
+  // The last comment before the first row, not yet split into cells.
   [[nodiscard]] const CsvRow& last_comment() const { return last_comment_; }
   // Where a quote was opened and never closed; 0 if nowhere.
   [[nodiscard]] std::size_t open_quote_line() const { return open_quote_line_; }
@@ -102,8 +102,8 @@ class RowScanner {
   CsvRow last_comment_;
 };
 
-// The first candidate that splits most of the leading rows. Commas come after semicolons and tabs
-// because beside those they are decimal marks.
+// The first candidate that splits most of the leading rows. Commas are tried after semicolons and
+// tabs, because files with those delimiters may use commas as decimal marks.
 char detect_delimiter(std::string_view text) {
   for (const char candidate : {';', '\t', ',', ' '}) {
     const std::vector<CsvRow> rows = RowScanner(text, candidate).read(50);
@@ -120,7 +120,7 @@ CsvFile::CsvFile(const std::filesystem::path& path) : source_(path.string()) {
   const std::string text = read_text_file(path);
   dialect_.delimiter = detect_delimiter(text);
   scan(text);
-  // Spreadsheets write out columns that were once used.
+  // Drop empty columns at the right: spreadsheets write out any column that was ever used.
   const auto ends_empty = [](const CsvRow& row) { return row.cells.back().empty(); };
   while (std::ranges::all_of(rows_, ends_empty)) {
     for (CsvRow& row : rows_) row.cells.pop_back();
@@ -146,7 +146,7 @@ void CsvFile::scan(std::string_view text) {
   }
 }
 
-// A comma and a point in the numbers of one file could each be a thousands separator.
+// Refuses a file with both commas and points in its numbers, since either could group thousands.
 void CsvFile::detect_decimal_comma() {
   const std::string* with_point = nullptr;
   const std::string* with_comma = nullptr;

@@ -40,7 +40,7 @@ class CsvFile {
   /// A finite number, or NaN for a missing value. Otherwise throws, calling the cell `what`.
   [[nodiscard]] double number_or_missing(const CsvRow& row, std::size_t column,
                                          std::string_view what) const;
-  /// As above, but a missing value is refused too.
+  /// Like number_or_missing, but refuses a missing value too.
   [[nodiscard]] double number(const CsvRow& row, std::size_t column, std::string_view what) const;
   /// Refuses a row whose cells do not match the header's in number.
   void require_width(const CsvRow& row, std::size_t width) const;

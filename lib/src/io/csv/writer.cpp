@@ -11,7 +11,7 @@
 namespace dasim {
 
 CsvWriter& CsvWriter::text(std::string_view text) {
-  // A leading apostrophe gets one too, so that removing one always restores the text.
+  // Text that starts with an apostrophe gets another, so that a reader can always remove one.
   const std::string_view shown = trim(text);
   const bool formula =
       !shown.empty() && std::string_view("=+-@\r'").find(shown[0]) != std::string::npos;

@@ -193,7 +193,7 @@ void NetcdfEnsemble::read_inflation(const NetcdfFile& file) {
   if (found.is_finite() && found.min() >= 0 && found.max() < 1e30) inflation = std::move(found);
 }
 
-// Each file keeps its path below the folder that they all share.
+// Each output keeps its input's path, relative to the deepest folder that holds all the inputs.
 std::vector<fs::path> NetcdfEnsemble::outputs(const fs::path& out) const {
   if (out.extension() == ".csv") {
     throw InputError(Origin{"--out"},
@@ -255,8 +255,8 @@ void NetcdfEnsemble::store(NetcdfFile& file, const std::string& name, const Grid
   file.write(*variable, stored);
 }
 
-// Only in DART's files, which its name for the state tells, are the first two sure to be the
-// ensemble's.
+// NAME_mean and NAME_sd are updated only in DART's files, whose variable is named "state". In other
+// files they may not describe the ensemble.
 void NetcdfEnsemble::store_companions(NetcdfFile& file, const Grid& grid,
                                       std::size_t& clipped) const {
   const auto companion = [&](std::size_t k, const arma::mat& column) {

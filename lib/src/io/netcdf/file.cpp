@@ -81,7 +81,7 @@ bool NetcdfFile::recognizes(const std::filesystem::path& path) {
   return start == "CDF\x01" || start == "CDF\x02" || start == "CDF\x05" || start == "\x89HDF";
 }
 
-// An absolute path, because the library would take some relative ones for addresses on a network.
+// The path is made absolute, because netCDF would take some relative paths for URLs.
 NetcdfFile::NetcdfFile(const std::filesystem::path& path, Mode mode)
     : source_(path.string()), mode_(mode) {
   const std::string absolute = std::filesystem::weakly_canonical(std::filesystem::absolute(path));
@@ -92,7 +92,7 @@ NetcdfFile::NetcdfFile(const std::filesystem::path& path, Mode mode)
   }
   check(nc_open(absolute.c_str(), mode == Mode::update ? NC_WRITE : NC_NOWRITE, &id_));
   list_variables();
-  // The library reads zeros beyond the end of a classic file that was cut short.
+  // Check the size, because netCDF silently reads zeros beyond the end of a truncated classic file.
   const std::string magic = first_bytes(path, 4);
   if (magic.starts_with("CDF") && ClassicSize(id_, magic.back()).of(variables_) >
                                       static_cast<double>(std::filesystem::file_size(path))) {

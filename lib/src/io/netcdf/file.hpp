@@ -31,18 +31,18 @@ class NetcdfFile {
     [[nodiscard]] bool is_floating() const;
   };
 
-  /// By its content.
+  /// Whether the file's first bytes mark it as netCDF.
   static bool recognizes(const std::filesystem::path& path);
 
   NetcdfFile(const std::filesystem::path& path, Mode mode);
   NetcdfFile(const NetcdfFile&) = delete;
   NetcdfFile& operator=(const NetcdfFile&) = delete;
   ~NetcdfFile();
-  /// Reports what the destructor could not.
+  /// Closes the file and throws on failure, which the destructor cannot do.
   void close();
 
   [[nodiscard]] const std::string& source() const { return source_; }
-  /// Those of the root group.
+  /// The variables of the root group.
   [[nodiscard]] const std::vector<Variable>& variables() const { return variables_; }
   [[nodiscard]] const Variable* find(const std::string& name) const;
 
@@ -50,9 +50,9 @@ class NetcdfFile {
   [[nodiscard]] std::string text(const Variable& variable, const char* attribute) const;
   [[nodiscard]] arma::vec numbers(const Variable& variable, const char* attribute) const;
 
-  /// As stored, the last dimension fastest.
-  /// Throws InputError if it cannot fit into memory.
+  /// Throws InputError if the variable cannot fit into memory.
   void require_room_for(const Variable& variable) const;
+  /// The values as stored, with the last dimension fastest.
   [[nodiscard]] arma::vec read(const Variable& variable) const;
   void write(const Variable& variable, const arma::vec& values);
 
@@ -64,7 +64,7 @@ class NetcdfFile {
                   bool with_gaps = false);
   void finish_defining(const Attributes& global);
   void write_texts(const Variable& variable, const std::vector<std::string>& texts);
-  /// Along the last dimension, at these indices of the others.
+  /// Writes along the last dimension. `at` holds the indices of the other dimensions.
   void write_row(const Variable& variable, std::vector<std::size_t> at, const arma::vec& values);
 
  private:

@@ -60,8 +60,8 @@ class GridReader {
     }
   }
 
-  // Named coordinates come first, so that longitudes and latitudes prevail over a projection's
-  // axes.
+  // The variables in the attribute `coordinates` come first, so that longitudes and latitudes
+  // prevail over a projection's axes.
   Grid read() && {
     const std::string listed = file_->text(*variable_, "coordinates");
     for (const std::string_view name : split_words(listed, " ,")) {
@@ -116,7 +116,7 @@ class GridReader {
     if (role == Role::longitude || role == Role::latitude) ++angles_;
   }
 
-  // A dimension that no axis depends on yet takes the one of its name, or else the first free one.
+  // If a dimension has no axis yet, gives it the axis that its name suggests or the first free one.
   void cover(std::size_t dimension, bool by_name) {
     const auto depends = [&](const auto& axis) {
       return axis && std::ranges::count(axis->dimensions, dimension) > 0;

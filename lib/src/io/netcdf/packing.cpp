@@ -58,7 +58,7 @@ Packing::Packing(const NetcdfFile& file, const NetcdfFile::Variable& variable)
       gaps_(file.numbers(variable, "_FillValue")) {
   if (gaps_.is_empty()) gaps_ = {stored_type(variable.type).default_fill};
   gaps_ = arma::join_cols(gaps_, file.numbers(variable, "missing_value"));
-  // A missing value is often given with more digits than the variable has.
+  // Round to float: a missing value is often given with more digits than the variable holds.
   if (variable.type == NC_FLOAT) {
     gaps_.transform([](double x) { return static_cast<double>(static_cast<float>(x)); });
   }

@@ -15,7 +15,7 @@ class Packing {
   [[nodiscard]] double unpack(double stored) const {
     return (unsigned_value(stored) * scale_) + offset_;
   }
-  /// The nearest number that can be stored and is no gap. Counts it if that is not merely rounding.
+  /// The nearest storable number that is no gap. A value out of range is counted in `clipped`.
   [[nodiscard]] double pack(double value, std::size_t& clipped) const;
 
  private:

@@ -83,7 +83,7 @@ class TextRecords {
     return numbers;
   }
 
-  // Some types put lines of their own before the last two of a record.
+  // Some observation types put extra lines before the last two of a record (time and variance).
   void skip_metadata() {
     std::vector<std::string_view> starts;
     std::size_t filled = 0;
@@ -233,7 +233,7 @@ ObsSeq::Observation read_observation(Records& records, const ObsSeq& sequence) {
   return observation;
 }
 
-// Nothing is set aside for the counts in the header, which may be false.
+// No memory is reserved from the counts in the header, because they may be wrong.
 template <typename Records>
 void read_sequence(Records records, ObsSeq& sequence) {
   if (records.name() != opening_word) records.refuse("expected obs_sequence");
@@ -265,7 +265,7 @@ void read_sequence(Records records, ObsSeq& sequence) {
   }
 }
 
-// Under the codes for an undefined height and for the surface, an observation has no level.
+// DART's vertical codes: 2 is pressure, 3 height, and below 0 (surface or undefined) no level.
 void place(const std::vector<double>& location, ObservationRecord& record) {
   if (location.size() == 1) {
     record.place[0] = location[0];

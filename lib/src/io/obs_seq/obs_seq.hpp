@@ -27,7 +27,7 @@ struct ObsSeq {
 
   static constexpr double missing_value = -888888;
 
-  /// By its content, text or binary.
+  /// Whether the file's first bytes mark it as an observation sequence, in text or binary form.
   static bool recognizes(const std::filesystem::path& path);
   /// Throws InputError.
   explicit ObsSeq(const std::filesystem::path& path);

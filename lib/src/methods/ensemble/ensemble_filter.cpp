@@ -83,7 +83,7 @@ Innovation EnsembleFilter::analyze(const Cycle& cycle, const Observations& obser
     members_ = std::move(inflated).to_members();
   }
   prepare(members_);
-  estimate_.mean.reset();  // The analysis is where memory peaks.
+  estimate_.mean.reset();  // Freed now, because memory use peaks in the analysis.
   estimate_.variance.reset();
   const Sample predicted(observations.network->observe->apply(members_));
   Sample state(std::move(members_));
@@ -107,12 +107,12 @@ void EnsembleFilter::update_and_relax(Sample& state, const Sample& predicted,
   const arma::mat prior_deviations = rtpp_ > 0 ? state.deviations : arma::mat();
   const arma::vec prior_variance = rtps_ > 0 ? state.variance() : arma::vec();
   update(state, predicted, observations, cycle);
-  // Zhang et al. (2004).
+  // Relaxation to the prior deviations (Zhang et al. 2004).
   if (rtpp_ > 0) state.deviations += rtpp_ * (prior_deviations - state.deviations);
   if (rtps_ > 0) relax_to_prior_spread(state, prior_variance, rtps_);
 }
 
-// Earlier ensembles must turn with the present one, or their covariances with it would be lost.
+// Earlier ensembles get the same rotation, or their covariances with the present one would be lost.
 void EnsembleFilter::rotate(Sample& state, const Cycle& cycle) {
   Random stream = random().stream(Purpose::rotation, cycle.number);
   if (!smooths()) {

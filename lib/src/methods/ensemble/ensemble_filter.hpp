@@ -38,7 +38,7 @@ class EnsembleFilter : public Method {
   virtual void update(Sample& state, const Sample& predicted, const Observations& observations,
                       const Cycle& cycle) = 0;
 
-  /// The same for an ensemble of an earlier time, where `update` would have side effects.
+  /// Updates an earlier ensemble, for the smoother. Override it if `update` has side effects.
   virtual void update_earlier(Sample& state, const Sample& predicted,
                               const Observations& observations, const Cycle& cycle) {
     update(state, predicted, observations, cycle);

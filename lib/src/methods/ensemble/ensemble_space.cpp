@@ -40,7 +40,7 @@ void EnsembleSpace::apply(Sample& state, const arma::vec& shrink) const {
   state.deviations += components * basis().t();
 }
 
-// d'(I + S S')^-1 d is the least value of |d - S w|^2 + |w|^2, in which nothing cancels.
+// d'(I + S S')^-1 d is computed as the minimum of |d - S w|^2 + |w|^2, which avoids cancellation.
 double EnsembleSpace::log_likelihood() const {
   const arma::vec w = projected_ / (1 + lambda());
   const arma::vec residual = innovation_ - spectrum_.images * w;

@@ -34,7 +34,7 @@ class EnsembleSpace {
   [[nodiscard]] arma::mat gain_weights(const arma::mat& columns) const;
   [[nodiscard]] const arma::mat& basis() const { return spectrum_.vectors; }
 
-  /// Makes this the space of deviations that are larger by a factor.
+  /// Rescales the space as if the prior deviations had been multiplied by the factor.
   void scale_prior(double factor);
 
   /// Moves the mean by the Kalman gain, and multiplies the deviations by V diag(shrink) V' within

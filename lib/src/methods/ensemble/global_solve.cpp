@@ -84,7 +84,7 @@ arma::mat GlobalSolve::factorize(const arma::mat& y, const Covariance& error,
   if (!early) z = error.whiten(error.whiten(std::move(z)).t());
   z.diag() += 1;
   if (!z.diag().is_finite()) throw Divergence("the predicted observations overflowed");
-  // Armadillo's solve would copy the matrix several times, and accept an indefinite one.
+  // Calls LAPACK, since Armadillo's solve would copy the matrix and accept an indefinite one.
   char triangle = 'L';
   auto size = static_cast<arma::blas_int>(z.n_rows);
   const auto count = static_cast<arma::blas_int>(right_sides.n_cols);

@@ -9,7 +9,7 @@ namespace dasim {
 /// covariances tapered if the settings ask for it (Houtekamer and Mitchell 2001).
 class GlobalSolve {
  public:
-  /// Each observation of a network stands for so many consecutive rows.
+  /// Each observation of a network stands for `rows_per_observation` consecutive rows.
   GlobalSolve(const Settings& settings, const Problem& problem,
               std::size_t rows_per_observation = 1);
   /// The choice of solver, with conjugate gradients or Cholesky's method as the default.
@@ -23,7 +23,7 @@ class GlobalSolve {
              const std::shared_ptr<const Network>& network);
 
  private:
-  /// (rho o (A Y')) columns.
+  /// (rho o (A Y')) times the columns, where o is the elementwise product with the taper.
   [[nodiscard]] arma::mat covariance_times(const BlockWeights& rho, const arma::mat& a,
                                            const arma::mat& y, const arma::mat& columns) const;
   [[nodiscard]] arma::mat iterate(const arma::mat& y, const Covariance& error,

@@ -22,8 +22,8 @@ struct ScalarObservations {
   arma::mat perturbations{};  ///< If given, what each member adds to the values.
 };
 
-/// Standard normal perturbations of so many observations. Being centred, they leave the mean its
-/// exact Kalman update; a factor then gives each the variance 1 again.
+/// Standard normal perturbations of `count` observations. They are centred, so that the mean gets
+/// its exact Kalman update, and then rescaled so that each has variance 1 again.
 arma::mat centred_perturbations(std::size_t count, std::size_t members, const RandomSource& random,
                                 std::size_t cycle);
 

@@ -21,8 +21,8 @@ class Bands {
         b_rows_(&b_rows),
         last_seen_(b_rows.n_cols, arma::fill::value(rho.rows())) {}
 
-  // For the bands of those blocks, calls visit(rows, columns, entries, whether the columns differ
-  // from the last band's).
+  // For each band of the blocks from `first` up to `last`, calls visit(rows, columns, entries,
+  // whether the columns differ from the previous band's).
   template <typename Visitor>
   void for_each(std::size_t first, std::size_t last, const Visitor& visit) {
     for (; first < last; first += blocks_per_band) {
@@ -54,7 +54,7 @@ class Bands {
     return true;
   }
 
-  // Both the links and the columns ascend.
+  // The links and the columns both ascend, so one pass matches them.
   void taper(std::span<const BlockWeights::Link> links, std::size_t row) {
     static constexpr WeightPattern none{};
     const std::size_t count = std::min<std::size_t>(block_size, entries_.n_rows - row);
@@ -69,7 +69,7 @@ class Bands {
 
   const BlockWeights* rho_;
   const arma::mat* a_;
-  const arma::mat* b_rows_;  // As columns.
+  const arma::mat* b_rows_;  // B transposed, so that each row of B is contiguous.
   arma::uvec last_seen_;
   std::vector<arma::uword> found_;
   arma::uvec near_;

@@ -20,7 +20,7 @@ SquareRootAnalysis::SquareRootAnalysis(const Settings& settings, const Problem& 
 void SquareRootAnalysis::apply(Sample& state, const arma::mat& y, double divisor,
                                const arma::vec& innovation, const Covariance& error,
                                const std::shared_ptr<const Network>& network) {
-  if (!localizer_.active()) {  // The same update, at less cost.
+  if (!localizer_.active()) {  // Without a taper, ensemble space gives this update at less cost.
     const double scale = 1 / std::sqrt(divisor);
     EnsembleSpace({error.whiten(scale * y), error.whiten(scale * innovation)})
         .apply_square_root(state);

@@ -52,7 +52,7 @@ class ParticleFilter final : public Method {
     refresh_estimate();
   }
 
-  // The estimate is taken before resampling, which only adds noise to it.
+  // The estimate is taken before resampling, because resampling would only add noise to it.
   Innovation analyze(const Cycle& cycle, const Observations& observations) override {
     const Covariance& error = observations.network->error;
     arma::mat misfits = observations.network->observe->apply(particles_);

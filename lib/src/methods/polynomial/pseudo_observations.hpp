@@ -17,7 +17,7 @@ class PseudoObservations {
   /// Each observation, followed by its square and cube as far as the order goes. A row that is
   /// not to be used has the strength 0.
   [[nodiscard]] ScalarObservations extend(ScalarObservations plain) const;
-  /// Draws for such rows. Those of the observations themselves do not depend on the order.
+  /// Perturbations for the rows from `extend`. The plain observations get the same at any order.
   [[nodiscard]] arma::mat perturbations(const ScalarObservations& rows, const RandomSource& random,
                                         std::size_t cycle) const;
 

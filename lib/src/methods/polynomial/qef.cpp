@@ -21,7 +21,7 @@ class Qef final : public EnsembleFilter {
     const ScalarObservations rows =
         powers_.extend(ScalarObservations::from(predicted, observations));
     Sample used = *rows.predicted;
-    // A row without spread has no effect.
+    // A row of strength 0 loses its spread, and so has no effect on the analysis.
     if (!rows.strengths.is_empty()) used.deviations.each_col() %= rows.strengths;
     if (!rows.variances.is_finite()) throw Divergence("the predicted observations overflowed");
     solve_.apply(state, used, rows.values, powers_.perturbations(rows, random(), cycle.number),

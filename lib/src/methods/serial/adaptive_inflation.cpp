@@ -34,7 +34,7 @@ class FactorLikelihood {
   }
 
  private:
-  // Of the predicted variance.
+  // How much a factor on the variable multiplies the observation's predicted variance.
   [[nodiscard]] double widening(double factor) const {
     return std::pow(1 + (gamma_ * (std::sqrt(factor) - 1)), 2);
   }

@@ -11,7 +11,7 @@ namespace dasim {
 /// belief about it is normal (Anderson 2009) or inverse gamma (El Gharamti 2018).
 class AdaptiveInflation {
  public:
-  /// One observation as the inflated prior saw it, before any was used.
+  /// One observation compared with the inflated prior, before any observation was assimilated.
   struct Evidence {
     double innovation;
     double predicted_variance;
@@ -23,7 +23,7 @@ class AdaptiveInflation {
   explicit AdaptiveInflation(const Settings& settings);
   static Options options();
 
-  /// From earlier beliefs, or else from a factor of 1.
+  /// Starts from the earlier beliefs, or from a factor of 1 if there are none.
   void start(const arma::mat& earlier, std::size_t variables);
   /// Damps the factors, and applies them.
   void inflate(arma::mat& members);

@@ -22,7 +22,7 @@ struct Target {
   const double* weights;
 };
 
-// Blocks that are taken together share each factor, and hide the delay of each other's sums.
+// Several blocks at once share each loaded factor, and their independent sums overlap in the CPU.
 template <std::size_t Blocks>
 HWY_INLINE void regress_together(const Target* targets, std::span<const double> regressor,
                                  std::span<const double> change) {

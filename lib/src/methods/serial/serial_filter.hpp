@@ -9,8 +9,8 @@
 
 namespace dasim {
 
-/// The serial adjustment filter. A derived one may turn each observation into several rows, of
-/// which the first is the observation itself and all lie at its place.
+/// The serial adjustment filter. A derived filter may turn each observation into several rows. The
+/// first row is the observation itself, and all rows lie at the observation's place.
 class SerialFilter : public EnsembleFilter {
  public:
   SerialFilter(const Settings& settings, const Problem& problem,

@@ -86,7 +86,7 @@ void take_in_turn(PackedEnsemble& x, std::size_t variables, const ScalarObservat
 
 }  // namespace
 
-// The deviations give up their memory while their packed copy is in use.
+// The deviations are freed while their packed copy is in use, to save memory.
 void serial_update(Sample& state, const ScalarObservations& observations, const SerialReach* reach,
                    const SerialWatcher& watcher) {
   const arma::SizeMat shape = arma::size(state.deviations);

@@ -11,11 +11,11 @@ namespace dasim {
 /// What each observation touches: one row per observation, linking blocks.
 struct SerialReach {
   BlockWeights state;
-  BlockWeights observations;  ///< Only of those that come later.
+  BlockWeights observations;  ///< Only the blocks that hold later observations.
 };
 
-/// Told, just before an observation is used, of each variable in its reach and of their taper
-/// weight times their absolute correlation.
+/// Called just before an observation is used, for each variable in its reach. The influence is the
+/// taper weight times the absolute correlation of the two.
 using SerialWatcher =
     std::function<void(std::size_t observation, std::size_t variable, double influence)>;
 

@@ -35,7 +35,7 @@ class GaussianFilter : public Method {
 
   /// The points of the present mean and covariance.
   [[nodiscard]] arma::mat draw_points() const;
-  /// Makes the points' moments the present ones, with a covariance added.
+  /// Sets the mean and covariance to those of the points, and adds `added` to the covariance.
   void adopt(const arma::mat& points, const arma::mat& added);
 
  private:

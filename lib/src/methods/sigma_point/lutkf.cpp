@@ -67,7 +67,7 @@ class Lutkf final : public Method {
   // Eqs. 18 to 21 and 27, with R divided by the taper. In the span of the weighted deviations this
   // is the LETKF's analysis. Noise that the points never saw passes through unreduced.
   Innovation analyze(const Cycle& /*cycle*/, const Observations& observations) override {
-    estimate_ = {};  // The analysis is where memory peaks.
+    estimate_ = {};  // Freed now, because memory use peaks in the analysis.
     band_.reset();
     if (localizer_.active() && localizer_.turn_to(observations.network)) {
       weights_ = localizer_.state_weights();
@@ -77,7 +77,7 @@ class Lutkf final : public Method {
       state_.deviations *= inflation_.prior;
     }
     const Network& network = *observations.network;
-    // In this order, the least memory is held at once.
+    // Each matrix is freed as soon as it has been used, to keep the peak of memory low.
     arma::mat images = network.observe->apply(std::exchange(points_, {}));
     Innovation innovation;
     arma::mat predicted;
@@ -122,8 +122,8 @@ class Lutkf final : public Method {
     estimate_ = {mean, groups_.diagonal_of(band_), nullptr, false};
   }
 
-  // A root's columns may have either sign. No point can tell, but the model and h couple the
-  // points.
+  // A root's columns may have either sign. The choice leaves each point's own covariance unchanged,
+  // but it matters because the model and h couple the points.
   void draw_points(const Cycle& cycle) {
     arma::mat root = groups_.cholesky_of(band_);
     const arma::uword l = groups_.size();
@@ -147,8 +147,8 @@ class Lutkf final : public Method {
   bool redraw_;
   Signs signs_;
 
-  arma::mat step_noise_;     // As a band.
-  double unseen_noise_ = 0;  // How many steps' noise the band has and the points lack.
+  arma::mat step_noise_;     // The noise covariance of one step, as a band.
+  double unseen_noise_ = 0;  // Steps of noise that are in band_ but not in the sigma points.
   arma::mat band_;
   arma::mat points_;
   Sample state_;  // Its deviations are a root of the points' covariance.

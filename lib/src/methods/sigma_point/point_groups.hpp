@@ -16,7 +16,7 @@ class PointGroups {
  public:
   explicit PointGroups(const Model& model);
 
-  /// L, or 0 if the points differ in it.
+  /// L, or 0 if the points have different numbers of variables.
   [[nodiscard]] std::size_t size() const { return size_; }
 
   [[nodiscard]] arma::mat band_of(const Covariance& covariance) const;
@@ -26,7 +26,7 @@ class PointGroups {
   /// Each point's Cholesky factor, in the same layout.
   [[nodiscard]] arma::mat cholesky_of(const arma::mat& band) const;
 
-  /// Multiplies column k of each point's block by the sign of sign(its variable k, k, its number).
+  /// Negates column k of a point's block where sign(the point's variable k, k, point) is negative.
   template <typename Sign>
   void flip(arma::mat& band, const Sign& sign) const {
     for (arma::uword point = 0; point < variables_.n_cols; ++point) {

@@ -12,8 +12,8 @@ class Spkf final : public GaussianFilter {
       : GaussianFilter(settings, problem, 2 * problem.dynamics->model().size()) {}
 
  private:
-  // The noises are additive, so their points share the centre's model run. Those of the
-  // observation errors are the centre itself as states, and contribute exactly R after h.
+  // The noises are additive, so their points need no model runs of their own. The points of the
+  // observation errors equal the centre as states, and contribute exactly R after h.
   arma::mat propagate(const Cycle& leg) override {
     const std::size_t n = dynamics().model().size();
     if (noise_root_.is_empty()) noise_root_ = semidefinite_cholesky(dynamics().noise().dense());

@@ -62,7 +62,7 @@ bool UnscentedTransform::keeps_positive() const {
   return beta_ + (alpha_ * alpha_ * kappa_ / dimension_) >= 0;
 }
 
-// The columns sqrt(w) (d_i + g s) give that covariance if W g^2 + 2 g = beta - alpha^2, W = 2 L w.
+// The columns sqrt(w) (d_i + g s) are a root if W g^2 + 2 g = beta - alpha^2, where W = 2 L w.
 void UnscentedTransform::rooted_moments(const arma::mat& images, arma::vec& mean,
                                         arma::mat& root) const {
   const double total = 2 * dimension_ * outer_weight();

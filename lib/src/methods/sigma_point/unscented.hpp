@@ -31,12 +31,13 @@ class UnscentedTransform {
   /// The centre, then the points on the plus side, then those on the minus side.
   [[nodiscard]] arma::mat points(const arma::vec& centre, const arma::mat& root) const;
 
-  /// The centre's image comes first. Images that equal it may be left out.
+  /// The image of the centre must come first. Other images that equal it may be left out.
   [[nodiscard]] Moments moments(const arma::mat& images) const;
 
-  /// Whether the covariance of any images is positive.
+  /// Whether the weights give a positive semidefinite covariance, whatever the images are.
   [[nodiscard]] bool keeps_positive() const;
-  /// If so: the mean of all 2 L + 1 images, and 2 L columns D whose D D' is their covariance.
+  /// Needs keeps_positive(). The mean of the 2 L + 1 images, and a root of their covariance with
+  /// one column for each of the 2 L outer images.
   void rooted_moments(const arma::mat& images, arma::vec& mean, arma::mat& root) const;
 
  private:

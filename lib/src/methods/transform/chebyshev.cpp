@@ -19,7 +19,7 @@ constexpr std::size_t rung_count = ((highest_octave - lowest_octave) * rungs_per
 ChebyshevSeries make_series(double bound) {
   const double s = std::sqrt(1 + bound);
   const double r = bound / ((s + 1) * (s + 1));
-  // The inverse is applied to a vector that grows with the bound.
+  // The tolerance shrinks with the bound, since the inverse multiplies a vector that grows with it.
   const double tolerance = 1e-14 / (1 + bound);
   const auto terms = static_cast<std::size_t>(std::ceil(std::log(tolerance) / std::log(r)));
 

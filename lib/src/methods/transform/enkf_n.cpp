@@ -19,7 +19,7 @@ double finite_size_scale(const EnsembleSpace& space, double members, double conf
   const double e = confidence * e0 / correction;
   const double c = confidence * c0 * correction;
 
-  const auto falling = [&](double z) {  // The sign of z^2 dJ/dz.
+  const auto falling = [&](double z) {  // Whether z^2 dJ/dz is negative.
     const double fit =
         arma::accu(arma::square(z * space.projected_innovation() / (1 + z * lambda)));
     return (c * z) - e < fit;

@@ -4,8 +4,8 @@
 
 namespace dasim {
 
-/// The ETKF's analysis in plain form. The filters call `transform_analysis`, which is tested
-/// against this.
+/// The ETKF's analysis in plain form. The filters call the faster `transform_analysis`, which is
+/// tested against this function.
 void plain_transform_analysis(Sample& state, const ScaledObservations& scaled);
 
 }  // namespace dasim

@@ -15,7 +15,7 @@ struct InverseRootRule {
   std::vector<Pole> poles;
 };
 
-/// A shared rule that covers the bound. Null if that is beyond 10^150 or is not a number.
+/// A shared rule that covers the bound. Null if the bound is beyond 10^150 or is not a number.
 const InverseRootRule* inverse_root_rule(double bound);
 
 }  // namespace dasim

@@ -36,8 +36,8 @@ class Letkf final : public EnsembleFilter {
     }
   }
 
-  // The variables of a point get the same analysis either way. Sharing one decomposition is the
-  // faster way only if they are about as many as the members.
+  // Variables at one point get the same analysis with or without PointBlocks. PointBlocks shares
+  // one decomposition among them, which pays only if they are about as many as the members.
   void weigh(std::size_t members) {
     if (!blocks_ && (block_ > 1 || model_->fields().size() >= members)) {
       blocks_.emplace(*model_, block_);

@@ -31,7 +31,7 @@ void local_square_root_analysis(Sample& state, const arma::mat& predicted, arma:
   const std::size_t members = state.size();
   arma::mat rows = blank_matrix(padded_members(members), predicted.n_rows);
   innovation %= scales;
-  arma::vec& squares = scales;  // Each scale has done its work by the time that it is replaced.
+  arma::vec& squares = scales;  // Reuses the memory: each scale is read before it is replaced.
   share_work(rows.n_cols, grain_for(4 * members), [&](std::size_t first, std::size_t end) {
     for (std::size_t k = first; k < end; ++k) {
       double* row = rows.colptr(k);

@@ -11,7 +11,7 @@ namespace dasim {
 void local_square_root_analysis(Sample& state, const arma::mat& predicted, arma::vec innovation,
                                 arma::vec scales, const BlockWeights& weights);
 
-/// Its plain form, once for all these variables: an ETKF on the observations with these weights.
+/// The plain form of the local analysis: one ETKF for all these variables, with these weights.
 void shared_local_analysis(Sample& state, const arma::uvec& variables,
                            const ScaledObservations& scaled, const arma::uvec& observations,
                            const arma::vec& weights);

@@ -74,8 +74,8 @@ class LocalBidiagonal {
     }
   }
 
-  // Turns v into the normal of the reflection that maps it onto its first axis, and returns where
-  // it lands there.
+  // Turns v into the normal of the Householder reflection that maps v onto the first axis. Returns
+  // the coordinate of v's image on that axis.
   static HWY_INLINE Lanes make_reflection(Lanes* v, std::size_t stride, std::size_t length,
                                           Lanes& scale) {
     const Lanes square = dot(v, v, stride, length);
@@ -85,7 +85,7 @@ class LocalBidiagonal {
     return hn::Neg(norm);
   }
 
-  // The normals of V stay in the rows, and the last column becomes U' W^(1/2) d.
+  // Bidiagonalizes M. The rows keep V's reflections, and the last column becomes U' W^(1/2) d.
   void reduce() {
     std::fill_n(diagonal_.data(), size_, splat(0));
     std::fill_n(above_.data(), size_, splat(0));
@@ -128,7 +128,7 @@ class LocalBidiagonal {
     return product;
   }
 
-  // Adds weight (shift + B'B)^-1 x to the sum. This form of its L D L' factors subtracts nothing.
+  // Adds weight (shift + B'B)^-1 x to the sum. The L D L' factors are formed without cancellation.
   void add_shifted_solution(const Lanes* x, InverseRootRule::Pole pole) {
     Lanes excess = splat(pole.shift);
     Lanes carried = splat(0);
@@ -149,11 +149,11 @@ class LocalBidiagonal {
 
   std::size_t p_ = 0;
   std::size_t n_ = 0;
-  std::size_t size_ = 0;  // Of B, filled up with zeros to a square.
+  std::size_t size_ = 0;  // The order of B, which is filled up with zeros to a square.
   LaneBuffer matrix_;
   LaneBuffer diagonal_;
   LaneBuffer above_;
-  LaneBuffer scales_;  // Of the reflections of V.
+  LaneBuffer scales_;  // The scale of each reflection of V.
   LaneBuffer first_;
   LaneBuffer second_;
   LaneBuffer sum_;

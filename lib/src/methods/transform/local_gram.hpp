@@ -27,7 +27,7 @@ class LocalGram {
   explicit LocalGram(const LocalTransform& problem)
       : problem_(&problem), height_(padded_members(problem.members)) {}
 
-  /// Turns to the group that starts at this variable. False if no observation tells it anything.
+  /// Selects the group that starts at this variable. False if no observation affects the group.
   bool select(std::size_t first) {
     const BlockWeights& table = *problem_->weights;
     links_ = table.row(first / block_size);
@@ -55,7 +55,7 @@ class LocalGram {
   const ChebyshevSeries* prepare() {
     const ChebyshevSeries* series = chebyshev_series(largest_trace());
     if (series == nullptr) return nullptr;
-    // In multiplications, over N.
+    // The cost of each way, in multiplications divided by N.
     const std::size_t terms = series->inverse.size();
     const std::size_t count = rows_.size();
     const std::size_t factored = terms * 2 * count;

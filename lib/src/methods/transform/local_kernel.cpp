@@ -44,7 +44,7 @@ class GroupAnalysis {
     const ChebyshevSeries* series = gram_.prepare();
     const Lanes increment = series != nullptr ? sum_series(*series) : decompose();
     store_first(load_first(mean, count) + increment, count, mean);
-    // A variable beyond the reach of all observations keeps its very bits.
+    // A variable beyond the reach of all observations is left exactly as it was.
     const auto unreached = gram_.trace() == splat(0);
     for (std::size_t j = 0; j < problem_->members; ++j) {
       double* member = x + (j * size);
@@ -53,7 +53,7 @@ class GroupAnalysis {
   }
 
  private:
-  // Does what sum_series does.
+  // Gives the same results as sum_series, but by a bidiagonal decomposition.
   Lanes decompose() {
     const InverseRootRule* rule = inverse_root_rule(gram_.largest_trace());
     if (rule == nullptr) throw Divergence("the predicted observations overflowed");

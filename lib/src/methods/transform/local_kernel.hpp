@@ -21,7 +21,7 @@ struct LocalTransform {
   std::span<double> deviations;  ///< n x N, member after member.
   /// S, observation after observation, each filled up with zeros to padded_members(N).
   std::span<const double> scaled_deviations;
-  std::span<const double> squares;            ///< The sum of squares of each of those rows.
+  std::span<const double> squares;            ///< The sum of squares of each row of S.
   std::span<const double> scaled_innovation;  ///< d, with p entries.
   const BlockWeights* weights;                ///< One row per block of variables.
 };

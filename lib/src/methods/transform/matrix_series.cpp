@@ -8,8 +8,8 @@
 namespace dasim {
 namespace {
 
-// Entry (i, j) is the coefficient of T_i T_j(T_k). Since 2 T_i T_jk = T_jk+i + T_jk-i, each term
-// leaves a remainder in a lower one.
+// Regroups the series so that entry (i, j) is the coefficient of T_i T_j(T_k). Since 2 T_i T_jk =
+// T_jk+i + T_jk-i, each product also changes a lower term, which is corrected for.
 arma::mat grouped_coefficients(std::vector<double> series, std::size_t k) {
   arma::mat groups(k, (series.size() + k - 1) / k, arma::fill::zeros);
   for (std::size_t m = series.size(); m-- > 0;) {

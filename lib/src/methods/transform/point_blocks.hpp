@@ -9,20 +9,20 @@
 namespace dasim {
 
 /// Local analyses that are each shared by all the variables of a few consecutive points. An
-/// observation's distance from a block is the mean of those from its points.
+/// observation's distance from a block is the mean of its distances from the block's points.
 class PointBlocks {
  public:
-  /// The model must have a geometry. No block joins points that different fields bring first.
+  /// The model must have a geometry. A block never mixes points first met in different fields.
   PointBlocks(const Model& model, std::size_t points_per_block);
 
-  /// For the localizer's present network.
+  /// Finds each block's observations and their weights, for the localizer's present network.
   void weigh(const Localizer& localizer);
   void analyze(Sample& state, const ScaledObservations& scaled) const;
 
  private:
   struct Block {
     std::vector<arma::uword> variables{};
-    std::vector<arma::uword> points{};  // A variable at each.
+    std::vector<arma::uword> points{};  // One variable at each point, to give its position.
     arma::uvec observations{};
     arma::vec weights{};
   };

@@ -31,7 +31,7 @@ class Background {
   Problem problem_;
   ClimateSampler climate_;
   Covariance given_;
-  // U is the diagonal, times one of the other two if that is not empty.
+  // U = diag(diagonal_), times dense_ or smoothing_ if one of them is not empty.
   arma::vec diagonal_;
   arma::mat dense_;
   arma::sp_mat smoothing_;

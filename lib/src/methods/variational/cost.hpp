@@ -8,11 +8,11 @@ namespace dasim {
 /// times.
 class WindowCost {
  public:
-  /// Both must outlive it.
+  /// The window and the trajectory must outlive this object.
   WindowCost(const Window& window, Trajectory& trajectory)
       : window_(&window), trajectory_(&trajectory) {}
 
-  /// Infinite if the trajectory overflows, and then without a gradient.
+  /// Returns J and writes its gradient. If the trajectory overflows: infinity, and no gradient.
   double evaluate(const arma::vec& control, arma::vec& gradient);
   /// The Gauss-Newton Hessian at the control that was evaluated last, times a change.
   [[nodiscard]] arma::vec curvature_times(const arma::vec& change) const;
@@ -20,7 +20,7 @@ class WindowCost {
   [[nodiscard]] const Trajectory& trajectory() const { return *trajectory_; }
 
  private:
-  /// sum_i M_i' H_i' R_i^-1 misfit(i); adds the misfits' weighted squares to the sum.
+  /// Returns sum_i M_i' H_i' R_i^-1 misfit(i), and adds the misfits' weighted squares to `squares`.
   template <typename Misfit>
   arma::vec pull_back(const Misfit& misfit, double& squares) const;
 

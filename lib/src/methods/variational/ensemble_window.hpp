@@ -6,15 +6,15 @@
 
 namespace dasim {
 
-/// A window method whose background covariance is that of an ensemble, which it carries on.
+/// A window method that takes its background covariance from an ensemble, and cycles the ensemble.
 class EnsembleWindowMethod : public WindowMethod {
  public:
   EnsembleWindowMethod(const Settings& settings, const Problem& problem);
   static Options options();
 
  protected:
-  /// What the members predict of the window's observations, one time below the other, in units of
-  /// the errors; and the innovations likewise.
+  /// The members' predicted deviations and the innovations, for all of the window's times one below
+  /// the other. Both are in units of the observation errors.
   struct Predictions {
     explicit Predictions(const Window& window);
 

@@ -6,11 +6,11 @@
 
 namespace dasim {
 
-/// The tangent and adjoint of one stretch of model steps. It keeps the model's record if it is
-/// allowed to, and otherwise makes it anew from checkpoints.
+/// The tangent and adjoint of one stretch of model steps. The model's record is kept if `may_keep`
+/// is set, and otherwise recomputed from checkpoints.
 class Linearization {
  public:
-  /// No record that it holds or makes has more steps than the limit. Dynamics must outlive it.
+  /// No recomputed record has more than `most_steps` steps. The dynamics must outlive this object.
   Linearization(Dynamics& dynamics, const Cycle& stretch, std::size_t most_steps, bool may_keep);
 
   /// Advances the state, and linearizes about its path.

@@ -24,7 +24,7 @@ Option loop_option(const char* key, const char* help, std::int64_t fallback) {
           .range = between(1, 1e6)};
 }
 
-// Where the problem is far from linear, a whole Gauss-Newton step may raise the cost.
+// Halves the step as needed: far from linearity, a whole Gauss-Newton step may raise the cost.
 bool take_step(WindowCost& cost, arma::vec step, arma::vec& control, double& value,
                arma::vec& gradient) {
   constexpr int most_halvings = 10;
@@ -77,7 +77,7 @@ Options IncrementalMinimizer::options(std::int64_t usual_outer_loops) {
            .range = between(0, 1)}};
 }
 
-// With an approximate tangent there is no true gradient, and the last inner loop's has to do.
+// With an approximate tangent the true gradient is unknown, so the last inner loop's is judged.
 Minimization IncrementalMinimizer::minimize(WindowCost& cost, arma::vec& control) const {
   control.zeros(cost.trajectory().control_size());
   arma::vec gradient;

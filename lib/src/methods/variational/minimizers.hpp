@@ -4,7 +4,7 @@
 
 namespace dasim {
 
-/// Each starts from the background, v = 0, and leaves the analysis in the control.
+/// Both minimizers start from the background, v = 0, and leave the analysis in the control.
 class FullMinimizer {
  public:
   explicit FullMinimizer(const Settings& settings);

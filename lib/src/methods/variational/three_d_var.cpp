@@ -32,7 +32,7 @@ class ThreeDVar final : public WindowMethod {
 
   Background background_;
   IncrementalMinimizer minimizer_;
-  std::size_t halves_;  // Of the window, before the increment.
+  std::size_t halves_;  // Half-windows before the increment enters: 0, 1 or 2.
 };
 
 Options three_d_options(std::int64_t outer_loops) {

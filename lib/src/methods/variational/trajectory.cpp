@@ -12,8 +12,8 @@ void store_ends(const arma::mat& states, Window& window) {
 
 }  // namespace
 
-// Records that fit are all kept. Otherwise half the memory keeps the first ones, and the other half
-// serves to make the rest anew.
+// If all records fit into memory, all are kept. Otherwise half the memory keeps the first ones, and
+// the other half is used to recompute the rest.
 ModelTrajectory::ModelTrajectory(const Window& window, const Background& background,
                                  const Design& design)
     : window_(&window), background_(&background), design_(design) {

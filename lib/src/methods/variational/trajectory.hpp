@@ -14,30 +14,30 @@ class Trajectory {
   virtual ~Trajectory() = default;
 
   [[nodiscard]] virtual std::size_t control_size() const = 0;
-  /// Whether the tangent is the derivative of the run, and not merely something like it.
+  /// Whether the tangent is the exact derivative of `run`, and not an approximation.
   [[nodiscard]] virtual bool is_exact() const = 0;
 
   virtual arma::mat run(const arma::vec& control) = 0;
-  /// Both about the last run.
+  /// The tangent and the adjoint are both linearized about the last run.
   [[nodiscard]] virtual arma::mat tangent(const arma::vec& change) const = 0;
   [[nodiscard]] virtual arma::vec adjoint(const arma::mat& sensitivities) const = 0;
 
-  /// Makes the control's trajectory that of the window.
+  /// Stores the trajectory of this control in the window.
   virtual void adopt(const arma::vec& control, Window& window) = 0;
 };
 
 /// 4D-Var: the model carries an increment at the window's start. Under a weak constraint the
-/// control goes on with the error of each step, in units of the root of the model's noise.
+/// control also holds the error of each step, in units of the root of the model's noise.
 class ModelTrajectory final : public Trajectory {
  public:
   struct Design {
     Dynamics* dynamics;
-    Dynamics* linear_dynamics;  ///< The same, or a cheaper one for the tangent and adjoint.
+    Dynamics* linear_dynamics;  ///< For the tangent and adjoint: `dynamics`, or a cheaper model.
     bool weak;
     double most_bytes;  ///< For the model's records.
   };
 
-  /// The window and background must outlive it.
+  /// The window and the background must outlive this object.
   ModelTrajectory(const Window& window, const Background& background, const Design& design);
 
   [[nodiscard]] std::size_t control_size() const override;
@@ -58,9 +58,9 @@ class ModelTrajectory final : public Trajectory {
   const Window* window_;
   const Background* background_;
   Design design_;
-  std::vector<Linearization> pieces_;  // A leg each, or a step each under a weak constraint.
-  std::vector<std::size_t> leg_ends_;  // How many pieces have passed at each.
-  arma::mat forcing_;                  // The background's, for every step.
+  std::vector<Linearization> pieces_;  // One per leg, or one per step under a weak constraint.
+  std::vector<std::size_t> leg_ends_;  // How many pieces lie before the end of each leg.
+  arma::mat forcing_;                  // The background's model error, a column per step.
 };
 
 /// 3D-Var and 3D-FGAT: one increment holds throughout the window. 3D-Var adds it to the state at

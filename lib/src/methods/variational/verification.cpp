@@ -23,9 +23,9 @@ double relative_difference(const arma::mat& a, const arma::mat& b) {
   return difference == 0 ? 0 : difference / arma::norm(b, "fro");
 }
 
-// The power of h in |f(h) - f(0) - h slope|, just before that sinks towards the rounding errors.
-// A right slope gives 2 or more and a wrong one 1. A linear f leaves nothing, which counts as
-// infinite.
+// The Taylor test: the power of h in |f(h) - f(0) - h slope|, measured just before this remainder
+// sinks into rounding errors. A right slope gives 2 or more and a wrong one 1. A linear f leaves no
+// remainder, which counts as an infinite power.
 ModelCheck convergence(const char* name, const std::function<arma::vec(double)>& f,
                        const arma::vec& slope) {
   const arma::vec origin = f(0);
@@ -47,8 +47,8 @@ ModelCheck convergence(const char* name, const std::function<arma::vec(double)>&
   return {name, "order of the remainder", order, least_order, true};
 }
 
-// <M d, s> = <d, M's>. The sensitivity leans towards M d, so that the product cannot be small by
-// chance.
+// The adjoint test <M d, s> = <d, M's>. The sensitivity s leans towards M d, so that the product
+// cannot be small by chance.
 ModelCheck transposition(const char* name, const arma::vec& direction, const arma::vec& image,
                          const arma::vec& units, Random& random,
                          const std::function<arma::vec(arma::vec)>& adjoint) {
@@ -124,7 +124,7 @@ class Verifier {
                                    [&](const arma::vec& s) { return h.adjoint(state_, s); }));
   }
 
-  // Two observation times, with misfits of the size of their errors.
+  // Checks the cost's gradient on two observation times, with misfits of the size of their errors.
   ModelCheck check_gradient(const std::shared_ptr<const Network>& network) {
     if (!model_->has_adjoint() || !network->observe->has_derivatives()) {
       return absent("cost gradient");

@@ -21,8 +21,8 @@ struct ModelCheck {
   [[nodiscard]] bool passed() const { return limit_is_least ? value >= limit : value <= limit; }
 };
 
-/// Checks so many steps from the state: that they repeat, and that the derivatives of the model, of
-/// the network's operator and of the 4D-Var cost are right.
+/// Runs `steps` steps from the state. Checks that runs are repeatable, and that the derivatives of
+/// the model, of the network's operator and of the 4D-Var cost are right.
 std::vector<ModelCheck> verify_model(const Model& model,
                                      const std::shared_ptr<const Network>& network,
                                      const arma::vec& state, double time, std::size_t steps);

@@ -21,18 +21,18 @@ struct Leg {
   }
 };
 
-/// The window starts at the observation time before its first.
+/// `start` holds the state or members at the observation time before the first leg's.
 struct Window {
   arma::mat start;
   std::deque<Leg> legs;
 };
 
-/// What all methods share that assimilate a window of observation times at once: gathering them,
-/// moving the window on, and handing over the estimates that leave it.
+/// The base of methods that assimilate a window of observation times at once. It gathers the
+/// observations, moves the window on, and hands over the estimates that leave the window.
 class WindowMethod : public Method {
  public:
   WindowMethod(const Settings& settings, Problem problem);
-  /// The window's length; and whether windows may overlap.
+  /// The key `window`, and with `may_slide` also the keys that let windows overlap.
   static Options options(bool may_slide);
 
   void start(const Prior& prior) override;

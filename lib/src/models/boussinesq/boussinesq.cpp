@@ -108,8 +108,8 @@ class Boussinesq final : public OdeModel<ShearTendency> {
 
   [[nodiscard]] std::vector<std::string> derived_fields() const override { return {"wind"}; }
 
-  // u = d stream / dz, centred. The departure is odd in the walls, and there the base wind is
-  // taken one-sidedly.
+  // u = d stream / dz by centred differences, and by one-sided ones on the walls. For the departure
+  // from the base state the two agree there, since it is odd about each wall.
   [[nodiscard]] arma::mat derive(const arma::mat& states) const override {
     const std::size_t nz = kernel().flow.nz;
     const arma::mat vorticity = states.head_rows(nodes());
@@ -127,7 +127,8 @@ class Boussinesq final : public OdeModel<ShearTendency> {
     return wind;
   }
 
-  // The stream function's departure is 0 on the walls, and the Laplacian is symmetric.
+  // The Laplacian is symmetric, so the same solver serves for the transpose. The walls add nothing,
+  // because the stream function's departure is 0 there.
   [[nodiscard]] arma::vec derive_adjoint(const arma::vec& sensitivity) const override {
     const std::size_t nz = kernel().flow.nz;
     arma::mat of_wind = arma::reshape(sensitivity, nz, kernel().flow.nx) * (0.5 / kernel().flow.dz);

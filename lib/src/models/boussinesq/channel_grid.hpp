@@ -21,7 +21,7 @@ struct Advection {
   Lanes n, s, e, w, ne, nw, se, sw;
 };
 
-/// The difference operators at one vector of levels. Each takes a field's first pointer.
+/// The difference operators at one vector of levels. Each takes a pointer from ChannelGrid::field.
 struct ChannelStencil {
   [[nodiscard]] HWY_INLINE Advection advection_by(const double* stream) const {
     const double* psi = stream + at;
@@ -55,13 +55,13 @@ struct ChannelStencil {
             (c.se * load(east - 1) + c.sw * load(west - 1)));
   }
 
-  /// The same for the total vorticity, given its departure.
+  /// The Jacobian with the total vorticity, given its departure zeta from the base state.
   [[nodiscard]] HWY_INLINE Lanes vorticity_jacobian(const Advection& c, const double* zeta) const {
     return jacobian(c, zeta) +
            ((c.n + c.ne + c.nw) * load(rise_up) + (c.s + c.se + c.sw) * load(rise_down));
   }
 
-  /// Such a sum of Jacobians, scaled, less the field's hyperviscosity and sponge.
+  /// Scales a sum of Jacobians by 1 / (12 dx dz), and subtracts hyperviscosity and sponge damping.
   [[nodiscard]] HWY_INLINE Lanes transport(Lanes jacobians, const double* field) const {
     const double* q = field + at;
     const double* east = q + stride;
@@ -80,11 +80,11 @@ struct ChannelStencil {
   Lanes viscosity;
   Lanes torque;
   Lanes lifting;
-  Lanes centre_rate;  ///< Of hyperviscosity and sponge on the node itself.
+  Lanes centre_rate;  ///< The damping rate on the node itself: hyperviscosity and sponge.
   Lanes inside;       ///< 1 between the walls, and 0 beyond.
   std::size_t at;
   std::size_t stride;
-  const double* rise_up;  ///< Of the base vorticity.
+  const double* rise_up;  ///< The base vorticity's change to the next level up.
   const double* rise_down;
 };
 
@@ -145,7 +145,7 @@ class ChannelGrid {
     fill_ghosts(padded + field_size_);
   }
 
-  /// The stream function of a vorticity's departure, with or without that of the base state.
+  /// The stream function psi of the vorticity departure zeta, plus the base state's if asked for.
   void invert(const double* zeta, double* psi, bool with_base) {
     poisson_.solve(zeta, psi, stride_, with_base ? k_->flow.base_stream.data() : no_base_.data());
     wrap_round(psi);
@@ -174,7 +174,7 @@ class ChannelGrid {
     }
   }
 
-  /// Hands each vector of the two tendencies to sink(place, vorticity's, temperature's).
+  /// Calls sink(offset, vorticity tendency, temperature tendency) for each vector of levels.
   template <typename Sink>
   HWY_INLINE void tendency(double* zeta, double* psi, const Sink sink) {
     invert(zeta, psi, true);

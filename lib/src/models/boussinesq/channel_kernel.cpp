@@ -19,7 +19,7 @@ namespace {
 
 class ChannelStepper {
  public:
-  // The state, two stages and the sum, two fields each; the stream function.
+  // Nine fields: two each for the state, two stages and their sum, and one for the stream function.
   explicit ChannelStepper(const ChannelKernel& kernel) : grid_(kernel, 9) {}
 
   void advance(double* state, double dt, std::size_t steps) {
@@ -64,7 +64,7 @@ void channel_steps(const ChannelKernel& kernel, std::span<double> states, double
   auto stepper = std::make_unique<ChannelStepper>(kernel);
   for (std::size_t first = 0; first < states.size(); first += size) {
     stepper->advance(&states[first], dt, steps);
-    // An overflow also reaches the padding, and must not pass from there to the next state.
+    // An overflow also spoils the padding, so the next state gets a fresh stepper.
     const auto is_finite = [](double x) { return std::abs(x) < 1e100; };
     if (!std::ranges::all_of(states.subspan(first, size), is_finite)) {
       stepper = std::make_unique<ChannelStepper>(kernel);
@@ -114,7 +114,7 @@ ChannelKernel::ChannelKernel(ChannelFlow channel)
     decay[(parity * half_width) + slot] = r;
     wrap[(parity * half_width) + slot] = 1 / (1 - std::pow(r, flow.nx));
     for (std::size_t j = 0; j < half; ++j) {
-      const bool middle = 2 * j + 1 == levels;  // Folding counts it twice.
+      const bool middle = 2 * j + 1 == levels;  // Folding adds the middle level to itself.
       const double sine = middle && parity == 1 ? 0 : std::sin(phase * static_cast<double>(j + 1));
       to_levels[((parity * half + slot) * half_width) + j] = sine;
       to_modes[((parity * half + j) * half_width) + slot] =

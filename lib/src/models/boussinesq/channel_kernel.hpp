@@ -25,8 +25,8 @@ struct ChannelFlow {
 };
 
 /// The equations' right side f at a state x, its Jacobian times d, and the transpose times d.
-/// Values on the walls are ignored and come out as 0. It holds scratch space, so it serves one
-/// thread.
+/// Values on the walls are ignored and come out as 0. An object holds scratch space, so each thread
+/// needs its own.
 class ChannelTendency {
  public:
   virtual ~ChannelTendency() = default;
@@ -41,17 +41,17 @@ struct ChannelKernel {
 
   /// Classical Runge-Kutta steps on states that lie one after another.
   void advance(std::span<double> states, double dt, std::size_t steps) const;
-  /// The stream function of vorticity fields that lie one after another, with the base state's or
-  /// without.
+  /// The stream functions of consecutive vorticity fields. `with_base` adds the base state's stream
+  /// function to each.
   void stream_function(std::span<const double> vorticity, std::span<double> stream,
                        bool with_base = true) const;
   [[nodiscard]] std::unique_ptr<ChannelTendency> tendency() const;
 
   ChannelFlow flow;
-  std::size_t levels;      ///< Between the walls.
-  std::size_t width;       ///< Those, filled up to whole vectors.
+  std::size_t levels;      ///< The number of levels between the walls.
+  std::size_t width;       ///< `levels`, rounded up to whole blocks.
   std::size_t half;        ///< Levels up to the middle, and sine modes of either parity.
-  std::size_t half_width;  ///< Those, filled up likewise.
+  std::size_t half_width;  ///< `half`, rounded up to whole blocks.
   /// The sine transform and its inverse, each as a half x half_width matrix per parity.
   std::vector<double> to_modes;
   std::vector<double> to_levels;

@@ -40,8 +40,8 @@ class ChannelPoisson {
         folded_((kernel.flow.nx + group) * row_),
         modes_((kernel.flow.nx + group) * row_) {}
 
-  /// Both point at the first level above the wall, in columns that lie `stride` apart. The base,
-  /// from wall to wall, is added to every column.
+  /// Both fields point at the first level above the wall, in columns that lie `stride` apart. The
+  /// profile `base`, which runs from wall to wall, is added to every column of the result.
   void solve(const double* HWY_RESTRICT vorticity, double* HWY_RESTRICT stream, std::size_t stride,
              const double* base) {
     const std::size_t levels = k_->levels;
@@ -96,8 +96,8 @@ class ChannelPoisson {
     }
   }
 
-  // y_i = g_i + r y_i-1 round the ring, for one vector of modes of each parity. A first pass from
-  // zero tells the value that enters the ring's start.
+  // Solves y_i = g_i + r y_i-1 round the ring, for one vector of modes of each parity. A first pass
+  // from y = 0 finds the value that wraps round to the start.
   void sweep(std::size_t mode, std::size_t start, std::ptrdiff_t step) {
     const std::size_t odd = k_->half_width;
     const auto count = static_cast<std::ptrdiff_t>(k_->flow.nx);

@@ -52,8 +52,8 @@ class VectorChannelTendency final : public ChannelTendency {
     grid_.unpack_state(result_, f);
   }
 
-  // For Arakawa's Jacobian, the sum of c J(a, b) changes its sign when any two fields change
-  // places. The damping and the Laplacian are symmetric.
+  // The adjoint reuses the forward stencils: for Arakawa's Jacobian, the sum of c J(a, b) changes
+  // sign when any two fields are swapped, and the damping and the Laplacian are symmetric.
   void adjoint(const double* x, const double* d, double* f) override {
     take(x, d);
     grid_.for_each_stencil([zeta = state_, lambda = change_, result = result_, psi = psi_,

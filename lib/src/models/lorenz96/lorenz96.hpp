@@ -5,7 +5,7 @@
 namespace dasim {
 
 /// The equations of Lorenz (1996) in plain form, as OdeModel takes them. The model itself runs the
-/// kernels beside this file, which are tested against these.
+/// faster kernels of kernels.hpp, which are tested against this form.
 struct Lorenz96Tendency {
   std::size_t variables;
   double forcing;

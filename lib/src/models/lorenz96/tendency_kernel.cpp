@@ -11,7 +11,7 @@ HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE {
 namespace {
 
-// A formula reads its neighbours through one of these two, and so serves for both.
+// A formula reads its neighbours through Inside (vectors) or Wrapping (scalars at the ring's seam).
 struct Inside {
   std::size_t i;
   HWY_INLINE Lanes operator()(const double* x, int offset) const { return load(x + i + offset); }

@@ -30,7 +30,7 @@ void limit_vector_instructions(std::string_view ceiling) {
     std::string name;
     std::int64_t disabled;
   };
-  // Highway gives better targets the lower bits.
+  // In Highway, better targets have lower bits, so TARGET - 1 masks all that are better.
   const std::vector<Level> levels = {
       {"avx512", 0}, {"avx2", HWY_AVX2 - 1}, {"baseline", HWY_STATIC_TARGET - 1}};
   hwy::DisableTargets(find_named(levels, ceiling, "set of vector instructions").disabled);

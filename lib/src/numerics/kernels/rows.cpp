@@ -13,7 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE {
 namespace {
 
-// Each takes `count` rows of members that lie `stride` apart. The compiler vectorizes them.
+// The tile functions take `count` rows of members `stride` apart. The compiler vectorizes them.
 void tile_means(const double* HWY_RESTRICT x, std::size_t stride, std::size_t members,
                 std::size_t count, double* HWY_RESTRICT means) {
   std::fill_n(means, count, 0.0);

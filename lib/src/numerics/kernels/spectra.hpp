@@ -24,8 +24,8 @@ void join_spectrum(std::span<const double> split, std::complex<double>* result);
 void flux_and_growth(std::span<const double> u, double quadratic, const double* drift,
                      const double* growth, std::complex<double>* result);
 
-/// The split spectrum of dF/dx + G, from the unscaled transform of F + i G. That has its first
-/// entry once more at its end.
+/// The split spectrum of dF/dx + G, from the unscaled transform of F + i G. The transform must
+/// repeat its first entry at its end.
 void flux_derivative_plus_growth(std::span<const std::complex<double>> transform,
                                  std::span<const double> wavenumbers, double* result);
 
