@@ -5,7 +5,7 @@ build=$1
 jobs=$2
 
 shellcheck .ci/run tools/*.sh tools/*/*.sh tools/package/dasim.bash
-flake8 --max-line-length 100 tools
+flake8 --max-line-length 100 tools tests
 mypy --strict --cache-dir "$build/mypy" tools/examples/model/*.py
 find app lib tests tools -regex '.*\.[ch]\(pp\)?' -exec clang-format-19 --dry-run --Werror {} +
 

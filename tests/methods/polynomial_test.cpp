@@ -20,7 +20,7 @@ arma::rowvec scalar_analysis(const std::string& method, const Words& keys,
 
 const arma::rowvec five_members = {-1, -1, 0, 0, 2};
 
-TEST_CASE("The adjustment form gives the specification's means and variances") {
+TEST_CASE("The adjustment form gives the means and variances of a worked example") {
   const auto [order, mean, variance] = GENERATE(table<int, double, double>(
       {{1, 1.2, 0.6}, {2, 1.236735, 0.563265}, {3, 1.458919, 0.519238}}));
   const Words keys = {fmt::format("order={}", order)};

@@ -13,7 +13,7 @@ arma::mat truncated(const arma::mat& a, const arma::mat& b) {
   return leading_columns(arma::join_rows(a, b / std::numbers::sqrt2), a.n_cols);
 }
 
-TEST_CASE("The three square roots give the specification's values where the spans differ") {
+TEST_CASE("The three square roots give their closed forms where the spans differ") {
   const arma::vec a = {1, 0};
   const arma::vec b = {1, 1};
   CHECK(distance(outer(literal_root(a, b)), {{3, 0}, {0, 0}}) < 1e-14);
@@ -36,7 +36,7 @@ struct ScalarCycle {
     const Covariance no_noise;
     Dynamics dynamics(*model, no_noise);
     const Instruments instruments{
-        .sites = {Site{}}, .response = response, .error = uniform_error(1, 4)};
+        .sites = {Stencil{}}, .response = response, .error = uniform_error(1, 4)};
     const auto method =
         make_method(method_named(name), settings_from(method_named(name).options, keys),
                     {&dynamics, instruments.traits()});

@@ -102,12 +102,12 @@ Observations observe_variables(const Model& model, const arma::uvec& indices,
                                const arma::vec& values, double r,
                                Response response = Response::identity) {
   Instruments instruments{.response = response, .error = uniform_error(indices.n_elem, r)};
-  for (const arma::uword i : indices) instruments.sites.push_back({i, i, 0});
+  for (const arma::uword i : indices) instruments.sites.push_back({i});
   instruments.positions = model.geometry()->coordinates.cols(indices);
   return {instruments.whole_network(), values};
 }
 
-TEST_CASE("The LUTKF gives the specification's values for one point") {
+TEST_CASE("The LUTKF follows a worked example for one point") {
   const PointwiseModel model({0.0}, false);
   const OneCycle cycle("lutkf", GENERATE(Words{}, Words{"localization=1"}), model,
                        {0, {2.0}, uniform_error(1, 0.25)}, 0.01,

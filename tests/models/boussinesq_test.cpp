@@ -55,7 +55,7 @@ TEST_CASE(
   });
 }
 
-TEST_CASE("The Boussinesq model gives the specification's values after 120 steps") {
+TEST_CASE("The Boussinesq model agrees with a separate prototype after 120 steps") {
   Random random = RandomSource{}.stream(Purpose::spin_up);
   const arma::vec state =
       make_model("boussinesq", {"start_scatter=0", "spin_up=1500"})->typical_state(random);
@@ -65,7 +65,7 @@ TEST_CASE("The Boussinesq model gives the specification's values after 120 steps
   CHECK_THAT(field_of(state, 1)(16, 70), WithinRel(4.1405704e-2, 1e-6));
 }
 
-TEST_CASE("Billows grow at the specification's rates") {
+TEST_CASE("Billows grow at the rates that a separate prototype found") {
   const std::vector<std::pair<Words, double>> cases = {
       {{"buoyancy_frequency_squared=0", "hyperviscosity=0"}, 6.674e-3},
       {{"buoyancy_frequency_squared=0"}, 6.560e-3},
@@ -127,7 +127,7 @@ TEST_CASE("Without damping, energy and enstrophy are conserved to the time step'
   CHECK_THAT(change({"buoyancy_frequency_squared=0"}, enstrophy), WithinAbs(-5.5e-8, 1e-9));
 }
 
-TEST_CASE("The shear layer has the specification's climate, and is chaotic") {
+TEST_CASE("The shear layer has the climate of a separate prototype, and is chaotic") {
   const auto model = make_model("boussinesq");
   Random random = RandomSource{}.stream(Purpose::spin_up);
   arma::mat pair = arma::repmat(model->typical_state(random), 1, 2);

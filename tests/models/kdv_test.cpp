@@ -17,7 +17,7 @@ TEST_CASE("Without the jet, a KdV soliton moves rigidly at a third of its amplit
   CHECK(distance(wave, solitary_wave(*model, 3, -10)) < 3.4e-6);
 }
 
-TEST_CASE("The KdV model gives the specification's values at t = 10") {
+TEST_CASE("The KdV model agrees with a separate prototype at t = 10") {
   const auto model = make_model("kdv", {"start_scatter=0", "spin_up=10"});
   Random random = RandomSource{}.stream(Purpose::spin_up);
   const arma::vec wave = model->typical_state(random);

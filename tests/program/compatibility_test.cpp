@@ -4,15 +4,19 @@
 namespace dasim::test {
 namespace {
 
-// These files were written by the first release. They must never be written anew.
-void copy_format_1(const Scratch& folder) {
-  fs::copy(fs::path(DASIM_ROOT) / "tests/data/format-1", folder.path(),
-           fs::copy_options::recursive);
+// These files were written by the release that brought the format. They must never be written anew.
+void copy_format(const Scratch& folder, int format) {
+  const fs::path data = fs::path(DASIM_ROOT) / "tests/data";
+  fs::copy(data / "format-1", folder.path(), fs::copy_options::recursive);
+  if (format == 1) return;
+  // Only the checkpoints have a second format.
+  fs::remove_all(folder / "interrupted");
+  fs::copy(data / "format-2/interrupted", folder / "interrupted", fs::copy_options::recursive);
 }
 
 TEST_CASE("A recipe and results of format 1 still run, check and draw") {
   const Scratch folder;
-  copy_format_1(folder);
+  copy_format(folder, 1);
   for (const char* recipe : {"recipe.toml", "finished/recipe.toml"}) {
     succeed(folder, {"run", recipe, "--out", "out"});
     succeed(folder, {"check", "out", "finished"});
@@ -21,9 +25,9 @@ TEST_CASE("A recipe and results of format 1 still run, check and draw") {
   CHECK(fs::exists(folder / "finished/figures/errors.png"));
 }
 
-TEST_CASE("Checkpoints of format 1 still resume") {
+TEST_CASE("Checkpoints of every format still resume") {
   const Scratch folder;
-  copy_format_1(folder);
+  copy_format(folder, GENERATE(1, 2));
   CHECK_THAT(succeed(folder, {"run", "recipe.toml", "--out", "interrupted", "--resume"}).err,
              !mentions("damaged") && !mentions("starting again"));
   const auto expected = rows_of(folder / "finished/summary.csv");

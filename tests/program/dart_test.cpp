@@ -48,6 +48,7 @@ std::string inspected(const std::string& text, const std::string& name) {
   return text.substr(start, text.find('\n', start) - start);
 }
 
+// These files may not be passed on. A test below inspects small ones of the same kinds.
 TEST_CASE("dasim inspect agrees with what is known of DART's samples") {
   const fs::path expected = shared_file("peers/dart/obs_seq_samples/expected.csv");
   if (expected.empty()) return;
@@ -131,6 +132,25 @@ std::string big_endian_sounding() {
         bytes(static_cast<int>(record.size())) + record + bytes(static_cast<int>(record.size()));
   }
   return file;
+}
+
+TEST_CASE("dasim inspect follows the links of an obs_seq file, as text or binary") {
+  const Scratch folder;
+  const std::string text = succeed(folder, {"inspect", folder.write("a", sounding)}).out;
+  const std::string binary = succeed(folder, {"inspect", folder.write("b", big_endian_sounding())}).out;
+  for (const auto& [name, in_text, in_binary] : std::vector<std::array<std::string, 3>>{
+           {"format", "DART obs_seq, ascii", "DART obs_seq, binary"},
+           {"header", "obs_kind_definitions", "obs_type_definitions"},
+           {"location", "loc3d", "loc3d"},
+           {"quality flags", "1 (Data QC)", "0"},
+           {"observations", "2", "1"},
+           {"first keys", "2 1", "1"},
+           {"last time", "150000 days 0 seconds", "150000 days 0 seconds"},
+           {"mean value", "52", "5"},
+           {"mean error variance", "4", "4"}}) {
+    CHECK(inspected(text, name) == in_text);
+    CHECK(inspected(binary, name) == in_binary);
+  }
 }
 
 // Halfway between the levels the members are -1, 0 and 1, so y = 5 with variance 4 moves their mean

@@ -8,31 +8,45 @@ double relative_error(double found, double expected) {
   return std::abs(found - expected) / std::max(1.0, std::abs(expected));
 }
 
-TEST_CASE("The Nile series matches statsmodels, with and without gaps") {
-  const fs::path recipe = shared_file("recipes/nile.toml");
-  if (recipe.empty()) return;
-  const bool gaps = GENERATE(false, true);
-  const std::string stem = gaps ? "data/nile_gaps" : "data/nile";
+fs::path statsmodels_file(const std::string& name) {
+  return fs::path(DASIM_ROOT) / "tests/data/statsmodels" / (name + ".csv");
+}
+
+// Runs a recipe on the observations of that case, and returns its summary.
+Row check_states(const std::string& name, const std::string& recipe, const Words& columns,
+                 double tolerance) {
   const Scratch folder;
-  succeed(folder,
-          Words{"run", recipe, "--out", "out"} +
-              (gaps ? set({"observations.file=" + shared_file(stem + ".csv").string()}) : Words{}));
+  const auto summary = run_recipe(
+      folder, recipe,
+      set({"observations.file=" + statsmodels_file(name).string(), "output.states=csv"}));
   const auto states = rows_of(folder / "out/states.csv");
-  const auto expected = rows_of(shared_file(stem + "_expected.csv"));
-  REQUIRE(states.size() == 100);
-  const Row columns = {{"time", "year"},
-                       {"forecast_mean", "forecast_mean"},
-                       {"forecast_variance", "forecast_var"},
-                       {"analysis_mean", "filtered_mean"},
-                       {"analysis_variance", "filtered_var"},
-                       {"smoothed_mean", "smoothed_mean"},
-                       {"smoothed_variance", "smoothed_var"}};
-  for (std::size_t t = 0; t < states.size(); ++t) {
-    for (const auto& pair : columns) {
-      CHECK(relative_error(number(states[t], pair.first), number(expected[t], pair.second)) < 1e-9);
+  const auto expected = rows_of(statsmodels_file(name + "_states"));
+  REQUIRE(states.size() == expected.size());
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    for (const std::string& column : columns) {
+      CHECK(relative_error(number(states[i], column), number(expected[i], column)) < tolerance);
     }
   }
-  const Row summary = rows_of(folder / "out/summary.csv").at(0);
+  return summary.at(0);
+}
+
+Words all_moments() {
+  return {"time", "forecast_mean", "forecast_variance", "analysis_mean", "analysis_variance",
+          "smoothed_mean", "smoothed_variance"};
+}
+
+std::string nile_recipe(const std::string& method) {
+  return R"(
+    model = {name = "linear", matrix = [[1]], noise_variance = 1469.1}
+    initial = {time = 1871, mean = 0, variance = 1e6}
+    observations = {columns = ["y0"], variance = 15099}
+    method = [{)" + method + "}]";
+}
+
+TEST_CASE("The Nile series matches statsmodels, with and without gaps") {
+  const bool gaps = GENERATE(false, true);
+  const Row summary = check_states(gaps ? "nile_gaps" : "nile",
+                                   nile_recipe("name = 'kf', smoother = true"), all_moments(), 1e-9);
   CHECK_THAT(number(summary, "log_likelihood"),
              WithinRel(gaps ? -389.030805806 : -640.989752701, 1e-9));
   CHECK(number(summary, "observations_missing") == (gaps ? 40 : 0));
@@ -40,63 +54,25 @@ TEST_CASE("The Nile series matches statsmodels, with and without gaps") {
 }
 
 TEST_CASE("On the Nile series, weak-constraint 4D-Var matches the smoother of statsmodels") {
-  const fs::path recipe = shared_file("recipes/nile.toml");
-  if (recipe.empty()) return;
-  const std::string stem = GENERATE("data/nile", "data/nile_gaps");
-  const std::string text = bytes_of(recipe);
-  const Scratch folder;
-  run_recipe(
-      folder,
-      text.substr(0, text.find("[[method]]")) + fmt::format(R"(
-      [output]
-      states = "csv"
-      [[method]]
-      name = "{}"
-      window = 100
-      background = "prior"
-      weak_constraint = true)",
-                                                            GENERATE("4dvar", "incremental-4dvar")),
-      set({"observations.file=" + shared_file(stem + ".csv").string()}));
-  const auto states = rows_of(folder / "out/states.csv");
-  const auto expected = rows_of(shared_file(stem + "_expected.csv"));
-  REQUIRE(states.size() == 100);
-  for (std::size_t t = 0; t < states.size(); ++t) {
-    CHECK(relative_error(number(states[t], "smoothed_mean"), number(expected[t], "smoothed_mean")) <
-          1e-8);
-  }
+  const std::string method = GENERATE("name = '4dvar'", "name = 'incremental-4dvar'");
+  check_states(GENERATE("nile", "nile_gaps"),
+               nile_recipe(method + ", window = 100, background = 'prior', weak_constraint = true"),
+               {"smoothed_mean"}, 1e-8);
 }
 
-TEST_CASE("Three series with staggered gaps match KFAS") {
-  const fs::path data = shared_file("data/macro_gaps.csv");
-  if (data.empty()) return;
-  const Scratch folder;
-  const auto summary = run_recipe(folder, R"(
-    model = {name = "linear", matrix = [[1, 0, 0], [0, 1, 0], [0, 0, 1]], noise_variance = 1}
-    initial = {time = 1, mean = 0, variance = 1e6}
-    observations = {time_column = "step", columns = ["realgdp", "realcons", "realinv"], variance = 1}
+TEST_CASE("Three coupled series with staggered gaps match statsmodels") {
+  const Row summary = check_states("coupled", R"(
+    initial = {time = 1, mean = 0, variance = 1}
     method = [{name = "kf", smoother = true}]
-    output.states = "csv")",
-                                  set({"observations.file=" + data.string()}));
-  CHECK_THAT(number(summary.at(0), "log_likelihood"), WithinRel(-205310.9767, 1e-9));
-  const auto states = rows_of(folder / "out/states.csv");
-  const auto expected = rows_of(shared_file("data/macro_gaps_expected.csv"));
-  REQUIRE(states.size() == 3 * expected.size());
-  for (std::size_t t = 0; t < expected.size(); ++t) {
-    double next_forecast = 1;
-    double smoothed = 1;
-    for (std::size_t i = 0; i < 3; ++i) {
-      const Row& row = states[3 * t + i];
-      for (const auto& pair :
-           Row{{"forecast_mean", "m"}, {"analysis_mean", "a"}, {"smoothed_mean", "alphahat"}}) {
-        CHECK(relative_error(number(row, pair.first),
-                             number(expected[t], pair.second + std::to_string(i + 1))) < 1e-9);
-      }
-      next_forecast *= number(row, "analysis_variance") + 1;
-      smoothed *= number(row, "smoothed_variance");
-    }
-    CHECK(relative_error(next_forecast, number(expected[t], "detP")) < 1e-9);
-    CHECK(relative_error(smoothed, number(expected[t], "detV")) < 1e-9);
-  }
+    [model]
+    name = "linear"
+    matrix = [[0.9, 0.3, 0], [-0.3, 0.8, 0.1], [0, 0.2, 0.7]]
+    noise_covariance = [[1, 0.4, 0], [0.4, 0.5, 0], [0, 0, 0.2]]
+    [observations]
+    columns = ["y0", "y1", "y2"]
+    matrix = [[1, 0, 0], [0.5, 1, 0], [0, -1, 2]]
+    covariance = [[1, 0.3, 0.1], [0.3, 2, 0], [0.1, 0, 0.5]])", all_moments(), 1e-9);
+  CHECK_THAT(number(summary, "log_likelihood"), WithinRel(-120.8394332607466, 1e-9));
 }
 
 // The given columns of states.csv for one label.

@@ -27,7 +27,7 @@ TEST_CASE("Large ensembles reach the exact errors of the gamma problem") {
   }
 }
 
-TEST_CASE("Small ensembles have the specification's errors") {
+TEST_CASE("Small ensembles have the errors that a separate prototype gave") {
   const Scratch folder;
   const auto rows = run_recipe(folder, R"(
     kind = "regression"

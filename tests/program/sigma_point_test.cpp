@@ -45,26 +45,18 @@ TEST_CASE("With a tiny alpha, no noise and exact observations the filters stay f
   }
 }
 
-TEST_CASE("Sung's set-ups give the errors of the specification's prototype") {
-  const auto stored = [](const std::string& recipe, const Row& wanted) {
-    for (const Row& row :
-         rows_of(fs::path(DASIM_ROOT) / "reference_results/lorenz96" / recipe / "summary.csv")) {
-      if (std::ranges::includes(row, wanted)) return number(row, "rmse_forecast");
-    }
-    return arma::datum::nan;
-  };
-  const auto identity = [&](const char* label) {
-    return stored("sung-priors", {{"label", label}, {"observations.operator", "identity"}});
-  };
-  CHECK_THAT(identity("LETKF 3"), WithinRel(0.206, 0.05));
-  CHECK_THAT(identity("LETKF 10"), WithinRel(0.142, 0.05));
-  CHECK_THAT(identity("LUTKF"), WithinRel(0.167, 0.05));
-  CHECK_THAT(identity("SPKF"), WithinRel(0.132, 0.05));
-  // Within the prototype's range over seeds.
-  CHECK_THAT(stored("sung-cases", {{"label", "LUTKF"}, {"model.forcing", "8.0"}}),
-             WithinAbs(4.66, 0.05));
-  CHECK_THAT(stored("sung-cases", {{"label", "SPKF"}, {"model.forcing", "8.0"}}),
-             WithinAbs(3.065, 0.065));
+TEST_CASE("Sung's set-up gives the errors that a separate prototype gave") {
+  const Scratch folder;
+  succeed(folder, Words{"lorenz96", "sung-priors", "--out", "out"} +
+                      set({"observations.operator=identity", "output.figures=[]"}));
+  std::map<std::string, double> errors;
+  for (const Row& row : rows_of(folder / "out/summary.csv")) {
+    errors[row.at("label")] = number(row, "rmse_forecast");
+  }
+  CHECK_THAT(errors.at("LETKF 3"), WithinRel(0.206, 0.05));
+  CHECK_THAT(errors.at("LETKF 10"), WithinRel(0.142, 0.05));
+  CHECK_THAT(errors.at("LUTKF"), WithinRel(0.167, 0.05));
+  CHECK_THAT(errors.at("SPKF"), WithinRel(0.132, 0.05));
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "support/library.hpp"
 
 #include "core/registry.hpp"
+#include "core/validation.hpp"
 #include "core/values.hpp"
 #include "io/toml_file.hpp"
 #include "models/registry.hpp"
@@ -39,6 +40,14 @@ Words builtin_models() {
   Words names;
   for (const ModelEntry& entry : models()) {
     if (!entry.external) names.push_back(entry.name);
+  }
+  return names;
+}
+
+Words methods_with(const std::string& key) {
+  Words names;
+  for (const MethodEntry& entry : methods()) {
+    if (find_option(entry.options, key) != nullptr) names.push_back(entry.name);
   }
   return names;
 }

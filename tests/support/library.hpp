@@ -19,6 +19,8 @@ const MethodEntry& method_named(const std::string& name);
 
 /// Those that need no code of the user's.
 Words builtin_models();
+/// The registered methods that have this option.
+Words methods_with(const std::string& key);
 Words ensemble_methods();
 Words localizing_ensemble_methods();
 
