@@ -11,17 +11,20 @@ set(armadillo_switches ARMA_DONT_USE_WRAPPER ARMA_DONT_USE_OPENMP ARMA_DONT_USE_
 set(own_libraries hwy::hwy OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus ${DASIM_FFTW_LIBRARY}
     ${DASIM_LBFGS_LIBRARY} ${DASIM_NETCDF_LIBRARY} ${DASIM_UDUNITS_LIBRARY} ${CMAKE_DL_LIBS})
 
-# A part of the library. Each further argument lists folders whose files are compiled as one, so
+# A part of the library. Each further argument lists patterns of files that are compiled as one, so
 # that they share their instances of Armadillo's templates.
 function(dasim_library_part part)
   add_library(${part} OBJECT)
   foreach(group IN LISTS ARGN)
-    string(MAKE_C_IDENTIFIER ${group} name)
-    string(REGEX REPLACE "([^ ]+) ?" "src/\\1/*.cpp;" patterns ${group})
-    file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+    string(REGEX MATCH "^[a-z]+" name ${group})
+    string(REGEX REPLACE "([^ ]+) ?" "src/\\1.cpp;" patterns ${group})
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+    list(REMOVE_ITEM sources ${taken})
+    list(APPEND taken ${sources})
     target_sources(${part} PRIVATE ${sources})
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
   endforeach()
+  set(taken ${taken} PARENT_SCOPE)
   dasim_configure_target(${part})
   target_include_directories(${part} PRIVATE include)
   target_include_directories(${part} SYSTEM PRIVATE ${DASIM_ARMADILLO_INCLUDE} ${DASIM_BOOST_INCLUDE}
@@ -31,25 +34,38 @@ function(dasim_library_part part)
   target_compile_definitions(${part} PRIVATE ${armadillo_switches}
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
   target_link_libraries(${part} PRIVATE fmt::fmt ${own_libraries})
-  target_precompile_headers(${part} PRIVATE <armadillo> <filesystem> <fmt/format.h>)
   set_target_properties(${part} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
                                            POSITION_INDEPENDENT_CODE ON)
   # Otherwise the compiler may not inline a function that a shared library would export.
   target_compile_options(${part} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 endfunction()
 
-dasim_library_part(dasim_computing
-  "core parallel" "numerics numerics/kernels" "io io/*" "space observations" "models models/*"
-  "methods methods/kalman methods/sigma_point methods/quadrature methods/particle"
-  "methods/ensemble methods/transform methods/serial methods/polynomial" "methods/variational"
-  "scores experiment experiment/*")
-# These take no share of a run's time, and compile much faster with less optimization.
-dasim_library_part(dasim_organizing "recipe results" "report report/*" "offline api")
-target_compile_options(dasim_organizing PRIVATE $<$<CONFIG:Release>:-O1>)
-
-# A kernel includes itself once per instruction set, so it stands alone.
+# Highway compiles a file once per instruction set, by having it include itself. Its headers are
+# slow to read, so one such file includes all kernels.
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/*_kernel.cpp src/numerics/kernels/*.cpp)
-set_source_files_properties(${kernels} src/api/data_folder.cpp
+set(taken ${kernels})
+list(TRANSFORM kernels REPLACE "(.+)" "#include \"\\1\"  // NOLINT(bugprone-suspicious-include)")
+list(JOIN kernels "\n" kernels)
+set(all_kernels ${CMAKE_CURRENT_BINARY_DIR}/kernels.cpp)
+file(CONFIGURE OUTPUT ${all_kernels} @ONLY CONTENT [[
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "@all_kernels@"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+@kernels@
+]])
+
+dasim_library_part(dasim_computing
+  "methods/*"
+  "numerics/* models/* space/* observations/operators scores/* core/random core/digest experiment/feed experiment/cycling/loop experiment/cycling/scorekeeper")
+target_sources(dasim_computing PRIVATE ${all_kernels})
+target_precompile_headers(dasim_computing PRIVATE <algorithm> <armadillo> <filesystem> <functional> <fmt/format.h>)
+# The rest takes little of a run's time, and compiles much faster with less optimization.
+dasim_library_part(dasim_organizing
+  "core/* parallel/* io/*" "recipe/* observations/* experiment/*" "results/* offline/* report/* api/*")
+target_precompile_headers(dasim_organizing REUSE_FROM dasim_computing)
+target_compile_options(dasim_organizing PRIVATE $<$<CONFIG:Release>:-O1>)
+set_source_files_properties(${all_kernels} src/api/data_folder.cpp
   PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(src/api/data_folder.cpp
   PROPERTIES COMPILE_DEFINITIONS DASIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -57,7 +73,7 @@ set_source_files_properties(src/api/data_folder.cpp
 add_library(dasim STATIC
   ${version_source} $<TARGET_OBJECTS:dasim_computing> $<TARGET_OBJECTS:dasim_organizing>)
 add_library(dasim::dasim ALIAS dasim)
-add_dependencies(dasim dasim_version)
+add_dependencies(dasim_computing dasim_version)
 dasim_configure_target(dasim)
 set_target_properties(dasim PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(dasim PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

@@ -5,7 +5,9 @@
 namespace dasim::test {
 namespace {
 
-TEST_CASE("The exact estimators of a gamma prior have the gains and errors that a separate prototype gave") {
+TEST_CASE(
+    "The exact estimators of a gamma prior have the gains and errors that a separate prototype "
+    "gave") {
   const auto [g, quadratic, cubic, bayes, m2, g1, g2, g3] =
       GENERATE(table<double, double, double, double, double, double, double, double>(
           {{0, 0.5, 0.5, 0.5, 0, 0.5, 0, 0},

@@ -137,7 +137,8 @@ std::string big_endian_sounding() {
 TEST_CASE("dasim inspect follows the links of an obs_seq file, as text or binary") {
   const Scratch folder;
   const std::string text = succeed(folder, {"inspect", folder.write("a", sounding)}).out;
-  const std::string binary = succeed(folder, {"inspect", folder.write("b", big_endian_sounding())}).out;
+  const std::string binary =
+      succeed(folder, {"inspect", folder.write("b", big_endian_sounding())}).out;
   for (const auto& [name, in_text, in_binary] : std::vector<std::array<std::string, 3>>{
            {"format", "DART obs_seq, ascii", "DART obs_seq, binary"},
            {"header", "obs_kind_definitions", "obs_type_definitions"},

@@ -31,8 +31,13 @@ Row check_states(const std::string& name, const std::string& recipe, const Words
 }
 
 Words all_moments() {
-  return {"time", "forecast_mean", "forecast_variance", "analysis_mean", "analysis_variance",
-          "smoothed_mean", "smoothed_variance"};
+  return {"time",
+          "forecast_mean",
+          "forecast_variance",
+          "analysis_mean",
+          "analysis_variance",
+          "smoothed_mean",
+          "smoothed_variance"};
 }
 
 std::string nile_recipe(const std::string& method) {
@@ -40,13 +45,15 @@ std::string nile_recipe(const std::string& method) {
     model = {name = "linear", matrix = [[1]], noise_variance = 1469.1}
     initial = {time = 1871, mean = 0, variance = 1e6}
     observations = {columns = ["y0"], variance = 15099}
-    method = [{)" + method + "}]";
+    method = [{)" +
+         method + "}]";
 }
 
 TEST_CASE("The Nile series matches statsmodels, with and without gaps") {
   const bool gaps = GENERATE(false, true);
-  const Row summary = check_states(gaps ? "nile_gaps" : "nile",
-                                   nile_recipe("name = 'kf', smoother = true"), all_moments(), 1e-9);
+  const Row summary =
+      check_states(gaps ? "nile_gaps" : "nile", nile_recipe("name = 'kf', smoother = true"),
+                   all_moments(), 1e-9);
   CHECK_THAT(number(summary, "log_likelihood"),
              WithinRel(gaps ? -389.030805806 : -640.989752701, 1e-9));
   CHECK(number(summary, "observations_missing") == (gaps ? 40 : 0));
@@ -71,7 +78,8 @@ TEST_CASE("Three coupled series with staggered gaps match statsmodels") {
     [observations]
     columns = ["y0", "y1", "y2"]
     matrix = [[1, 0, 0], [0.5, 1, 0], [0, -1, 2]]
-    covariance = [[1, 0.3, 0.1], [0.3, 2, 0], [0.1, 0, 0.5]])", all_moments(), 1e-9);
+    covariance = [[1, 0.3, 0.1], [0.3, 2, 0], [0.1, 0, 0.5]])",
+                                   all_moments(), 1e-9);
   CHECK_THAT(number(summary, "log_likelihood"), WithinRel(-120.8394332607466, 1e-9));
 }
 

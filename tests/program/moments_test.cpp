@@ -4,7 +4,8 @@
 namespace dasim::test {
 namespace {
 
-TEST_CASE("The scalar example of King et al. has its closed-form errors, and the draws bear them out") {
+TEST_CASE(
+    "The scalar example of King et al. has its closed-form errors, and the draws bear them out") {
   const Scratch folder;
   const auto rows = run_recipe(folder, R"(
     kind = "moments"

@@ -23,7 +23,7 @@ TEST_CASE("A bad recipe is refused with file, line and key before anything is wr
       {"sampling = 'exact'",
        "r.toml:9: 'method.sampling' can be exact only with at least 41 members"},
       {"[[method]]\nname = 'letk'", "r.toml:10: unknown method 'letk'; did you mean 'letkf'?"},
-      {"[[method]]\nname = 'kf'", "r.toml:10: 'method.name' is kf, which needs a linear model"},
+      {"[[method]]\nname = 'kf'", "r.toml:10: 'method.name' needs a linear model"},
       {"[[method]]\nmembers = 3", "r.toml:9: 'method.name' is missing"},
       {"label = 'a'\n[[method]]\nname = 'enkf'\nlabel = 'a'", "r.toml:12: 'method.label' is 'a'"},
       {"[intial]\nvariance = 1", "r.toml:9: unknown section 'intial'; did you mean 'initial'?"},

@@ -150,8 +150,8 @@ TEST_CASE("Resuming refuses other inputs and a newer format, and keeps the work"
 
   const fs::path inputs = run.journal("inputs.checkpoint");
   const std::string stored = bytes_of(inputs);
-  REQUIRE(stored.starts_with("dasim checkpoint 1 "));
-  run.folder.write(inputs, "dasim checkpoint 2 " + stored.substr(19));
+  REQUIRE(stored.starts_with("dasim checkpoint 2 "));
+  run.folder.write(inputs, "dasim checkpoint 3 " + stored.substr(19));
   CHECK_THAT(refusal(run.folder, StoppedRun::command()), mentions("newer format"));
   run.folder.write(inputs, stored);
   fs::last_write_time(inputs, fs::last_write_time(inputs) - std::chrono::hours(1));

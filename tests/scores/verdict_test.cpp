@@ -34,12 +34,14 @@ TEST_CASE("A verdict follows from the confidence interval") {
 
 ResultTable judged(const Words& keys) {
   const Scratch folder;
-  folder.write("summary.csv",
-       "label,n,status,repeats,repeats_diverged,e,e_se\n"
-       "a,1,ok,4,0,2,0.03\na,2,ok,4,0,1,0.03\nb,1,ok,4,0,4,0.08\nb,2,diverged,4,1,5,0.08\n");
+  folder.write(
+      "summary.csv",
+      "label,n,status,repeats,repeats_diverged,e,e_se\n"
+      "a,1,ok,4,0,2,0.03\na,2,ok,4,0,1,0.03\nb,1,ok,4,0,4,0.08\nb,2,diverged,4,1,5,0.08\n");
   ResultTables tables(folder.path());
   const Options& options = presentation_sections().front().options;
-  return claims_table({settings_from(options, Words{"claim=c", "column=e", "published=1"} + keys)}, tables);
+  return claims_table({settings_from(options, Words{"claim=c", "column=e", "published=1"} + keys)},
+                      tables);
 }
 
 TEST_CASE("A claim measures what it picks") {

@@ -12,12 +12,9 @@ function(dasim_lint_group name)
   file(WRITE ${lint_folder}/${name}.cpp ${files})
 endfunction()
 
-# A kernel includes itself once per instruction set, so it stands alone.
-file(GLOB_RECURSE kernels RELATIVE ${PROJECT_SOURCE_DIR} lib/src/*_kernel.cpp lib/src/numerics/kernels/*.cpp)
-foreach(kernel IN LISTS kernels)
-  string(MAKE_C_IDENTIFIER ${kernel} name)
-  dasim_lint_group(${name} ${kernel})
-endforeach()
+# The library has joined the kernels already.
+file(GLOB_RECURSE linted lib/src/*_kernel.cpp lib/src/numerics/kernels/*.cpp)
+configure_file(${PROJECT_BINARY_DIR}/lib/kernels.cpp ${lint_folder}/kernels.cpp COPYONLY)
 dasim_lint_group(upper lib/src/recipe/*.cpp lib/src/results/*.cpp lib/src/experiment/*.cpp
                  lib/src/offline/*.cpp lib/src/report/*.cpp lib/src/api/*.cpp)
 dasim_lint_group(lower lib/*.cpp)

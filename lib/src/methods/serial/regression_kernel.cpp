@@ -4,11 +4,6 @@
 
 #include "core/memory.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "methods/serial/regression_kernel.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 #include "numerics/kernels/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();

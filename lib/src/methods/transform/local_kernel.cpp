@@ -6,11 +6,6 @@
 #include "methods/transform/chebyshev.hpp"
 #include "parallel/threads.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "methods/transform/local_kernel.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 #include "methods/transform/local_bidiagonal.hpp"
 #include "methods/transform/local_gram.hpp"
 #include "numerics/kernels/lanes.hpp"

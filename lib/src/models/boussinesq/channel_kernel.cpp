@@ -5,11 +5,6 @@
 #include <memory>
 #include <numbers>
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "models/boussinesq/channel_kernel.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 #include "models/boussinesq/channel_grid.hpp"
 #include "numerics/kernels/vectors.hpp"
 

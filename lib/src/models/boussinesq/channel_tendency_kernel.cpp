@@ -2,11 +2,6 @@
 
 #include "models/boussinesq/channel_kernel.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "models/boussinesq/channel_tendency_kernel.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 #include "models/boussinesq/channel_grid.hpp"
 
 HWY_BEFORE_NAMESPACE();

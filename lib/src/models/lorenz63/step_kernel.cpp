@@ -3,11 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "models/lorenz63/step_kernel.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 #include "numerics/kernels/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();

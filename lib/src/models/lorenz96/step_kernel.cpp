@@ -4,11 +4,6 @@
 #include <array>
 #include <vector>
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "models/lorenz96/step_kernel.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 #include "numerics/kernels/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();

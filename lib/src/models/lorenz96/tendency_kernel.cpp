@@ -1,10 +1,5 @@
 #include "models/lorenz96/kernels.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "models/lorenz96/tendency_kernel.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 #include "numerics/kernels/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -5,11 +5,6 @@
 
 #include "core/registry.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "numerics/kernels/instructions.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE {
 namespace {

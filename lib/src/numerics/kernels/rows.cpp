@@ -4,11 +4,6 @@
 
 #include "parallel/threads.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "numerics/kernels/rows.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE {
 namespace {

@@ -1,10 +1,5 @@
 #include "numerics/kernels/spectra.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "numerics/kernels/spectra.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
 #include "numerics/kernels/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
