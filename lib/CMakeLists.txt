@@ -70,8 +70,12 @@ set_source_files_properties(${all_kernels} src/api/data_folder.cpp
 set_source_files_properties(src/api/data_folder.cpp
   PROPERTIES COMPILE_DEFINITIONS DASIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-add_library(dasim STATIC
-  ${version_source} $<TARGET_OBJECTS:dasim_computing> $<TARGET_OBJECTS:dasim_organizing>)
+# Of several instances of a template the linker keeps the first. Joining the parts in this order makes
+# that the fully optimized one, in whatever program links the library.
+set(parts "$<FILTER:$<TARGET_OBJECTS:dasim_computing>;$<TARGET_OBJECTS:dasim_organizing>,INCLUDE,\\.o$>")
+add_custom_command(OUTPUT parts.o COMMAND ${CMAKE_CXX_COMPILER} -r -nostdlib -o parts.o "${parts}"
+  DEPENDS dasim_computing dasim_organizing "${parts}" COMMAND_EXPAND_LISTS VERBATIM)
+add_library(dasim STATIC ${version_source} ${CMAKE_CURRENT_BINARY_DIR}/parts.o)
 add_library(dasim::dasim ALIAS dasim)
 add_dependencies(dasim_computing dasim_version)
 dasim_configure_target(dasim)

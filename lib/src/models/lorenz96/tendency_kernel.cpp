@@ -40,19 +40,20 @@ HWY_INLINE void round_the_ring(std::size_t size, double* HWY_RESTRICT result,
   result[n - 1] = formula(Wrapping{n - 1, n});
 }
 
-void ring_tendency(std::size_t size, double forcing, const double* x, double* result) {
+// A call left in these would make GCC skip `vzeroupper`, which halves the speed of their callers.
+HWY_FLATTEN void ring_tendency(std::size_t size, double forcing, const double* x, double* result) {
   round_the_ring(size, result, [=](auto at) HWY_ATTR {
     return ((at(x, 1) - at(x, -2)) * at(x, -1)) - at(x, 0) + at.constant(forcing);
   });
 }
 
-void ring_tangent(std::size_t size, const double* x, const double* d, double* result) {
+HWY_FLATTEN void ring_tangent(std::size_t size, const double* x, const double* d, double* result) {
   round_the_ring(size, result, [=](auto at) HWY_ATTR {
     return ((at(d, 1) - at(d, -2)) * at(x, -1)) + ((at(x, 1) - at(x, -2)) * at(d, -1)) - at(d, 0);
   });
 }
 
-void ring_adjoint(std::size_t size, const double* x, const double* d, double* result) {
+HWY_FLATTEN void ring_adjoint(std::size_t size, const double* x, const double* d, double* result) {
   round_the_ring(size, result, [=](auto at) HWY_ATTR {
     return (at(d, -1) * at(x, -2)) - (at(d, 2) * at(x, 1)) + (at(d, 1) * (at(x, 2) - at(x, -1))) -
            at(d, 0);
