@@ -18,7 +18,7 @@ export CMAKE_GENERATOR ?= $(if $(wildcard $(BUILD)/Makefile),Unix Makefiles,$(if
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
 .PHONY: all run test figures reproduce check check-quick references retune bench bench-scale lint format docs
-.PHONY: install package sanitize fuzz clean help tools
+.PHONY: verdicts install package sanitize fuzz clean help tools
 .SECONDARY:
 
 all: ## Build build/dasim, installing nothing
@@ -104,6 +104,10 @@ check-quick: all ## The same at the quick size only
 
 references: all ## Write reference_results/ anew; RECIPES=family/name picks some
 	tools/write_references.sh $(DASIM) $(BUILD)/references $(RECIPES)
+
+verdicts: ## Judge the stored measurements of RECIPES=family/name anew, without running them
+	$(call build,dasim_verdicts,-DDASIM_BUILD_TESTS=ON)
+	$(BUILD)/dasim_verdicts --judge $(if $(filter command line,$(origin RECIPES)),$(RECIPES),$(error name the RECIPES))
 
 retune: all ## Derive the tuned values of the shipped recipes anew
 	tools/retune.sh $(DASIM) $(BUILD)/retune $(RECIPES)

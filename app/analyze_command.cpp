@@ -14,10 +14,12 @@ void analyze_and_print(const AnalysisJob& request) {
              report.gaps > 0 ? fmt::format("; {} with fill values left alone", report.gaps) : "");
   fmt::print("observations  {} used, {} missing, {} off the grid, {} rejected\n", report.used,
              report.missing, report.off_grid, report.rejected);
-  if (report.used > 0) {
-    fmt::print("innovations   mean {:.4g}, RMS {:.4g}; {:.3g} times the expected variance\n",
-               arma::mean(report.innovations),
-               std::sqrt(arma::mean(arma::square(report.innovations))), report.innovation_ratio);
+  for (const auto& [variable, values, ratio] : report.innovations) {
+    const bool named =
+        !variable.empty() && (report.innovations.size() > 1 || report.spreads.size() > 1);
+    fmt::print("innovations   mean {:.4g}, RMS {:.4g}; {:.3g} times the expected variance{}\n",
+               arma::mean(values), std::sqrt(arma::mean(arma::square(values))), ratio,
+               named ? ", in " + variable : "");
   }
   for (const auto& [variable, before, after] : report.spreads) {
     fmt::print("spread        {:.4g} before, {:.4g} after{}\n", before, after,

@@ -58,9 +58,7 @@ std::vector<Job> prepare_jobs(const std::vector<std::filesystem::path>& recipes,
 }
 
 void log_warnings(RecipeJob& job) {
-  for (const std::string& warning : job.take_warnings()) {
-    spdlog::warn("{}: {}", job.recipe().path.string(), warning);
-  }
+  for (const std::string& warning : job.take_warnings()) spdlog::warn("{}", warning);
 }
 
 void run_job(RecipeJob& job, const std::filesystem::path& folder, const RunFlags& flags) {
@@ -83,7 +81,7 @@ void run_job(RecipeJob& job, const std::filesystem::path& folder, const RunFlags
         "interrupted, after the tables were written; the same command with --resume does the rest");
   }
   if (!leads()) return;
-  fmt::print("{}\n\n{}\n{}", job.recipe().title(), job.scores_text(), job.verdicts_text());
+  fmt::print("{}{}\n{}", job.title_text(), job.scores_text(), job.verdicts_text());
   static_cast<void>(std::fflush(stdout));
   log_warnings(job);
   spdlog::info("results are in {}", folder.string());
@@ -101,7 +99,7 @@ void run_recipes(const std::vector<std::filesystem::path>& recipes, const RunFla
     }
     log_warnings(job);
     if (flags.dry_run) {
-      fmt::print("{}\n\n{}Results would go to {}\n", job.recipe().title(), job.plan_text(),
+      fmt::print("{}{}Results would go to {}\n", job.title_text(), job.plan_text(),
                  folder.string());
       continue;
     }

@@ -39,8 +39,9 @@ TEST_CASE("Includes point one way, and installed headers need no others") {
     std::set<std::string> allowed = below;
     allowed.insert(layer);
     // A method never knows which model it has, and opens no file.
-    if (layer == "methods")
+    if (layer == "methods") {
       std::erase_if(allowed, [](auto& name) { return name == "models" || name == "io"; });
+    }
     check_includes("lib/src/" + layer, allowed);
     below.insert(layer);
   }

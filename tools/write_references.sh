@@ -13,7 +13,8 @@ for recipe in "$@"; do
   for size in . quick; do
     mkdir -p "reference_results/$recipe/$size"
     cp "$scratch/$recipe/$size/"{summary,first_cycles}.csv "reference_results/$recipe/$size/"
+    [[ ! -f $scratch/$recipe/$size/claims.csv ]] || cp "$scratch/$recipe/$size/claims.csv" "reference_results/$recipe/$size/"
   done
-  find "$scratch/$recipe" -path '*/quick' -prune -o \( -name claims.csv -o -path '*/figures/*.csv' \) \
+  find "$scratch/$recipe" -path '*/quick' -prune -o -path '*/figures/*.csv' \
     -exec cp {} "reference_results/$recipe/" \;
 done

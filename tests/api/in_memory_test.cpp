@@ -21,7 +21,7 @@ TEST_CASE("An analysis in memory is the Kalman update, at a place between two va
   CHECK(distance(arma::var(ensemble.members, 0, 1), arma::vec{0.8, 0.8}) < 1e-14);
   CHECK(outcome.used == 1);
   CHECK(outcome.missing == 1);
-  CHECK(outcome.innovations(0) == 5);
+  CHECK(outcome.innovations.at(0).values(0) == 5);
 }
 
 TEST_CASE("Cycles in memory give the very numbers of the commands") {

@@ -1,7 +1,7 @@
 #include <rapidcheck.h>
 
+#include "core/options/values.hpp"
 #include "core/packing.hpp"
-#include "core/values.hpp"
 #include "io/csv/reader.hpp"
 #include "io/csv/writer.hpp"
 #include "io/netcdf/file.hpp"

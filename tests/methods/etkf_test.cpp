@@ -1,5 +1,5 @@
 #include "methods/transform/etkf.hpp"
-#include "core/validation.hpp"
+#include "core/options/validation.hpp"
 #include "methods/transform/global_transform.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"

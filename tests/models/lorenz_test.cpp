@@ -79,8 +79,9 @@ TEST_CASE("The Lorenz kernels give the plain step's very bits with all instructi
   const auto plain_lorenz_tendency = [&](const arma::mat& states) {
     arma::mat slopes(arma::size(states));
     with_tendency(*model, [&](const auto& f) {
-      for (arma::uword j = 0; j < states.n_cols; ++j)
+      for (arma::uword j = 0; j < states.n_cols; ++j) {
         f.evaluate(states.colptr(j), slopes.colptr(j));
+      }
     });
     return slopes;
   };

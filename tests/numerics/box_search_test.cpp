@@ -11,11 +11,12 @@ BoxSearch::Point minimize(BoxSearch search,
                           const std::function<double(const BoxSearch::Point&)>& f) {
   std::vector<BoxSearch::Point> points;
   std::size_t best = 0;
-  for (std::size_t round = 0; round < search.rounds(); ++round) {
+  const std::size_t most = search.most_points();
+  while (!search.is_done()) {
     for (const BoxSearch::Point& point : search.next_batch(best)) points.push_back(point);
     best = static_cast<std::size_t>(std::ranges::min_element(points, {}, f) - points.begin());
   }
-  CHECK(points.size() <= search.most_points());
+  CHECK(points.size() <= most);
   CHECK(std::set(points.begin(), points.end()).size() == points.size());
   return points[best];
 }
@@ -29,6 +30,18 @@ TEST_CASE("The search finds a minimum beside a cliff, on linear, geometric and w
   CHECK_THAT(best[0], WithinAbs(1.0225, 0.0025));
   CHECK_THAT(best[1], WithinRel(2.0, 0.06));
   CHECK(best[2] == 11);
+}
+
+TEST_CASE("On request the search goes past its bounds, as far as the axes allow") {
+  const BoxSearch search(
+      {{1.1, 1.3, false, at_least(1)}, {1, 8, false, above(0)}, {2, 3, false, above(0)}},
+      GENERATE(1U, 3U), 3, 20);
+  const auto best = minimize(search, [](const auto& x) {
+    return x[0] + std::pow(std::log(x[1] / 60), 2) + std::pow(std::log(x[2] / 0.5), 2);
+  });
+  CHECK(best[0] == 1);
+  CHECK_THAT(best[1], WithinRel(60, 0.3));
+  CHECK_THAT(best[2], WithinRel(0.5, 0.1));
 }
 
 TEST_CASE("The search reaches a bound exactly") {

@@ -13,11 +13,11 @@ TEST_CASE("Every shipped recipe passes its quick check, also with other kernels"
 #endif
   const Scratch folder;
   for (const Family& family : families()) {
-    CHECK_THAT(
+    const Outcome outcome =
         succeed(folder, {family.name, "--all", "--quick", "--check", "--set", "output.figures=[]"},
-                environment)
-            .err,
-        !mentions("tuning first"));
+                environment);
+    CHECK_THAT(outcome.err, !mentions("tuning first") && !mentions("warning"));
+    CHECK_THAT(succeed(folder, {family.name, "--all", "--dry-run"}).err, !mentions("warning"));
   }
   CHECK(dasim(folder, {"check", "results"}).status == 0);
   if (environment.empty()) return;

@@ -1,3 +1,5 @@
+#include "dasim/registry.hpp"
+#include "dasim/run.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
 
@@ -66,6 +68,67 @@ TEST_CASE("Tuning avoids divergence, and warns of a bound") {
              mentions("best localization for letkf is 1.5, a bound"));
   CHECK(rows_of(folder / "out/tuning.csv").at(0).at("repeats_diverged") == "1");
   CHECK(rows_of(folder / "out/summary.csv").at(0).at("status") == "ok");
+}
+
+TEST_CASE("The search may go past a bound, and a key's own limit is no cause for a warning") {
+  const Scratch folder;
+  folder.write("r.toml", autoregression);
+  const Words command =
+      Words{"run", "r.toml", "--out", "out"} + set({"tuning.repeats=1", "output.figures=[]"});
+  const Words narrow = command + set({"method.noise_variance={tune=[2, 8]}"});
+  CHECK_THAT(succeed(folder, narrow).err, mentions("is 2, a bound") && mentions("beyond_bounds"));
+  CHECK_THAT(succeed(folder, narrow + set({"tuning.beyond_bounds=true"})).err,
+             !mentions("warning"));
+  CHECK_THAT(number(rows_of(folder / "out/summary.csv").at(0), "tuned_noise_variance"),
+             WithinRel(0.5, 0.25));
+
+  // With too much noise assumed, less inflation would always be better.
+  const Words inflated =
+      command + set({"method.noise_variance=3", "method.inflation={tune=[1, 2]}"});
+  for (const char* beyond : {"tuning.beyond_bounds=false", "tuning.beyond_bounds=true"}) {
+    CHECK_THAT(succeed(folder, inflated + set({beyond})).err, !mentions("warning"));
+    CHECK(number(rows_of(folder / "out/summary.csv").at(0), "tuned_inflation") == 1);
+  }
+}
+
+// Its error grows by a hair with its key, and it diverges below 0.3.
+class Cliff final : public Method {
+ public:
+  explicit Cliff(double key) : key_(key) {}
+  void start(const Prior& prior) override { estimate_.mean = prior.mean; }
+  void forecast(const Cycle& /*cycle*/) override {
+    if (key_ < 0.3) throw Divergence("over the edge");
+  }
+  Innovation analyze(const Cycle& cycle, const Observations& /*observations*/) override {
+    // Each key has noise of its own, which sums to nothing over the run.
+    const double noise = (cycle.number <= 100 ? 0.2 : -0.2) * std::sin(40 * key_);
+    estimate_.mean = {1 + (1e-3 * key_) + noise};
+    return {arma::vec{0.0}};
+  }
+  [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
+
+ private:
+  double key_;
+  Estimate estimate_;
+};
+
+TEST_CASE("Among trials that are level within noise, tuning keeps away from divergence") {
+  add_method({"cliff", "", {{.key = "key"}}, [](const Settings& settings, const Problem&) {
+                return std::make_unique<Cliff>(settings.real("key"));
+              }});
+  const Scratch folder;
+  const RunOutcome outcome = dasim::run_recipe({folder.write("r.toml", R"(
+    model = {name = "linear", matrix = [[0]]}
+    observations.variance = 1
+    run.cycles = 200
+    output.figures = []
+    method = [{name = "cliff", key = {tune = [0, 1]}}])"),
+                                                folder / "out"});
+  const ResultTable& trials = outcome.tables.at("tuning");
+  CHECK(std::ranges::any_of(trials.find("tuned_key")->numbers,
+                            [](double key) { return key >= 0.3 && key < 0.33; }));
+  // A step of the coarse grid, 0.25, lies between the choice and the last key that failed.
+  CHECK(outcome.tables.at("summary").number(0, "tuned_key") >= 0.5);
 }
 
 TEST_CASE("What cannot be tuned is refused") {

@@ -14,7 +14,7 @@ TEST_CASE("The scores of a cycle take in their field alone") {
   CHECK(scores[Score::rmse_analysis] == 5);
   CHECK(scores[Score::spread_analysis] == 2);
   CHECK(std::isnan(scores[Score::crps]));
-  score_innovation({{1, -7}, {1, 4}, -3.0}, Covariance::diagonal({1, 3}), scores);
+  score_innovations({{1, -7}, {1, 4}, -3.0}, Covariance::diagonal({1, 3}), nullptr, scores);
   CHECK(scores[Score::innovation_mean] == -3);
   CHECK(scores[Score::innovation_rms] == 5);
   CHECK(scores[Score::innovation_ratio] == 3.75);

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/values.hpp"
+#include "core/options/values.hpp"
 #include "io/toml_file.hpp"
 
 namespace dasim::test {

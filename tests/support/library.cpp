@@ -1,8 +1,8 @@
 #include "support/library.hpp"
 
+#include "core/options/validation.hpp"
+#include "core/options/values.hpp"
 #include "core/registry.hpp"
-#include "core/validation.hpp"
-#include "core/values.hpp"
 #include "io/toml_file.hpp"
 #include "models/registry.hpp"
 #include "numerics/kernels/instructions.hpp"

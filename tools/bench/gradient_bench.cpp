@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "core/options/values.hpp"
 #include "core/registry.hpp"
-#include "core/values.hpp"
 #include "methods/variational/cost.hpp"
 #include "models/registry.hpp"
 #include "observations/instruments.hpp"

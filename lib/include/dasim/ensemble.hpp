@@ -52,6 +52,13 @@ struct AnalysisRequest {
 };
 
 struct AnalysisOutcome {
+  /// Of the observations that were used of one variable or type.
+  struct Innovations {
+    std::string variable;
+    arma::vec values;  ///< Observed minus predicted.
+    double ratio;      ///< The mean of their squares over their expected variances.
+  };
+
   struct Spread {
     std::string variable;
     double before;
@@ -63,8 +70,7 @@ struct AnalysisOutcome {
   std::size_t missing = 0;
   std::size_t off_grid = 0;
   std::size_t rejected = 0;
-  arma::vec innovations{};      ///< Observed minus predicted, for the used observations.
-  double innovation_ratio = 0;  ///< The mean of squared innovation over expected variance.
+  std::vector<Innovations> innovations{};
   std::vector<Spread> spreads{};
   std::vector<std::string> warnings{};
 };

@@ -2,6 +2,7 @@
 
 #include <armadillo>
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <optional>
 #include <string>
@@ -66,6 +67,11 @@ constexpr Range between(double low, double high) { return {.low = low, .high = h
 
 /// The one declaration of a key. Validation, help and the resolved recipe all derive from it.
 struct Option {
+  /// A test of the other keys of its section.
+  struct Condition {
+    std::string words{};  ///< As in "smoother = true".
+    std::function<bool(const Table&)> holds{};
+  };
   std::string key{};
   Type type = Type::real;
   std::string help{};
@@ -77,6 +83,10 @@ struct Option {
   std::string group{};   ///< Keys of one group are alternatives: at most one may be given.
   std::string needs{};   ///< Applies only together with this key.
   std::string unless{};  ///< Does not apply together with this key.
+  /// If set, the key has an effect only while this holds. Giving it otherwise brings a warning.
+  Condition effective{};
+  /// Tuning that goes past its range stops here, as it does at an inflation of 1.
+  double least_tuned = -std::numeric_limits<double>::infinity();
 };
 
 using Options = std::vector<Option>;

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "core/options/validation.hpp"
 #include "core/registry.hpp"
 #include "core/text.hpp"
-#include "core/validation.hpp"
 #include "io/csv/matrix_file.hpp"
 #include "io/csv/observation_file.hpp"
 #include "io/netcdf/file.hpp"

@@ -161,7 +161,7 @@ std::string inspect(const EnsembleSource& source) {
   if (ObsSeq::recognizes(path)) return describe_sequence(ObsSeq(path));
   if (!netcdf && lowercase(path.extension().string()) == ".toml") {
     const RecipeJob job(path, {});
-    return fmt::format("{}\n\n{}", job.recipe().title(), job.plan_text());
+    return job.title_text() + job.plan_text();
   }
   if (!netcdf && has_long_observations(path)) {
     return describe_observations(read_long_observations(path));

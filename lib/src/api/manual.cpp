@@ -7,9 +7,9 @@
 #include <map>
 
 #include "api/catalog.hpp"
+#include "core/options/validation.hpp"
+#include "core/options/values.hpp"
 #include "core/registry.hpp"
-#include "core/validation.hpp"
-#include "core/values.hpp"
 #include "experiment/kinds.hpp"
 #include "offline/analysis.hpp"
 #include "recipe/presentation.hpp"
@@ -97,6 +97,7 @@ std::string meaning_of(const Option& option, const Options& options) {
   if (!alternatives.empty()) meaning += "; instead of " + join(alternatives);
   if (!option.needs.empty()) meaning += "; only with " + option.needs;
   if (!option.unless.empty()) meaning += "; not with " + option.unless;
+  if (option.effective.holds) meaning += "; has an effect only with " + option.effective.words;
   return meaning;
 }
 
@@ -115,7 +116,7 @@ std::string commented_keys(const Options& options, const Table& chosen) {
     if (value == nullptr && option.required) {
       throw InputError(fmt::format("no starter value is known for '{}'", option.key));
     }
-    text += wrapped(meaning_of(option, options), "## ");
+    text += wrapped(meaning_of(option, options), "## ", 100);
     if (value != nullptr) {
       text += fmt::format("{} = {}\n", option.key, to_toml(*value));
     } else {
@@ -148,8 +149,9 @@ std::string describe(const std::string& name) {
       fmt::format("{} ({}): {}.{}", topic.name, topic.kind, topic.summary, topic.needs), "");
   for (const Option& option : topic.options) {
     const std::string fallback = (option.fallback ? "default " : "") + default_of(option);
-    text += fmt::format("\n  {}: {}{}{}\n", option.key, describe_values(option),
-                        fallback.empty() ? "" : "; ", fallback);
+    text += '\n' + wrapped(fmt::format("{}: {}{}{}", option.key, describe_values(option),
+                                       fallback.empty() ? "" : "; ", fallback),
+                           "  ");
     text += wrapped(meaning_of(option, topic.options), "      ");
   }
   return text;

@@ -5,8 +5,8 @@
 
 #include "api/catalog.hpp"
 #include "api/recipe_job.hpp"
+#include "core/options/values.hpp"
 #include "core/text.hpp"
-#include "core/values.hpp"
 #include "experiment/kinds.hpp"
 #include "experiment/runner.hpp"
 #include "experiment/tuning.hpp"
@@ -50,7 +50,7 @@ void try_out(const Presentation& presentation, ResultTables& blank) {
   for (const Settings& table : presentation.tables) declared_table(table, {}, blank);
 }
 
-void keep_applicable(Plan& plan) {
+std::string keep_applicable(Plan& plan) {
   ResultTables blank({}, plan.recipe.kind->blank_tables(plan));
   const std::vector<Table> declared = std::exchange(plan.recipe.presentation, {});
   std::vector<std::string> reasons;
@@ -63,10 +63,13 @@ void keep_applicable(Plan& plan) {
       reasons.emplace_back(error.what());
     }
   }
-  if (reasons.empty()) return;
+  if (reasons.empty()) return {};
+  const std::string count = fmt::format("{} of the claims, figures and tables", reasons.size());
+  // What a recipe's own quick size leaves out is as its author meant it.
+  if (!plan.recipe.assigned) return fmt::format("The quick size leaves out {}.\n", count);
   plan.warnings.push_back(
-      fmt::format("the overrides leave out {} of the claims, figures and tables, first at {}",
-                  reasons.size(), reasons[0]));
+      fmt::format("the overrides leave out {}, first at {}", count, reasons[0]));
+  return {};
 }
 
 }  // namespace
@@ -74,10 +77,12 @@ void keep_applicable(Plan& plan) {
 RecipeJob::RecipeJob(const std::filesystem::path& recipe, const Overrides& overrides)
     : plan_(with_needed_tables(load_recipe(recipe, recipe_kinds(), overrides))),
       identity_(identify(recipe, overrides.quick)) {
-  if (!plan_.recipe.presentation.empty()) keep_applicable(plan_);
+  if (!plan_.recipe.presentation.empty()) left_out_ = keep_applicable(plan_);
 }
 
-std::string RecipeJob::plan_text() const { return plan_overview(plan_); }
+std::string RecipeJob::title_text() const { return wrapped(recipe().title(), "") + '\n'; }
+
+std::string RecipeJob::plan_text() const { return plan_overview(plan_) + left_out_; }
 
 std::size_t RecipeJob::tuning_cycles(bool retune) const {
   return dasim::tuning_cycles(plan_, retune);
@@ -87,15 +92,24 @@ void RecipeJob::run(const std::filesystem::path& folder, const RunControl& contr
   tables_ = run_plan(plan_, identity_, folder, control);
 }
 
-std::string RecipeJob::scores_text() { return results_overview(plan_, tables_); }
+std::string RecipeJob::scores_text() { return results_overview(tables_); }
 
 std::string RecipeJob::verdicts_text() {
   if (std::ranges::count(recipe().presentation, "claim", &Table::name) == 0) return {};
   const TextTable table = verdicts(tables_.get("claims"));
   TextTable brief;
-  for (const auto& row : table) brief.push_back({row[4], row[3], row[2], row[0]});
-  return fmt::format("{}Claims: {}{}.\n\n", aligned(brief), verdict_counts(table),
-                     recipe().overridden ? ", with the recipe overridden" : "");
+  for (const auto& row : table) {
+    const std::string note = row[5].empty() ? "" : "; " + row[5];
+    brief.push_back(
+        {row[6], row[3], row[4],
+         &row == table.data() ? row[0] : fmt::format("{} [{}{}]", row[0], row[2], note)});
+  }
+  const char* quick = recipe().quick ? ", at the quick size" : "";
+  return fmt::format(
+      "{}{}\n", aligned(brief),
+      wrapped(fmt::format("Claims: {}{}.", verdict_counts(table),
+                          recipe().assigned ? ", with the recipe overridden" : quick),
+              ""));
 }
 
 std::vector<std::string> RecipeJob::write_report() {

@@ -22,6 +22,8 @@ class RecipeJob {
   [[nodiscard]] const RecipeIdentity& identity() const { return identity_; }
   /// Those that have arisen since the last call.
   std::vector<std::string> take_warnings() { return std::exchange(plan_.warnings, {}); }
+  /// The heading for a terminal.
+  [[nodiscard]] std::string title_text() const;
   /// The cases that would run, as a table for a terminal.
   [[nodiscard]] std::string plan_text() const;
   /// The most cycles that tuning will take, and those of the scored runs.
@@ -43,6 +45,7 @@ class RecipeJob {
   [[nodiscard]] std::vector<std::string> figure_formats() const;
 
   Plan plan_;
+  std::string left_out_;
   RecipeIdentity identity_;
   ResultTables tables_{std::filesystem::path()};
 };

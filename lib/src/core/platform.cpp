@@ -1,7 +1,11 @@
 #include "core/platform.hpp"
 
 #include <dlfcn.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
+#include <algorithm>
+#include <cstdlib>
 #include <fstream>
 
 #include "core/text.hpp"
@@ -32,6 +36,15 @@ std::string processor_name() {
     if (line.starts_with("model name")) return std::string(trim(line.substr(line.find(':') + 1)));
   }
   return "unknown";
+}
+
+std::size_t terminal_width() {
+  const char* chosen = std::getenv("COLUMNS");
+  long columns = chosen != nullptr ? std::strtol(chosen, nullptr, 10) : 0;
+  if (winsize size{}; columns <= 0 && ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0) {
+    columns = size.ws_col;
+  }
+  return columns > 0 ? static_cast<std::size_t>(std::max(columns, 40L)) : 100;
 }
 
 }  // namespace dasim

@@ -14,4 +14,7 @@ std::string processor_name();
 const char* version();
 const char* commit();
 
+/// The columns of the terminal: the variable COLUMNS, else what the standard output has, else 100.
+std::size_t terminal_width();
+
 }  // namespace dasim

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <map>
 
+#include "core/options/values.hpp"
 #include "core/registry.hpp"
-#include "core/values.hpp"
 
 namespace dasim {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/values.hpp"
+#include "core/options/values.hpp"
 
 namespace dasim {
 

@@ -4,8 +4,8 @@
 
 #include "core/digest.hpp"
 #include "core/files.hpp"
+#include "core/options/values.hpp"
 #include "core/platform.hpp"
-#include "core/values.hpp"
 #include "experiment/tuning.hpp"
 #include "io/csv/table_file.hpp"
 #include "io/toml_file.hpp"
@@ -58,8 +58,9 @@ std::vector<ResultTable> compute_and_write(Plan& plan, const RunControl& control
     results.tables.push_back(claims_table(shown.claims, tables, results.runs));
   }
   write_text_file(folder / "recipe.toml", resolved_text(plan.recipe));
-  for (const ResultTable& table : results.tables)
+  for (const ResultTable& table : results.tables) {
     write_table(folder / (table.name + ".csv"), table);
+  }
   return std::move(results.tables);
 }
 

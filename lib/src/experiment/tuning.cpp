@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/values.hpp"
+#include "core/options/values.hpp"
 #include "experiment/cycling/loop.hpp"
 #include "numerics/box_search.hpp"
 #include "parallel/scheduler.hpp"
@@ -19,6 +19,7 @@ namespace {
 // No scored repeat has so high a number, so tuning never sees a truth that is scored.
 constexpr std::uint64_t first_tuning_repeat = std::uint64_t{1} << 32U;
 constexpr double spread_penalty = 10;
+constexpr std::size_t most_extensions = 8;
 
 struct Trial {
   Case one;
@@ -37,6 +38,22 @@ struct Trial {
     double product = 1;
     for (std::size_t f = 0; f < count; ++f) product *= result.score(f, which).value;
     return std::pow(product, 1 / static_cast<double>(count));
+  }
+
+  // How far this trial's error may lie from another's by chance, as a share of that one's. The
+  // other's own margin caps it, so that a trial cannot come level by being erratic.
+  [[nodiscard]] double noise_against(const Trial& other) const {
+    const Score which =
+        one.tuning.text("stage") == "forecast" ? Score::rmse_forecast : Score::rmse_analysis;
+    const std::size_t count = one.scenario->forecast.model->fields().size();
+    double sum = 0;
+    for (std::size_t f = 0; f < count; ++f) {
+      const Statistic theirs = other.result.score(f, which);
+      const Statistic gap =
+          combine_runs(paired_runs(result.run_scores(f, which), other.result.run_scores(f, which)));
+      sum += std::fmin(gap.margin(), theirs.margin()) / theirs.value;
+    }
+    return sum / static_cast<double>(count);
   }
 
   [[nodiscard]] double spread_band() const { return one.tuning.real("spread_tolerance"); }
@@ -63,8 +80,11 @@ struct Trial {
 BoxSearch search_for(const Case& one) {
   std::vector<BoxSearch::Axis> axes;
   axes.reserve(one.tuned_keys.size());
-  for (const TunedKey& key : one.tuned_keys) axes.push_back({key.low, key.high, key.whole});
-  return {axes, one.tuning.count("grid"), one.tuning.count("refinements")};
+  for (const TunedKey& key : one.tuned_keys) {
+    axes.push_back({key.low, key.high, key.whole, key.allowed});
+  }
+  return {axes, one.tuning.count("grid"), one.tuning.count("refinements"),
+          one.tuning.flag("beyond_bounds") ? most_extensions : 0};
 }
 
 // The search for one case's values.
@@ -76,7 +96,7 @@ class Tuner {
     prototype_.scenario = scenario;
   }
 
-  [[nodiscard]] std::size_t rounds() const { return search_.rounds(); }
+  [[nodiscard]] bool is_done() const { return search_.is_done(); }
 
   // Adds the next round's trials, whose runs are yet to be made.
   std::span<Trial> propose() {
@@ -86,23 +106,40 @@ class Tuner {
       for (std::size_t i = 0; i < point.size(); ++i) {
         values.set(prototype_.tuned_keys[i].key, {point[i]});
       }
-      trials_.push_back({with_values(prototype_, values),
-                         {std::vector<RunResult>(prototype_.tuning.count("repeats"))}});
+      Trial& trial = trials_.emplace_back(
+          Trial{prototype_, {std::vector<RunResult>(prototype_.tuning.count("repeats"))}});
+      try {
+        trial.one = with_values(prototype_, values);
+        require_workable(trial.one);
+      } catch (const InputError& refusal) {
+        // A method may refuse values that each key allows. Such a trial fails without a run.
+        for (RunResult& run : trial.result.runs) run.failure = {0, refusal.what()};
+      }
     }
     return std::span(trials_).subspan(before);
   }
 
   void conclude(Plan& plan, ResultTable& table) const {
-    const Trial& winner = trials_[best()];
+    const std::size_t chosen = safest();
+    const Trial& winner = trials_[chosen];
     target_->settings = winner.one.settings;
     const std::string name = target_->description();
+    const auto warn = [&](const std::string& warning) {
+      plan.warnings.push_back(fmt::format("{}: {}", plan.recipe.path.string(), warning));
+    };
+    for (std::size_t axis = 0; axis < target_->tuned_keys.size(); ++axis) {
+      if (!search_.is_outermost(chosen, axis)) continue;
+      const std::string& key = target_->tuned_keys[axis].key;
+      warn(fmt::format(
+          "the best {} for {} is {}, a bound of its search; {} may do better", key, name,
+          as_number(*winner.one.settings.table().find(key)).value_or(no_value),
+          target_->tuning.flag("beyond_bounds") ? "another range" : "'tuning.beyond_bounds'"));
+    }
     if (winner.result.diverged_count() > 0) {
-      plan.warnings.push_back(
-          fmt::format("every trial of {} diverged on some truth; try other ranges", name));
+      warn(fmt::format("every trial of {} diverged on some truth; try other ranges", name));
     } else if (winner.spread_misfit() > 2 * winner.spread_band()) {
-      plan.warnings.push_back(
-          fmt::format("the tuned {} has spread {:.3g} against error {:.3g}; try other ranges", name,
-                      winner.spread, winner.error));
+      warn(fmt::format("the tuned {} has spread {:.3g} against error {:.3g}; try other ranges",
+                       name, winner.spread, winner.error));
     }
     for (const Trial& trial : trials_) {
       add_row(table, case_cells(plan, *target_) + tuned_cells(plan, trial.one) +
@@ -117,6 +154,30 @@ class Tuner {
                                     trials_.begin());
   }
 
+  // The least error often lies at the edge of divergence, over which other truths then fall. So of
+  // the trials that are level with the best, the one farthest from any that failed is taken.
+  [[nodiscard]] std::size_t safest() const {
+    const Trial& leader = trials_[best()];
+    const auto clearance = [&](std::size_t trial) {
+      double nearest = 1;  // A step of the coarse grid is far enough.
+      for (std::size_t other = 0; other < trials_.size(); ++other) {
+        const bool failed = trials_[other].badness().first > leader.badness().first ||
+                            trials_[other].error > 2 * leader.error;
+        if (failed) nearest = std::min(nearest, search_.distance(trial, other));
+      }
+      return nearest;
+    };
+    const auto rank = [&](std::size_t i) { return std::pair(-clearance(i), trials_[i].badness()); };
+    std::size_t chosen = best();
+    for (std::size_t i = 0; i < trials_.size() && !std::isnan(leader.error); ++i) {
+      const auto [diverged, score] = trials_[i].badness();
+      const bool level = diverged == leader.badness().first &&
+                         score - leader.badness().second <= trials_[i].noise_against(leader);
+      if (level && rank(i) < rank(chosen)) chosen = i;
+    }
+    return chosen;
+  }
+
   Case* target_;
   Case prototype_;
   BoxSearch search_;
@@ -128,6 +189,7 @@ void run_round(std::vector<Tuner>& tuners, std::size_t round, const RunControl& 
   std::vector<std::pair<Trial*, std::size_t>> runs;
   for (Tuner& tuner : tuners) {
     for (Trial& trial : tuner.propose()) {
+      if (trial.result.failure() != nullptr) continue;
       for (std::size_t repeat = 0; repeat < trial.result.runs.size(); ++repeat) {
         runs.emplace_back(&trial, repeat);
       }
@@ -153,16 +215,6 @@ void run_round(std::vector<Tuner>& tuners, std::size_t round, const RunControl& 
   }
 }
 
-void warn_of_bounds(const Case& one, std::vector<std::string>& warnings) {
-  for (const TunedKey& key : one.tuned_keys) {
-    const double value = as_number(*one.settings.table().find(key.key)).value_or(no_value);
-    if (value != key.low && value != key.high) continue;
-    warnings.push_back(
-        fmt::format("the best {} for {} is {}, a bound of its range; a wider range may do better",
-                    key.key, one.description(), value));
-  }
-}
-
 bool needs_search(const Plan& plan, const Case& one, bool retune) {
   return !one.tuned_keys.empty() && (retune || find_stored_values(plan.recipe, one) == nullptr);
 }
@@ -182,16 +234,17 @@ std::size_t tuning_cycles(const Plan& plan, bool retune) {
 ResultTable tune(Plan& plan, const RunControl& control) {
   const std::size_t planned = tuning_cycles(plan, control.retune);
   std::vector<Tuner> tuners;
-  std::size_t rounds = 0;
   for (Case& one : plan.cases) {
     if (needs_search(plan, one, control.retune)) {
-      rounds = std::max(rounds, tuners.emplace_back(one).rounds());
+      tuners.emplace_back(one);
     } else if (!one.tuned_keys.empty()) {
       one = with_values(
           one, Settings(*find_stored_values(plan.recipe, one), tuned_options()).mapping("values"));
     }
   }
-  for (std::size_t round = 0; round < rounds; ++round) run_round(tuners, round, control);
+  for (std::size_t round = 0; !std::ranges::all_of(tuners, &Tuner::is_done); ++round) {
+    run_round(tuners, round, control);
+  }
   if (control.cycles_done != nullptr) *control.cycles_done = planned;
 
   ResultTable table = case_table(plan, "tuning", tuned_columns(plan));
@@ -200,9 +253,7 @@ ResultTable tune(Plan& plan, const RunControl& control) {
 
   plan.recipe.tuned.clear();
   for (const Case& one : plan.cases) {
-    if (one.tuned_keys.empty()) continue;
-    warn_of_bounds(one, plan.warnings);
-    plan.recipe.tuned.push_back(stored_values_of(one));
+    if (!one.tuned_keys.empty()) plan.recipe.tuned.push_back(stored_values_of(one));
   }
   return table;
 }

@@ -8,8 +8,8 @@
 #include <sstream>
 
 #include "core/limits.hpp"
+#include "core/options/values.hpp"
 #include "core/text.hpp"
-#include "core/values.hpp"
 #include "io/text_file.hpp"
 
 namespace dasim {

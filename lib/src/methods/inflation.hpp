@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/options/conditions.hpp"
 #include "dasim/options.hpp"
 
 namespace dasim {
@@ -14,12 +15,14 @@ struct Inflation {
     return {{.key = "inflation",
              .help = "factor on deviations from the mean, once per analysis",
              .fallback = 1.0,
-             .range = above(0)},
+             .range = above(0),
+             .least_tuned = 1},
             {.key = "inflation_stage",
              .type = Type::text,
              .help = "whether inflation comes after or before the analysis",
              .fallback = "posterior",
-             .choices = {"posterior", "prior"}}};
+             .choices = {"posterior", "prior"},
+             .effective = unless_equal("inflation", {1.0})}};
   }
 
   double prior = 1;

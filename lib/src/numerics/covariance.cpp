@@ -61,7 +61,7 @@ Covariance Covariance::full(const arma::mat& matrix) {
   const arma::vec spectrum = Eigensystem(correlations).values;
   const double rounding = 10 * static_cast<double>(matrix.n_rows) * spectrum.max() *
                           std::numeric_limits<double>::epsilon();
-  const Eigensystem system(matrix);
+  const Eigensystem system = Eigensystem::of_covariance(matrix);
   if (spectrum.min() < -rounding) {
     throw InputError(
         fmt::format("is not positive definite: it has the eigenvalue {:.3g}; no "

@@ -12,6 +12,9 @@ struct Eigensystem {
   /// Throws Divergence if the matrix is not finite.
   explicit Eigensystem(const arma::mat& matrix);
 
+  /// The same for a covariance, which stays accurate for each variable however their units differ.
+  static Eigensystem of_covariance(const arma::mat& p);
+
   /// V diag(replacements) V', which is a function of A.
   [[nodiscard]] arma::mat with_values(const arma::vec& replacements) const;
 
@@ -31,6 +34,10 @@ arma::mat leading_root(const arma::mat& p, std::size_t rank);
 
 /// Like leading_root, but from a root of P: its left singular vectors times their singular values.
 arma::mat leading_columns(const arma::mat& root, std::size_t rank);
+
+/// A square root with the same product root root', from one with at least as many columns as rows.
+/// Each row keeps its relative accuracy.
+arma::mat square_root_of(const arma::mat& root);
 
 /// Makes the sign of each column independent of the LAPACK that found it.
 void fix_signs(arma::mat& columns);

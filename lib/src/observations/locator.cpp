@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/options/values.hpp"
 #include "core/registry.hpp"
-#include "core/values.hpp"
 #include "io/units.hpp"
 
 namespace dasim {

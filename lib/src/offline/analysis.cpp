@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <map>
 
+#include "core/options/conditions.hpp"
+#include "core/options/validation.hpp"
+#include "core/options/values.hpp"
 #include "core/platform.hpp"
 #include "core/registry.hpp"
-#include "core/validation.hpp"
-#include "core/values.hpp"
 #include "methods/registry.hpp"
 #include "observations/operators.hpp"
 #include "offline/ensemble_layout.hpp"
@@ -49,7 +51,7 @@ class FrozenModel final : public Model {
 
 Settings read_settings(const AnalysisRequest& request, const MethodEntry& method,
                        std::size_t members) {
-  const Options options = method.options + analysis_options();
+  const Options options = for_members_only(method.options) + analysis_options();
   Table table;
   for (const auto& [key, value] : request.settings) {
     override_key(table, options, key, value);
@@ -86,6 +88,33 @@ arma::vec surprises(const Observations& observations, const arma::mat& members) 
   const arma::mat predicted = observations.network->observe->apply(members);
   return arma::square(observations.values - arma::mean(predicted, 1)) /
          (arma::var(predicted, 0, 1) + observations.network->error.variances());
+}
+
+// Different variables have different units, so their innovations are never pooled.
+std::vector<AnalysisOutcome::Innovations> by_variable(const ObservationRows& rows,
+                                                      const arma::uvec& used,
+                                                      const arma::vec& innovations,
+                                                      const arma::vec& ratios) {
+  std::map<std::string, std::vector<arma::uword>> groups;
+  for (arma::uword k = 0; k < used.n_elem; ++k) groups[rows.variables[used(k)]].push_back(k);
+  std::vector<AnalysisOutcome::Innovations> all;
+  for (const auto& [name, members] : groups) {
+    const arma::uvec chosen(members);
+    all.push_back({name, innovations(chosen), arma::mean(ratios(chosen))});
+  }
+  return all;
+}
+
+std::vector<std::string> no_effect_warnings(const AnalysisRequest& request,
+                                            const MethodEntry& method, const Settings& settings) {
+  std::vector<std::string> warnings;
+  for (const Option& option : for_members_only(method.options)) {
+    if (option.effective.holds && !option.effective.holds(settings.table()) &&
+        std::ranges::count(request.settings, option.key, &Table::Entry::key) > 0) {
+      warnings.push_back(no_effect_warning(settings.table(), option.key, option.effective.words));
+    }
+  }
+  return warnings;
 }
 
 double spread_of(const arma::mat& members, const Field& field) {
@@ -172,11 +201,13 @@ AnalysisOutcome analyze(Ensemble& ensemble, const AnalysisRequest& request) {
   AnalysisOutcome outcome{.used = used.n_elem,
                           .missing = rows.missing,
                           .off_grid = rows.off_grid,
-                          .rejected = rows.usable.n_elem - used.n_elem};
+                          .rejected = rows.usable.n_elem - used.n_elem,
+                          .warnings = no_effect_warnings(request, entry, settings)};
   if (!used.is_empty()) {
     const Observations observations = rows.chosen(used);
-    outcome.innovations = method->analyze({.number = 1, .last = true}, observations).mean;
-    outcome.innovation_ratio = arma::mean(surprises(observations, prior.members));
+    const Innovation innovation = method->analyze({.number = 1, .last = true}, observations);
+    outcome.innovations =
+        by_variable(rows, used, innovation.mean, surprises(observations, prior.members));
     require_finite(method->estimate(), "analysis");
   }
   const arma::mat& analysis = *method->estimate().members;

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
+#include "core/options/validation.hpp"
 #include "core/platform.hpp"
 #include "core/registry.hpp"
 #include "core/text.hpp"
-#include "core/validation.hpp"
 #include "dasim/ensemble.hpp"
 #include "models/registry.hpp"
 #include "offline/ensemble_layout.hpp"

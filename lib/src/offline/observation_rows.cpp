@@ -67,7 +67,7 @@ Covariance errors_of(const AnalysisRequest& request, const Settings& settings) {
 
 ObservationRows::ObservationRows(const AnalysisRequest& request, const Layout& layout,
                                  const Settings& settings)
-    : values(request.observations.size()) {
+    : values(request.observations.size()), variables(values.n_elem) {
   require_single_time(request);
   require_known_types(request, settings);
   const bool predicted = !request.predicted.is_empty();
@@ -86,6 +86,11 @@ ObservationRows::ObservationRows(const AnalysisRequest& request, const Layout& l
     try {
       if (std::isinf(record.value)) throw InputError("needs a finite value");
       Layout::Site site = locator.locate(record, !predicted);
+      variables[k] = record.variable;
+      for (const Field& field : layout.fields()) {
+        const bool in_field = site.stencil && site.stencil->node >= field.first;
+        if (in_field && record.variable.empty()) variables[k] = field.name;
+      }
       if (predicted) site.stencil = Stencil{layout.size() + k};
       if (!site.stencil) continue;
       instruments.sites[k] = std::move(*site.stencil);

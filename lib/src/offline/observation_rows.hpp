@@ -17,7 +17,8 @@ struct ObservationRows {
   }
 
   arma::vec values;
-  Instruments instruments;  ///< It has positions only if all usable rows have one.
+  std::vector<std::string> variables;  ///< The name that each row gives, or else that of its field.
+  Instruments instruments;             ///< It has positions only if all usable rows have one.
   arma::uvec usable;
   std::size_t missing = 0;
   std::size_t off_grid = 0;

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/validation.hpp"
-#include "core/values.hpp"
+#include "core/options/validation.hpp"
+#include "core/options/values.hpp"
 #include "io/csv/matrix_file.hpp"
 
 namespace dasim {

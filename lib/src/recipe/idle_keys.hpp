@@ -2,8 +2,9 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
-#include "recipe/kind.hpp"
+#include "recipe/recipe.hpp"
 
 namespace dasim {
 
@@ -18,5 +19,14 @@ struct IdleKeys {
   bool has_climatology;
   bool has_spin_up;
 };
+
+// Earlier releases accepted keys that other keys leave without effect, so those only bring
+// warnings.
+
+/// One for each key that the user gave and that has an effect in none of the cases.
+std::vector<std::string> no_effect_warnings(const Recipe& recipe);
+
+/// Without the keys that have an effect in none of its cases. Swept and tuned keys stay.
+Section without_ineffective_keys(Section section);
 
 }  // namespace dasim

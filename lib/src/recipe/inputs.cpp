@@ -4,8 +4,8 @@
 
 #include "core/digest.hpp"
 #include "core/files.hpp"
-#include "core/validation.hpp"
-#include "core/values.hpp"
+#include "core/options/validation.hpp"
+#include "core/options/values.hpp"
 #include "recipe/tuned_values.hpp"
 
 namespace dasim {

@@ -5,9 +5,10 @@
 #include <algorithm>
 
 #include "core/limits.hpp"
+#include "core/options/values.hpp"
 #include "core/registry.hpp"
-#include "core/values.hpp"
 #include "numerics/covariance_settings.hpp"
+#include "recipe/idle_keys.hpp"
 #include "recipe/parameter_estimation.hpp"
 #include "recipe/sweep.hpp"
 #include "recipe/tuned_values.hpp"
@@ -100,7 +101,7 @@ std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>
     Case& stem = stems.emplace_back();
     stem.scenario = std::make_shared<Scenario>(recipe, store);
     stem.tuning = recipe.section("tuning").settings();
-    stem.fingerprint = problem_fingerprint(recipe);
+    stem.fingerprints = problem_fingerprints(recipe);
     require_variables(recipe.section("output"), stem.scenario->forecast.model->size());
     for (const Section& section : recipe.shared) {
       copy_coordinates(section.table, true, columns, stem.coordinates);
@@ -108,6 +109,24 @@ std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>
   });
   return stems;
 }
+
+void collect_warnings(const Scenario& scenario, const std::string& source,
+                      std::vector<std::string>& warnings) {
+  if (scenario.is_collapsed()) {
+    add_once(
+        warnings,
+        source +
+            "'initial.variance' is 0 and there is no model noise, so every filter starts collapsed "
+            "and ignores the observations; give one of them a positive value");
+  }
+  std::size_t missing = 0;
+  for (const RecordedTime& time : scenario.observations.record) missing += time.missing;
+  if (missing > 0) {
+    add_once(warnings, source + "skipping " + counted(missing, "missing observation"));
+  }
+}
+
+}  // namespace
 
 // Builds the method once, which is cheap, so that its constructor refuses bad settings early.
 void require_workable(const Case& one) {
@@ -118,20 +137,6 @@ void require_workable(const Case& one) {
   Dynamics dynamics(*scenario.forecast.model, noise);
   make_method(*one.method, one.settings, scenario.problem(dynamics));
 }
-
-void collect_warnings(const Scenario& scenario, std::vector<std::string>& warnings) {
-  if (scenario.is_collapsed()) {
-    add_once(
-        warnings,
-        "'initial.variance' is 0 and there is no model noise, so every filter starts collapsed "
-        "and ignores the observations; give one of them a positive value");
-  }
-  std::size_t missing = 0;
-  for (const RecordedTime& time : scenario.observations.record) missing += time.missing;
-  if (missing > 0) add_once(warnings, "skipping " + counted(missing, "missing observation"));
-}
-
-}  // namespace
 
 std::string Case::description() const {
   std::vector<std::string> parts;
@@ -162,8 +167,11 @@ Plan::Plan(Recipe source)
     for (const std::string& key : swept_keys(method)) add_once(swept_columns, key);
     for (const TunedKey& tuned : method.tuned) add_once(tuned_columns, tuned.key);
   }
+  warnings = no_effect_warnings(recipe);
   const std::vector<Case> stems = unfold_scenarios(recipe, swept_columns);
-  for (const Case& stem : stems) collect_warnings(*stem.scenario, warnings);
+  for (const Case& stem : stems) {
+    collect_warnings(*stem.scenario, recipe.path.string() + ": ", warnings);
+  }
 
   for (Section method : recipe.methods) {
     for (const Case& stem : stems) {
@@ -171,7 +179,9 @@ Plan::Plan(Recipe source)
         Case& one = cases.emplace_back(stem);
         one.settings = method.settings();
         one.tuned_keys = method.tuned;
-        one.fingerprint = tuning_fingerprint(stem.fingerprint, method);
+        if (!method.tuned.empty()) {
+          one.fingerprints = tuning_fingerprints(stem.fingerprints, method);
+        }
         one.label = one.settings.text("label");
         one.method = &find_named(methods(), one.settings.text("name"), "method");
         copy_coordinates(method.table, false, swept_columns, one.coordinates);

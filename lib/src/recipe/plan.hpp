@@ -22,14 +22,18 @@ struct Case {
   std::shared_ptr<const Scenario> scenario;
   Table coordinates;  ///< Its value for each swept column that applies to it.
   std::vector<TunedKey> tuned_keys;
-  Settings tuning;          ///< The section [tuning].
-  std::string fingerprint;  ///< A digest of all that the tuned values depend on.
+  Settings tuning;  ///< The section [tuning].
+  /// Digests of all that its tuned values depend on. The first leaves out keys without effect.
+  std::array<std::string, 2> fingerprints;
 
   /// The label with the swept values, as in "local (members = 10)".
   [[nodiscard]] std::string description() const;
   /// The noise covariance that the case's method assumes for each model step.
   [[nodiscard]] Covariance noise() const;
 };
+
+/// Throws InputError if the case's method refuses its settings or its problem.
+void require_workable(const Case& one);
 
 /// The section [output].
 struct OutputRequest {

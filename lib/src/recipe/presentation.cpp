@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include "core/validation.hpp"
+#include "core/options/validation.hpp"
 
 namespace dasim {
 namespace {
@@ -49,6 +49,10 @@ Options claim_options() {
       choice("measure", "how `of` is set against `versus`", {"ratio", "difference"});
   return Options{required(words("claim", "the statement, in words")),
                  words("source", "where it is made"),
+                 choice("origin",
+                        "whose statement it is: a paper's, a score that another tool lists, or the "
+                        "recipe's own",
+                        {"paper", "peer", "own"}),
                  required(words("column", "the score that it is about"))} +
          source_options() +
          Options{selection("of", "narrows the rows to the subject"),

@@ -7,9 +7,9 @@
 #include <set>
 
 #include "core/limits.hpp"
+#include "core/options/validation.hpp"
+#include "core/options/values.hpp"
 #include "core/registry.hpp"
-#include "core/validation.hpp"
-#include "core/values.hpp"
 #include "io/toml_file.hpp"
 #include "recipe/file_values.hpp"
 #include "recipe/idle_keys.hpp"
@@ -248,7 +248,10 @@ class Draft {
     resolve_file_values(table, options, path_);
     std::vector<TunedKey> tuned;
     if (table.name == "method") tuned = extract_tuned_keys(table, options);
-    return {validate(std::move(table), options), std::move(options), std::move(tuned)};
+    std::vector<std::string> written;
+    for (const Table::Entry& entry : table.entries) written.push_back(entry.key);
+    return {validate(std::move(table), options), std::move(options), std::move(tuned),
+            std::move(written)};
   }
 
   Table model() {
@@ -311,7 +314,8 @@ Recipe load_recipe(const std::filesystem::path& path, const RecipeKinds& kinds,
   if (overrides.seed) draft.apply({"seed", {*overrides.seed, {"--seed"}}});
   Recipe recipe = draft.finish();
   recipe.quick = overrides.quick;
-  recipe.overridden = overrides.quick || !overrides.assignments.empty();
+  recipe.assigned = !overrides.assignments.empty();
+  recipe.overridden = recipe.quick || recipe.assigned;
   // Check [quick] even when it is not used, so that a mistake in it shows at once.
   if (!recipe.overridden) {
     draft.apply_quick();
@@ -342,7 +346,7 @@ std::string resolved_text(const Recipe& recipe) {
                       !recipe.spin_up.empty()};
   std::string text;
   for (const Section& section : recipe.shared) {
-    Table table = section.table;
+    Table table = without_ineffective_keys(section).table;
     std::erase_if(table.entries, [&](const Table::Entry& entry) {
       return !idle.reason(table.name, entry.key).empty();
     });
@@ -353,8 +357,12 @@ std::string resolved_text(const Recipe& recipe) {
     if (!table.name.empty()) text += fmt::format("\n[{}]\n", table.name);
     text += to_toml_lines(table);
   }
-  for (const Section& stage : recipe.spin_up) text += to_toml_element(stage.table);
-  for (const Section& method : recipe.methods) text += to_toml_element(with_tuning_ranges(method));
+  for (const Section& stage : recipe.spin_up) {
+    text += to_toml_element(without_ineffective_keys(stage).table);
+  }
+  for (const Section& method : recipe.methods) {
+    text += to_toml_element(with_tuning_ranges(without_ineffective_keys(method)));
+  }
   for (const Table& table : recipe.presentation) text += to_toml_element(table);
   return text + tuned_text(recipe.tuned);
 }

@@ -18,12 +18,14 @@ struct TunedKey {
   double low = 0;
   double high = 0;
   bool whole = false;
+  Range allowed{};  ///< How far a search may go past those bounds.
 };
 
 struct Section {
   Table table;  ///< A tuned key holds its lower bound.
   Options options;
   std::vector<TunedKey> tuned{};
+  std::vector<std::string> written{};  ///< The keys that the user gave, unlike the defaults.
 
   /// Call this only when no key holds a sweep any more.
   [[nodiscard]] Settings settings() const { return {table, options}; }
@@ -40,6 +42,7 @@ struct Recipe {
   std::vector<Table> tuned;         ///< The [[tuned]] sections: values that earlier tuning found.
   std::vector<Table> presentation;  ///< The sections of claims, figures and tables.
   bool quick = false;
+  bool assigned = false;    ///< Whether --set has changed it.
   bool overridden = false;  ///< Whether it may differ from the file in its cases.
 
   [[nodiscard]] const Section& section(std::string_view name) const;

@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "core/limits.hpp"
+#include "core/options/validation.hpp"
 #include "core/registry.hpp"
-#include "core/validation.hpp"
 #include "io/toml_file.hpp"
 #include "methods/registry.hpp"
 #include "models/registry.hpp"
@@ -164,6 +164,7 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
       truth(has_own_truth(recipe) ? NoisyModel(truth_settings(recipe)) : forecast),
       prior(read_prior(recipe.section("initial").settings(), forecast.model->size())),
       observations(observation_settings(recipe), *forecast.model, prior.time),
+      observed_types(observations.instruments, *forecast.model),
       truth_steps(truth_steps_per_cycle(*this, recipe)),
       climatology(recipe.section("climatology").settings()),
       store(std::move(samples)),

@@ -7,6 +7,7 @@
 #include "dasim/method.hpp"
 #include "dasim/options.hpp"
 #include "observations/observation_plan.hpp"
+#include "observations/observed_types.hpp"
 #include "recipe/recipe.hpp"
 
 namespace dasim {
@@ -57,6 +58,7 @@ struct Scenario {
   Prior prior;                  ///< An empty mean stands for a spun-up state.
   arma::vec parameter_guesses;  ///< The prior mean of the last variables, if those are parameters.
   ObservationPlan observations;
+  ObservedTypes observed_types;
   std::size_t truth_steps = 0;  ///< Per cycle.
 
   Settings climatology;

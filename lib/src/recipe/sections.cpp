@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "core/options/conditions.hpp"
+#include "core/options/validation.hpp"
 #include "core/text.hpp"
 #include "io/dates.hpp"
 #include "observations/operators.hpp"
@@ -134,7 +136,8 @@ Options tuning_options() {
           {.key = "spread_tolerance",
            .help = "the relative difference up to which they count as agreeing",
            .fallback = 0.02,
-           .range = between(0, 1)},
+           .range = between(0, 1),
+           .effective = if_equal("goal", {"spread"})},
           {.key = "stage",
            .type = Type::text,
            .help = "whose error and spread count",
@@ -159,7 +162,11 @@ Options tuning_options() {
            .type = Type::integer,
            .help = "rounds that each halve the step around the best trial",
            .fallback = 4,
-           .range = between(0, 12)}};
+           .range = between(0, 12)},
+          {.key = "beyond_bounds",
+           .type = Type::flag,
+           .help = "go on past a bound of the range while the score improves and the key allows it",
+           .fallback = false}};
 }
 
 }  // namespace
@@ -226,6 +233,9 @@ Options observation_options() {
 }
 
 Options output_options() {
+  const Option::Condition traces =
+      either(either(if_equal("cycles", {true}), if_equal("iterations", {true})),
+             unless_equal("states", {"none"}));
   return {
       {.key = "scores",
        .type = Type::texts,
@@ -258,18 +268,21 @@ Options output_options() {
        .type = Type::integers,
        .help = "write the states of only these variables",
        .range = at_least(0),
-       .sweepable = false},
+       .sweepable = false,
+       .effective = unless_equal("states", {"none"})},
       {.key = "trace_every",
        .type = Type::integer,
        .help = "write the scores, states and iterations of only every so many cycles",
        .fallback = 1,
        .range = at_least(1),
-       .sweepable = false},
+       .sweepable = false,
+       .effective = traces},
       {.key = "trace_repeats",
        .type = Type::integer,
        .help = "write only so many repeats to those",
        .range = at_least(1),
-       .sweepable = false},
+       .sweepable = false,
+       .effective = traces},
       {.key = "rank_indices",
        .type = Type::integers,
        .help = "variables that get rank histograms of their own",
@@ -335,14 +348,14 @@ Options method_options(const MethodEntry& method) {
                   .help = "names the results; without it, the method's name",
                   .sweepable = false}} +
          method.options +
-         Options{{.key = "noise_variance",
-                  .help = "the model noise that this method assumes, in place of the model's",
-                  .range = at_least(0)}};
+         (find_option(method.options, "noise_variance") == nullptr
+              ? Options{noise_variance_option()}
+              : Options{});
 }
 
 Options spin_up_options(const MethodEntry& method) {
   Options options =
-      method_options(method) +
+      for_members_only(method_options(method)) +
       Options{
           {.key = "cycles",
            .type = Type::integer,
@@ -359,7 +372,6 @@ Options spin_up_options(const MethodEntry& method) {
            .help =
                "observe every so many variables in this stage, in place of the recipe's network",
            .range = at_least(1)}};
-  std::erase_if(options, [](const Option& option) { return option.key == "noise_variance"; });
   for (Option& option : options) option.sweepable = false;
   return options;
 }

@@ -1,7 +1,7 @@
 #include "recipe/sweep.hpp"
 
-#include "core/validation.hpp"
-#include "core/values.hpp"
+#include "core/options/validation.hpp"
+#include "core/options/values.hpp"
 
 namespace dasim {
 

@@ -5,9 +5,10 @@
 #include <algorithm>
 
 #include "core/digest.hpp"
-#include "core/validation.hpp"
-#include "core/values.hpp"
+#include "core/options/validation.hpp"
+#include "core/options/values.hpp"
 #include "io/toml_file.hpp"
+#include "recipe/idle_keys.hpp"
 #include "recipe/sections.hpp"
 
 namespace dasim {
@@ -30,7 +31,10 @@ TunedKey read_range(const Table& method, const Option& option, const Value& rang
     validate({method.name, range.origin, {{option.key, bound}}}, {alone});
   }
   TunedKey key{option.key, as_number(bounds->front()).value_or(0),
-               as_number(bounds->back()).value_or(0), option.type == Type::integer};
+               as_number(bounds->back()).value_or(0), option.type == Type::integer, option.range};
+  if (key.low >= option.least_tuned && option.least_tuned > key.allowed.low) {
+    key.allowed = between(option.least_tuned, key.allowed.high);
+  }
   if (key.low >= key.high) {
     throw InputError(range.origin,
                      fmt::format("the range of '{}' must have its lower bound first", name));
@@ -105,22 +109,32 @@ std::string tuned_text(const std::vector<Table>& tuned) {
   return text;
 }
 
-std::string problem_fingerprint(const Recipe& recipe) {
-  std::string text;
+// How far a search may go is left out, so that allowing more keeps the values until --retune.
+std::array<std::string, 2> problem_fingerprints(const Recipe& recipe) {
+  std::vector<Section> sections;
   for (const char* name :
        {"model", "truth", "initial", "observations", "climatology", "estimate", "tuning"}) {
-    text += deliberate_settings(recipe.section(name).table, recipe.section(name).options);
+    sections.push_back(recipe.section(name));
   }
-  for (const Section& stage : recipe.spin_up) {
-    text += deliberate_settings(stage.table, stage.options);
+  sections.back().table.erase("beyond_bounds");
+  sections.insert(sections.end(), recipe.spin_up.begin(), recipe.spin_up.end());
+  std::array<std::string, 2> texts;
+  for (const Section& section : sections) {
+    texts[0] += deliberate_settings(without_ineffective_keys(section).table, section.options);
+    texts[1] += deliberate_settings(section.table, section.options);
   }
-  return digest(text);
+  return {digest(texts[0]), digest(texts[1])};
 }
 
-std::string tuning_fingerprint(const std::string& problem, const Section& method) {
-  Table table = with_tuning_ranges(method);
-  table.erase("label");
-  return digest(problem + deliberate_settings(table, method.options));
+std::array<std::string, 2> tuning_fingerprints(const std::array<std::string, 2>& problem,
+                                               const Section& method) {
+  const auto settings_of = [](const Section& section) {
+    Table table = with_tuning_ranges(section);
+    table.erase("label");
+    return deliberate_settings(table, section.options);
+  };
+  return {digest(problem[0] + settings_of(without_ineffective_keys(method))),
+          digest(problem[1] + settings_of(method))};
 }
 
 const Table* find_stored_values(const Recipe& recipe, const Case& one) {
@@ -130,8 +144,9 @@ const Table* find_stored_values(const Recipe& recipe, const Case& one) {
     const auto holds = [&](const TunedKey& key) {
       return stored.find("values." + key.key) != nullptr;
     };
-    const int fit = (to_plain(*stored.find("settings")) == one.fingerprint ? 2 : 0) +
-                    (to_plain(*stored.find("case")) == one.description() ? 1 : 0);
+    const int fit =
+        (std::ranges::count(one.fingerprints, to_plain(*stored.find("settings"))) > 0 ? 2 : 0) +
+        (to_plain(*stored.find("case")) == one.description() ? 1 : 0);
     if (fit <= best_fit || !std::ranges::all_of(one.tuned_keys, holds)) continue;
     best = &stored;
     best_fit = fit;
@@ -140,7 +155,7 @@ const Table* find_stored_values(const Recipe& recipe, const Case& one) {
 }
 
 Table stored_values_of(const Case& tuned) {
-  Table table = table_of({{"case", {tuned.description()}}, {"settings", {tuned.fingerprint}}});
+  Table table = table_of({{"case", {tuned.description()}}, {"settings", {tuned.fingerprints[0]}}});
   table.name = "tuned";
   for (const TunedKey& key : tuned.tuned_keys) {
     table.set("values." + key.key, *tuned.settings.table().find(key.key));

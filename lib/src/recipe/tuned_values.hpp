@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -28,8 +29,10 @@ std::string tuned_text(const std::vector<Table>& tuned);
 
 /// Digests of the settings on which tuned values depend, for sections without sweeps. They ignore
 /// defaults, so that a release with a new option leaves stored values valid.
-std::string problem_fingerprint(const Recipe& recipe);
-std::string tuning_fingerprint(const std::string& problem, const Section& method);
+/// Each gives two, as in Case::fingerprints.
+std::array<std::string, 2> problem_fingerprints(const Recipe& recipe);
+std::array<std::string, 2> tuning_fingerprints(const std::array<std::string, 2>& problem,
+                                               const Section& method);
 
 /// The case's [[tuned]] section, or null. Without --quick, it must stem from the same settings.
 const Table* find_stored_values(const Recipe& recipe, const Case& one);

@@ -16,9 +16,9 @@ div { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 0.9rem; }
 th, td { text-align: left; vertical-align: top; padding: 0.25rem 0.7rem; border-bottom: 1px solid #ddd; }
 th { border-bottom: 2px solid #555; vertical-align: bottom; }
-td.short { white-space: nowrap; }
+td { min-width: 14rem; } td.short { min-width: 0; white-space: nowrap; }
 td.reproduced, td.better { background: #d5e8f5; } td.weaker { background: #faf0c8; }
-td.not-reproduced, td.worse, td.diverged { background: #f7d9c4; }
+td.not-reproduced, td.worse, td.diverged, td.no-skill { background: #f7d9c4; }
 img { max-width: 100%; height: auto; zoom: 0.6; }
 pre { background: #f5f5f5; padding: 1rem; overflow: auto; max-height: 40rem; }
 )";
@@ -54,6 +54,8 @@ std::string cell_classes(const std::string& cell) {
   constexpr std::array<std::string_view, 6> marked = {"reproduced", "weaker", "not-reproduced",
                                                       "better",     "worse",  "diverged"};
   if (std::ranges::count(marked, cell) > 0) return fmt::format(R"( class="short {}")", cell);
+  if (cell == "no skill") return R"( class="short no-skill")";
+  if (cell.starts_with("diverged in ")) return R"( class="short diverged")";
   return cell.size() < 26 ? R"( class="short")" : "";
 }
 
@@ -75,7 +77,10 @@ void HtmlPage::table(const TextTable& rows) {
   body_ += "<div><table>\n";
   for (const auto& row : rows) {
     body_ += "<tr>";
-    for (const std::string& cell : row) {
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      const auto is_filled = [&](const auto& other) { return !other[column].empty(); };
+      if (std::none_of(rows.begin() + 1, rows.end(), is_filled)) continue;
+      const std::string& cell = row[column];
       body_ += &row == &rows.front()
                    ? fmt::format("<th>{}</th>", escaped(cell))
                    : fmt::format("<td{}>{}</td>", cell_classes(cell), escaped(cell));

@@ -4,170 +4,239 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
+#include "core/options/values.hpp"
+#include "core/registry.hpp"
 #include "core/text.hpp"
-#include "core/values.hpp"
 #include "report/printed_tables.hpp"
+#include "report/standings.hpp"
 
 namespace dasim {
 namespace {
 
-std::string short_number(double number, int digits) {
-  return std::isnan(number) ? "" : fmt::format("{:.{}g}", number, digits);
+// Three digits, and no exponent for an ordinary size.
+std::string short_number(double number) {
+  if (std::isnan(number)) return {};
+  return fmt::format(
+      fmt::runtime(std::abs(number) >= 100 && std::abs(number) < 1e7 ? "{:.0f}" : "{:.3g}"),
+      number);
 }
 
-std::vector<std::string> case_header(const Plan& plan) {
-  std::vector<std::string> cells = {"label", "method"};
-  cells.insert(cells.end(), plan.swept_columns.begin(), plan.swept_columns.end());
-  for (const std::string& key : plan.tuned_columns) cells.push_back("tuned " + key);
-  return cells;
-}
+struct ShownColumn {
+  std::string heading;
+  std::function<std::string(std::size_t row)> cell;
+  int dispensable = 0;  // The higher, the sooner it gives way on a narrow terminal.
+};
 
-std::vector<std::string> case_texts(const Plan& plan, const Case& one, bool planned = false) {
-  const bool labelled = std::ranges::any_of(
-      plan.cases, [](const Case& other) { return other.label != other.method->name; });
-  std::vector<std::string> cells = {one.label, labelled ? one.method->name : ""};
-  for (const std::string& column : plan.swept_columns) {
-    const Value* value = one.coordinates.find(column);
-    cells.push_back(value != nullptr ? to_plain(*value) : "");
+std::vector<ShownColumn> score_columns(const ResultTable& summary,
+                                       const std::vector<std::string>& main) {
+  const auto precise = [&](const std::string& column) {
+    return [&summary, column](std::size_t row) {
+      return rounded({summary.number(row, column), summary.number(row, column + "_se")});
+    };
+  };
+  const auto brief = [&](const std::string& column) {
+    return
+        [&summary, column](std::size_t row) { return short_number(summary.number(row, column)); };
+  };
+  const bool real_data = main[0] == "innovation_rms";
+  const auto likelihood = [&summary](std::size_t row) {
+    const double value = summary.number(row, "log_likelihood");
+    return std::isnan(value) ? "" : fmt::format("{:.2f}", value);
+  };
+  std::vector<ShownColumn> columns;
+  for (const std::string& score : main) {
+    columns.push_back(
+        {score == "rmse_analysis" ? "analysis RMSE" : score_words(score), precise(score)});
   }
-  for (const std::string& key : plan.tuned_columns) {
-    const auto tuned = std::ranges::find(one.tuned_keys, key, &TunedKey::key);
-    if (tuned == one.tuned_keys.end()) {
-      cells.emplace_back();
-    } else {
-      cells.push_back(planned ? fmt::format("{} to {}", tuned->low, tuned->high)
-                              : to_plain(*one.settings.table().find(key)));
-    }
+  if (main[0] != "rmse_forecast") columns.push_back({"forecast RMSE", precise("rmse_forecast"), 6});
+  columns.insert(columns.end(), {{"smoothed RMSE", precise("rmse_smoothed"), 3},
+                                 {"spread", brief("spread_analysis"), 2},
+                                 {"CRPS", brief("crps"), 5},
+                                 {"exact", brief("exact_mse"), 2},
+                                 {"model runs", brief("model_runs"), 1}});
+  const auto has_likelihood = [&](std::size_t row) { return !likelihood(row).empty(); };
+  if (real_data || std::ranges::all_of(select_rows(summary), has_likelihood)) {
+    columns.insert(columns.end() - 1, {"log-likelihood", likelihood, real_data ? 0 : 7});
   }
-  return cells;
+  return columns;
 }
 
-std::string status_text(const ResultTable& summary, std::size_t row) {
-  if (summary.text(row, "status") == "ok" || summary.number(row, "repeats") == 1) {
-    return summary.text(row, "status");
-  }
-  return fmt::format("diverged in {} of {}", summary.text(row, "repeats_diverged"),
-                     summary.text(row, "repeats"));
-}
-
-// For each row of the summary, the confidence interval of its analysis RMSE minus the best one's.
-std::vector<std::string> gap_texts(const Plan& plan, ResultTables& tables) {
+std::string table_of_cases(ResultTables& tables, const std::vector<std::string>& main) {
   const ResultTable& summary = tables.get("summary");
-  std::vector<std::string> texts(summary.size());
-  const ResultTable* differences = tables.find("differences");
-  if (differences == nullptr) return texts;
-  const std::size_t fields = summary.size() / plan.cases.size();
-  const std::vector<std::string> columns = tables.case_columns();
-  const auto key = [&](const ResultTable& table, std::size_t row, const std::string& versus) {
-    std::vector<std::string> cells = {versus};
-    for (const std::string& column : columns) cells.push_back(table.text(row, column));
-    return cells;
+  const Rows all = select_rows(summary);
+  const Standings standings(tables, main[0]);
+  const auto text_of = [&](const std::string& column) {
+    return [&summary, column](std::size_t row) { return summary.text(row, column); };
   };
-  std::map<std::vector<std::string>, std::size_t> pairs;
-  for (const std::size_t row :
-       select_rows(*differences, table_of({{"score", {"rmse_analysis"}}}))) {
-    pairs[key(*differences, row, differences->text(row, "versus"))] = row;
-  }
-  const auto interval = [&](std::size_t row, std::size_t rival, double sign) {
-    const auto pair = pairs.find(key(summary, row, plan.cases[rival / fields].description()));
-    if (pair == pairs.end() || std::isnan(differences->number(pair->second, "low")))
-      return std::string();
-    const auto [low, high] = std::minmax({sign * differences->number(pair->second, "low"),
-                                          sign * differences->number(pair->second, "high")});
-    return fmt::format("{:.2g} to {:.2g}", low + 0, high + 0);
-  };
-  for (const std::vector<std::size_t>& group : plan.cases_by_scenario()) {
-    for (std::size_t f = 0; f < fields; ++f) {
-      Rows rows;
-      for (const std::size_t i : group) rows.push_back((i * fields) + f);
-      const auto error = [&](std::size_t row) { return summary.number(row, "rmse_analysis"); };
-      std::erase_if(rows, [&](std::size_t row) {
-        return summary.text(row, "status") != "ok" || std::isnan(error(row));
-      });
-      if (rows.empty()) continue;
-      const std::size_t best = *std::ranges::min_element(rows, {}, error);
-      for (const std::size_t row : rows) {
-        texts[row] = row == best ? "best" : interval(row, best, 1);
-        if (texts[row].empty()) texts[row] = interval(best, row, -1);
-      }
+  std::vector<ShownColumn> columns;
+  for (const std::string& column : tables.case_columns()) {
+    if (column != "field" || varies(summary, all, column)) {
+      columns.push_back({column, text_of(column)});
     }
   }
-  return texts;
-}
-
-std::string notes_on_cases(const Plan& plan, const ResultTable& summary) {
-  std::string notes;
-  std::string stalls;
-  for (std::size_t i = 0; i < plan.cases.size(); ++i) {
-    const std::size_t row = i * (summary.size() / plan.cases.size());
-    const std::string name = plan.cases[i].description();
-    if (const double count = summary.number(row, "unconverged"); count > 0) {
-      stalls += wrapped(
-          fmt::format("{} did not converge in {}; at worst {:.2g} of the gradient was left.", name,
-                      counted(static_cast<std::size_t>(count), "window"),
-                      summary.number(row, "worst_gradient")),
-          "");
+  const auto is_labelled = [&](std::size_t row) {
+    return summary.text(row, "label") != summary.text(row, "method");
+  };
+  if (std::ranges::any_of(all, is_labelled)) {
+    columns.insert(columns.begin() + 1, {"method", text_of("method"), 8});
+  }
+  for (const std::string& column : names_of(summary.columns)) {
+    if (column.starts_with("tuned_")) {
+      columns.push_back({"tuned " + column.substr(6), text_of(column), 4});
     }
-    if (summary.text(row, "status") == "ok") continue;
-    notes += wrapped(
-        fmt::format("{} diverged at cycle {}: {}.", name, summary.text(row, "diverged_cycle"),
-                    summary.text(row, "diverged_cause")),
-        "");
   }
-  if (!notes.empty()) {
-    notes = "\n" + notes + "Diverged runs are left out of these scores; runs.csv lists each.\n";
+  const auto first_score = std::ssize(columns);
+  std::ranges::copy(score_columns(summary, main), std::back_inserter(columns));
+  columns.insert(columns.begin() + first_score + 1,
+                 {"behind the best (95%)", [&](std::size_t row) { return standings.behind(row); }});
+  columns.push_back({"status", [&](std::size_t row) { return status_text(summary, row); }});
+
+  while (true) {
+    TextTable table(summary.size() + 1);
+    for (const ShownColumn& column : columns) {
+      table[0].push_back(column.heading);
+      for (const std::size_t row : all) table[row + 1].push_back(column.cell(row));
+    }
+    const auto least_needed = std::ranges::max_element(columns, {}, &ShownColumn::dispensable);
+    if (fits(table) || least_needed->dispensable == 0) return aligned(table);
+    columns.erase(least_needed);
   }
-  return notes + (stalls.empty() ? "" : "\n" + stalls);
 }
 
-std::string leading_rows(const ResultTable& summary) {
-  constexpr std::size_t most_rows = 60;
-  TextTable table = readable(summary);
-  if (summary.size() <= most_rows) return aligned(table);
-  table.resize(1 + (most_rows / 4));
-  return aligned(table) +
-         fmt::format("... and {} more in summary.csv\n", summary.size() + 1 - table.size());
+std::string range_text(const ResultTable& summary, const Rows& rows, const std::string& column) {
+  double least = no_value;
+  double most = no_value;
+  for (const std::size_t row : rows) {
+    least = std::fmin(least, summary.number(row, column));
+    most = std::fmax(most, summary.number(row, column));
+  }
+  const std::array ends = {short_number(least), short_number(most)};
+  return ends[0] == ends[1] ? ends[0] : fmt::format("{} to {}", ends[0], ends[1]);
+}
+
+// For a large sweep: one row per contender, over all the problems that it faces.
+std::string table_of_contenders(ResultTables& tables, const std::vector<std::string>& main,
+                                const std::vector<Rows>& contenders) {
+  const ResultTable& summary = tables.get("summary");
+  const std::vector<std::string> columns = Standings(tables, main[0]).contender_columns();
+  TextTable table = {{"case"}};
+  for (const Rows& rows : contenders) table.push_back({case_words(summary, rows[0], columns)});
+  const auto add_column = [&](const std::string& heading, const auto& cell_of) {
+    table[0].push_back(heading);
+    for (std::size_t i = 0; i < contenders.size(); ++i) {
+      table[i + 1].push_back(cell_of(contenders[i]));
+    }
+  };
+  const auto add_count = [&](const std::string& heading, const auto& counts) {
+    add_column(heading, [&](const Rows& rows) {
+      const auto count = std::ranges::count_if(rows, counts);
+      return count > 0 ? fmt::format("{} of {}", count, rows.size()) : "";
+    });
+  };
+  for (const std::string& score : main) {
+    const Standings standings(tables, score);
+    add_column(score_words(score),
+               [&](const Rows& rows) { return range_text(summary, rows, score); });
+    add_count("best in", [&](std::size_t row) { return standings.is_best(row); });
+  }
+  add_column("model runs",
+             [&](const Rows& rows) { return range_text(summary, rows, "model_runs"); });
+  add_count("no skill in",
+            [&](std::size_t row) { return status_text(summary, row) == "no skill"; });
+  add_count("diverged in", [&](std::size_t row) { return summary.text(row, "status") != "ok"; });
+  return aligned(table) + fmt::format("summary.csv has all {} rows.\n", summary.size());
 }
 
 }  // namespace
 
-std::string results_overview(const Plan& plan, ResultTables& tables) {
-  const ResultTable& summary = tables.get("summary");
-  if (summary.find("rmse_analysis") == nullptr) return leading_rows(summary);
-  TextTable table = {case_header(plan)};
-  table[0].insert(table[0].end(), {"field", "analysis RMSE", "behind the best (95%)",
-                                   "forecast RMSE", "smoothed RMSE", "spread", "CRPS",
-                                   "innovation RMS", "log-likelihood", "model runs", "status"});
-  const std::size_t fields = summary.size() / plan.cases.size();
-  const std::vector<std::string> gaps = gap_texts(plan, tables);
-  for (std::size_t row = 0; row < summary.size(); ++row) {
-    const Case& one = plan.cases[row / fields];
-    const bool real_data = !one.scenario->observations.is_twin();
-    const auto plain = [&](const char* column, int digits) {
-      return short_number(summary.number(row, column), digits);
-    };
-    const auto scored = [&](const std::string& column) {
-      return rounded({summary.number(row, column), summary.number(row, column + "_se")});
-    };
-    auto& cells = table.emplace_back(case_texts(plan, one));
-    cells.insert(cells.end(),
-                 {fields > 1 ? summary.text(row, "field") : "", scored("rmse_analysis"), gaps[row],
-                  scored("rmse_forecast"), scored("rmse_smoothed"), plain("spread_analysis", 3),
-                  plain("crps", 3), real_data ? plain("innovation_rms", 4) : "",
-                  real_data || plan.output.scores.log_likelihood ? plain("log_likelihood", 12) : "",
-                  plain("model_runs", 7), status_text(summary, row)});
+std::vector<std::string> results_answer(ResultTables& tables) {
+  std::vector<std::string> answers;
+  for (const std::string& score : Standings::main_scores(tables.get("summary"))) {
+    answers.push_back(Standings(tables, score).answer());
   }
-  return aligned(table) + notes_on_cases(plan, summary);
+  std::erase(answers, "");
+  return answers;
+}
+
+std::vector<std::string> results_notes(ResultTables& tables) {
+  const ResultTable& summary = tables.get("summary");
+  const Rows all = select_rows(summary);
+  std::vector<std::string> columns = tables.case_columns();
+  std::erase(columns, "field");
+  std::vector<std::string> notes;
+  const auto any_has = [&](const char* status) {
+    return std::ranges::any_of(
+        all, [&](std::size_t row) { return status_text(summary, row).starts_with(status); });
+  };
+  if (any_has("no skill")) {
+    notes.emplace_back(
+        "With \"no skill\", the analysis is farther from the truth than the truth's own mean over "
+        "time is.");
+  }
+  if (any_has("diverged")) {
+    notes.emplace_back("Diverged runs are left out of these scores, which flatters their cases.");
+  }
+  for (const Rows& fields : group_rows(summary, all, columns)) {
+    const std::size_t row = fields[0];
+    const std::string name = case_words(summary, row, columns);
+    if (const std::string cause = summary.text(row, "diverged_cause"); !cause.empty()) {
+      const std::string cycle = summary.text(row, "diverged_cycle");
+      notes.push_back(fmt::format("{} diverged{}: {}.", name,
+                                  cycle.empty() ? "" : " at cycle " + cycle, cause));
+    }
+    if (const double count = summary.number(row, "unconverged"); count > 0) {
+      notes.push_back(
+          fmt::format("{} did not converge in {}; at worst {:.2g} of the gradient was left.", name,
+                      counted(static_cast<std::size_t>(count), "window"),
+                      summary.number(row, "worst_gradient")));
+    }
+  }
+  return notes;
+}
+
+std::string results_overview(ResultTables& tables) {
+  constexpr std::size_t most_rows = 48;
+  constexpr std::size_t most_notes = 8;
+  const ResultTable& summary = tables.get("summary");
+  const std::vector<std::string> main = Standings::main_scores(summary);
+  std::string text;
+  for (const std::string& answer : results_answer(tables)) text += wrapped(answer, "");
+  if (!text.empty()) text += '\n';
+  const std::vector<Rows> contenders =
+      group_rows(summary, select_rows(summary), Standings(tables, main[0]).contender_columns());
+  const bool condensed =
+      summary.size() > most_rows && contenders.size() > 1 && contenders.size() < summary.size();
+  text += condensed ? table_of_contenders(tables, main, contenders) : table_of_cases(tables, main);
+  std::vector<std::string> notes = results_notes(tables);
+  if (const std::size_t count = notes.size(); count > most_notes) {
+    notes.resize(most_notes - 1);
+    notes.push_back(fmt::format("summary.csv tells of {} more.", count - notes.size()));
+  }
+  if (!notes.empty()) text += '\n';
+  for (const std::string& note : notes) text += wrapped(note, "");
+  return text;
 }
 
 std::string plan_overview(const Plan& plan) {
-  TextTable table = {case_header(plan)};
+  const bool labelled = std::ranges::any_of(
+      plan.cases, [](const Case& one) { return one.label != one.method->name; });
+  TextTable table = {{"label", "method"}};
+  table[0].insert(table[0].end(), plan.swept_columns.begin(), plan.swept_columns.end());
+  for (const std::string& key : plan.tuned_columns) table[0].push_back("tuned " + key);
   table[0].insert(table[0].end(), {"variables", "cycles", "repeats"});
   for (const Case& one : plan.cases) {
+    auto& row = table.emplace_back(std::vector{one.label, labelled ? one.method->name : ""});
+    for (const std::string& column : plan.swept_columns) {
+      const Value* value = one.coordinates.find(column);
+      row.push_back(value != nullptr ? to_plain(*value) : "");
+    }
+    for (const std::string& key : plan.tuned_columns) {
+      const auto tuned = std::ranges::find(one.tuned_keys, key, &TunedKey::key);
+      row.push_back(
+          tuned == one.tuned_keys.end() ? "" : fmt::format("{} to {}", tuned->low, tuned->high));
+    }
     const Scenario& scenario = *one.scenario;
-    auto& row = table.emplace_back(case_texts(plan, one, true));
     row.insert(row.end(), {std::to_string(scenario.forecast.model->size()),
                            std::to_string(scenario.cycles), std::to_string(scenario.repeats)});
   }

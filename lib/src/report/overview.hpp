@@ -7,8 +7,14 @@
 
 namespace dasim {
 
-/// The main scores of each case, rounded for reading, and why any case diverged.
-std::string results_overview(const Plan& plan, ResultTables& tables);
+/// Who won, by how much and how surely, with a sentence or two for each main score.
+std::vector<std::string> results_answer(ResultTables& tables);
+
+/// Why cases diverged, and which have no skill or did not converge. One sentence each.
+std::vector<std::string> results_notes(ResultTables& tables);
+
+/// For a terminal: the answer, as many of the main scores as fit, and the notes.
+std::string results_overview(ResultTables& tables);
 
 /// The cases that would run.
 std::string plan_overview(const Plan& plan);

@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/options/values.hpp"
 #include "core/registry.hpp"
 #include "core/text.hpp"
-#include "core/values.hpp"
+#include "report/standings.hpp"
 #include "results/claims.hpp"
 #include "scores/verdict.hpp"
 
@@ -15,6 +16,7 @@ namespace dasim {
 namespace {
 
 std::string readable_cell(const ResultTable& table, std::size_t row, const std::string& column) {
+  if (column == "status") return status_text(table, row);
   const std::string text = table.text(row, column);
   const Statistic value{table.number(row, column), table.number(row, column + "_se")};
 
@@ -22,6 +24,17 @@ std::string readable_cell(const ResultTable& table, std::size_t row, const std::
   return is_short || std::isnan(value.value) || text.find('.') == std::string::npos
              ? text
              : rounded(value);
+}
+
+// With enough digits to tell the two ends apart.
+std::string interval_text(double low, double high) {
+  if (std::isnan(low)) return std::isnan(high) ? "" : fmt::format("up to {:.3g}", high);
+  if (std::isnan(high)) return fmt::format("from {:.3g} up", low);
+  const double size = std::max(std::abs(low), std::abs(high));
+  if (high - low <= 1e-9 * size) return {};
+  const int digits = std::max(
+      2, 2 + static_cast<int>(std::floor(std::log10(size) - std::log10(high - low) + 0.5)));
+  return fmt::format("{0:.{2}g} to {1:.{2}g}", low, high, digits);
 }
 
 // The published values of one column, for the chosen rows of the summary.
@@ -72,7 +85,10 @@ std::string rounded(const Statistic& statistic) {
 TextTable readable(const ResultTable& table) {
   TextTable text(table.size() + 1);
   for (const std::string& column : names_of(table.columns)) {
-    if (column.ends_with("_se") || !has_values(table, column)) continue;
+    if (column.ends_with("_se") || column.ends_with("diverged_cause") ||
+        !has_values(table, column)) {
+      continue;
+    }
     text[0].push_back(column);
     std::ranges::replace(text[0].back(), '_', ' ');
     for (std::size_t row = 0; row < table.size(); ++row) {
@@ -82,15 +98,20 @@ TextTable readable(const ResultTable& table) {
   return text;
 }
 
-TextTable verdicts(const ResultTable& claims) {
-  TextTable text = {{"claim", "source", "published", "measured", "verdict"}};
+TextTable verdicts(const ResultTable& claims, const std::string& origin) {
+  TextTable text = {
+      {"claim", "source", "published", "measured", "95% interval", "note", "verdict"}};
   for (std::size_t row = 0; row < claims.size(); ++row) {
-    const std::string& note = claims.text(row, "note");
-    std::string measured =
-        rounded({claims.number(row, "measured"), claims.number(row, "standard_error")});
-    if (!note.empty()) measured += fmt::format("{}({})", measured.empty() ? "" : " ", note);
+    if (!origin.empty() && claims.text(row, "origin") != origin) continue;
+    std::string note = claims.text(row, "note");
+    if (const double truths = claims.number(row, "truths_needed"); truths > 0) {
+      note = truths >= 1e6 ? "a million truths would not decide it"
+                           : fmt::format("about {} truths would decide it", truths);
+    }
     text.push_back({claims.text(row, "claim"), claims.text(row, "source"), claims.text(row, "rule"),
-                    measured, claims.text(row, "verdict")});
+                    rounded({claims.number(row, "measured"), claims.number(row, "standard_error")}),
+                    interval_text(claims.number(row, "low"), claims.number(row, "high")), note,
+                    claims.text(row, "verdict")});
   }
   return text;
 }

@@ -11,11 +11,12 @@ namespace dasim {
 /// "0.181 ± 0.003": the value to the precision that its standard error supports.
 std::string rounded(const Statistic& statistic);
 
-/// The whole table, with each standard error joined to its value.
+/// The whole table but for the causes of divergence, with each standard error joined to its value.
 TextTable readable(const ResultTable& table);
 
 /// claims.csv as claim, published, measured and verdict.
-TextTable verdicts(const ResultTable& claims);
+/// With an origin, only the claims that have it.
+TextTable verdicts(const ResultTable& claims, const std::string& origin = {});
 /// As in "3 reproduced, 1 weaker".
 std::string verdict_counts(const TextTable& verdicts);
 

@@ -7,8 +7,8 @@
 #include <iterator>
 
 #include "core/files.hpp"
+#include "core/options/values.hpp"
 #include "core/registry.hpp"
-#include "core/values.hpp"
 #include "io/csv/table_file.hpp"
 #include "io/text_file.hpp"
 #include "io/toml_file.hpp"
@@ -17,6 +17,7 @@
 #include "report/figures/gnuplot.hpp"
 #include "report/figures/layout.hpp"
 #include "report/html.hpp"
+#include "report/overview.hpp"
 #include "report/printed_tables.hpp"
 #include "results/results_folder.hpp"
 
@@ -49,6 +50,7 @@ class ReportWriter {
     if (manifest_.recipe.quick) {
       page_.paragraph("This is a quick run, smaller than the recipe's full size.");
     }
+    for (const std::string& answer : results_answer(tables_)) page_.paragraph(answer);
     if (const ResultTable* claims = tables_.find("claims")) {
       page_.heading("Claims");
       page_.paragraph(verdict_counts(verdicts(*claims)) + ".");
@@ -59,6 +61,9 @@ class ReportWriter {
       add_figure(figure, out.staged("figures"));
     }
     add_stored_table("summary", "Scores", "Each score is followed by its standard error.");
+    for (const std::string& note : results_notes(tables_)) page_.paragraph(note);
+    add_stored_table("innovations", "Innovations",
+                     "Observed minus predicted, for each observed type.");
     add_stored_table("differences", "Paired differences",
                      "The case minus its rival on the same truths, with the 95% confidence "
                      "interval from low to high.");

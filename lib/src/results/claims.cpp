@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/options/values.hpp"
 #include "core/text.hpp"
-#include "core/values.hpp"
+#include "results/claim_rows.hpp"
 #include "scores/verdict.hpp"
 
 namespace dasim {
@@ -21,18 +22,6 @@ bool compares(const Settings& claim) { return !claim.mapping("versus").entries.e
 
 Table subject_of(const Settings& claim) {
   return narrowed(claim.mapping("where"), claim.mapping("of"));
-}
-
-Rule rule_of(const Settings& claim) {
-  const double published = claim.real("published");
-  Rule rule{published - claim.real("tolerance"), published + claim.real("tolerance"), published};
-  if (claim.text("rule") == "below") rule.low = -arma::datum::inf;
-  if (claim.text("rule") == "above") rule.high = arma::datum::inf;
-  if (compares(claim) && !claim.has("crossing")) {
-    rule.neutral = claim.text("measure") == "ratio" ? 1 : 0;
-  }
-  if (claim.has("neutral")) rule.neutral = claim.real("neutral");
-  return rule;
 }
 
 // As in "rmse_forecast ratio below 1".
@@ -51,40 +40,58 @@ std::string rule_text(const Settings& claim) {
   return join(parts, " ");
 }
 
+constexpr double endless = std::numeric_limits<double>::infinity();
+
+// Frees the end of the intervals that lies in the direction, or both ends for 0.
+void open_towards(int direction, Measurement& measured) {
+  for (Interval* interval : {&measured.interval, &measured.joint}) {
+    if (direction >= 0) interval->high = endless;
+    if (direction <= 0) interval->low = -endless;
+  }
+}
+
+double finite_or_none(double number) { return std::isfinite(number) ? number : no_value; }
+
 // One claim, for one value of its `each` columns.
 class ClaimTest {
  public:
   ClaimTest(const Settings& claim, const ResultTable& table, const Table& instance,
-            const SummaryRuns& runs)
-      : claim_(&claim), table_(&table), runs_(&runs), column_(claim.text("column")) {
+            const ClaimRows& rows)
+      : claim_(&claim), table_(&table), rows_(&rows) {
     subject_ = rows_for("of", instance);
     if (compares(claim)) rival_ = rows_for("versus", instance);
     if (rival_.size() > 1 && rival_.size() != subject_.size()) {
       claim.refuse("versus", fmt::format("picks {} rows and 'of' picks {}; they must pair off",
                                          rival_.size(), subject_.size()));
     }
-    if (claim.has("reduce") && claim.text("reduce") != "mean") {
-      keep_extreme(claim.text("reduce") == "min" ? 1 : -1);
-    }
   }
 
   [[nodiscard]] Cells row(const std::string& statement) const {
-    const Statistic measured = measure();
-    Verdict verdict = judge(measured, rule_of(*claim_));
-    // Scores of the surviving runs flatter a method that diverges, so they cannot bear a claim out.
-    std::string note;
-    if (column_ != "repeats_diverged") {
-      note = divergence_note();
-      if (!note.empty() && verdict != Verdict::not_reproduced) verdict = Verdict::undecided;
+    const Rule rule = rule_of(*claim_);
+    std::vector<Measurement> pairs(subject_.size());
+    for (std::size_t i = 0; i < pairs.size(); ++i) pairs[i] = measure_pair(i);
+    const Measurement measured = reduced(pairs);
+    Verdict verdict = judge(measured, rule);
+    if (verdict == Verdict::undecided && is_refuted_by_divergence(pairs, rule)) {
+      verdict = Verdict::not_reproduced;
+    }
+    std::string note = divergence_note();
+    const bool wants_truths = verdict == Verdict::undecided && note.empty() && !subject_.empty();
+    if (wants_truths && std::isinf(measured.estimate.standard_error)) {
+      note = "one sample gives no standard error; use several truths";
     }
     return {statement,
             claim_->has("source") ? claim_->text("source") : "",
             claim_->real("published"),
-            measured.value,
-            measured.standard_error,
+            measured.estimate.value,
+            finite_or_none(measured.estimate.standard_error),
             name_of(verdict),
             rule_text(*claim_),
-            note};
+            note,
+            finite_or_none(measured.interval.low),
+            finite_or_none(measured.interval.high),
+            wants_truths ? truths_needed(measured, rule, rows_->truths(subject_[0])) : no_value,
+            claim_->text("origin")};
   }
 
  private:
@@ -100,103 +107,83 @@ class ClaimTest {
     return rows;
   }
 
-  [[nodiscard]] Statistic cell(std::size_t row) const {
-    if (*runs_) {
-      if (const auto runs = (*runs_)(row, column_); !runs.empty()) return combine_runs(runs);
-    }
-    return {table_->number(row, column_), table_->number(row, column_ + "_se")};
+  [[nodiscard]] bool is_ratio() const { return claim_->text("measure") == "ratio"; }
+  [[nodiscard]] std::size_t rival_of(std::size_t pair) const {
+    return rival_[pair % rival_.size()];
   }
 
-  // To first order, the ratio r = a / b has the error of (a - r b) / b.
-  [[nodiscard]] Statistic compare(std::size_t row, std::size_t rival_row) const {
-    const Statistic a = cell(row);
-    const Statistic b = cell(rival_row);
-    const bool ratio = claim_->text("measure") == "ratio";
-    const double factor = ratio ? a.value / b.value : 1;
-    Statistic result;
-    if (*runs_) {
-      result =
-          combine_runs(paired_runs((*runs_)(row, column_), (*runs_)(rival_row, column_), factor));
-    }
-    if (std::isnan(result.value) &&
-        !(std::isnan(a.standard_error) && std::isnan(b.standard_error))) {
-      result.standard_error =
-          std::hypot(std::fmax(a.standard_error, 0), factor * std::fmax(b.standard_error, 0));
-      result.degrees_of_freedom = std::min(a.degrees_of_freedom, b.degrees_of_freedom);
-    }
-    result.value = ratio ? factor : a.value - b.value;
-    if (ratio) result.standard_error /= std::abs(b.value);
-    return result;
+  // Which way a diverged run of the subject would move the measurement. A ratio of scores that can
+  // be negative may move either way.
+  [[nodiscard]] int harm() const {
+    return !rival_.empty() && is_ratio() && rows_->harm() < 0 ? 0 : rows_->harm();
   }
 
-  [[nodiscard]] Statistic value_of(std::size_t pair) const {
-    return rival_.empty() ? cell(subject_[pair])
-                          : compare(subject_[pair], rival_[pair % rival_.size()]);
+  // Survivors flatter the side that diverged, by an amount that nothing limits.
+  [[nodiscard]] Measurement measure_pair(std::size_t pair) const {
+    const SampledScore own = rows_->score(subject_[pair]);
+    Measurement measured;
+    if (rival_.empty()) {
+      measured = measure_value(own.statistic, subject_.size());
+    } else {
+      measured = (is_ratio() ? measure_ratio : measure_difference)(
+          own, rows_->score(rival_of(pair)), subject_.size());
+      if (rows_->diverged(rival_of(pair))) open_towards(-harm(), measured);
+    }
+    if (rows_->diverged(subject_[pair])) open_towards(harm(), measured);
+    return measured;
   }
 
-  // The least or greatest value stands for all rows. Rows without a value cannot be it.
-  void keep_extreme(double sign) {
-    if (subject_.empty()) return;
-    std::vector<double> values(subject_.size());
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      values[i] = std::fmin(sign * value_of(i).value, arma::datum::inf);
+  [[nodiscard]] Measurement reduced(const std::vector<Measurement>& pairs) const {
+    if (pairs.empty()) return {};
+    if (claim_->has("crossing")) {
+      std::vector<double> places;
+      for (const std::size_t row : subject_) {
+        places.push_back(table_->number(row, claim_->text("crossing")));
+      }
+      return crossing_of(pairs, places, is_ratio() ? 1 : 0);
     }
-    const auto pair = static_cast<std::size_t>(std::ranges::min_element(values) - values.begin());
-    subject_ = {subject_[pair]};
-    if (!rival_.empty()) rival_ = {rival_[pair % rival_.size()]};
+    if (!claim_->has("reduce")) return pairs.front();
+    if (claim_->text("reduce") == "mean") return mean_over(pairs);
+    return claim_->text("reduce") == "max" ? greatest_of(pairs) : least_of(pairs);
   }
 
-  // By linear interpolation between rows. No value if there is no crossing.
-  [[nodiscard]] Statistic crossing(const std::vector<Statistic>& values) const {
-    const double even = claim_->text("measure") == "ratio" ? 1 : 0;
-    const auto place = [&](std::size_t i) {
-      return table_->number(subject_[i], claim_->text("crossing"));
-    };
-    for (std::size_t i = 1; i < values.size(); ++i) {
-      const Statistic& before = values[i - 1];
-      if (before.value >= even || values[i].value < even) continue;
-      const double share = (even - before.value) / (values[i].value - before.value);
-      const double slope = (values[i].value - before.value) / (place(i) - place(i - 1));
-      return {std::lerp(place(i - 1), place(i), share),
-              std::lerp(before.standard_error, values[i].standard_error, share) / std::abs(slope),
-              std::min(before.degrees_of_freedom, values[i].degrees_of_freedom)};
+  // A subject that diverges, where its rival does not, breaks any limit on how bad it may be.
+  [[nodiscard]] bool is_refuted_by_divergence(std::vector<Measurement> pairs,
+                                              const Rule& rule) const {
+    bool any = false;
+    for (std::size_t i = 0; i < pairs.size() && harm() != 0; ++i) {
+      if (!rows_->diverged(subject_[i]) || (!rival_.empty() && rows_->diverged(rival_of(i)))) {
+        continue;
+      }
+      pairs[i].interval = pairs[i].joint = {harm() * endless, harm() * endless};
+      any = true;
     }
-    return {};
-  }
-
-  // The rows of a mean share their truths, so their errors are taken to add in full.
-  [[nodiscard]] Statistic measure() const {
-    std::vector<Statistic> values;
-    for (std::size_t i = 0; i < subject_.size(); ++i) {
-      values.push_back(value_of(i));
-      if (!std::isfinite(values.back().value)) return {};
-    }
-    if (values.empty()) return {};
-    if (claim_->has("crossing")) return crossing(values);
-    Statistic mean{0, 0};
-    for (const Statistic& one : values) {
-      mean.value += one.value / static_cast<double>(values.size());
-      mean.standard_error += one.standard_error / static_cast<double>(values.size());
-      mean.degrees_of_freedom = std::min(mean.degrees_of_freedom, one.degrees_of_freedom);
-    }
-    return mean;
+    const Verdict verdict = judge(reduced(pairs), rule);
+    return any && (verdict == Verdict::not_reproduced || verdict == Verdict::weaker);
   }
 
   [[nodiscard]] std::string divergence_note() const {
+    constexpr std::size_t most_named = 3;
+    const bool alike =
+        !rival_.empty() && table_->text(subject_[0], "label") == table_->text(rival_[0], "label");
+    std::vector<std::string> notes;
     for (const Rows* rows : {&subject_, &rival_}) {
       for (const std::size_t row : *rows) {
-        if (table_->text(row, "status") != "diverged") continue;
-        return fmt::format("{} diverged in {} of {}", table_->text(row, "label"),
-                           table_->text(row, "repeats_diverged"), table_->text(row, "repeats"));
+        if (!rows_->diverged(row)) continue;
+        const std::string note = rows_->divergence_note(row, alike || rows->size() > 1);
+        if (std::ranges::count(notes, note) == 0) notes.push_back(note);
       }
     }
-    return {};
+    if (const std::size_t count = notes.size(); count > most_named) {
+      notes.resize(most_named);
+      notes.push_back(fmt::format("and {} more", count - most_named));
+    }
+    return join(notes, "; ");
   }
 
   const Settings* claim_;
   const ResultTable* table_;
-  const SummaryRuns* runs_;
-  std::string column_;
+  const ClaimRows* rows_;
   Rows subject_;
   Rows rival_;
 };
@@ -212,7 +199,7 @@ void add_claim(ResultTable& verdicts, const Settings& claim, ResultTables& table
     require_column(table, claim.text("crossing"), origin_of(claim, "crossing"));
     if (!compares(claim)) claim.refuse("crossing", "needs 'versus'");
   }
-  const SummaryRuns runs = claim.text("table") == "summary" ? summary_runs : SummaryRuns{};
+  const ClaimRows rows(tables, table, claim.text("column"), summary_runs);
   const std::vector<std::string> each = texts_or_none(claim, "each");
   for (const std::string& column : each) require_column(table, column, origin_of(claim, "each"));
 
@@ -228,18 +215,30 @@ void add_claim(ResultTable& verdicts, const Settings& claim, ResultTables& table
     }
     const std::string& words = claim.text("claim");
     add_row(verdicts,
-            ClaimTest(claim, table, instance, runs)
+            ClaimTest(claim, table, instance, rows)
                 .row(values.empty() ? words : fmt::format("{} ({})", words, join(values))));
   }
 }
 
 }  // namespace
 
+Rule rule_of(const Settings& claim) {
+  const double published = claim.real("published");
+  Rule rule{published - claim.real("tolerance"), published + claim.real("tolerance"), published};
+  if (claim.text("rule") == "below") rule.low = -endless;
+  if (claim.text("rule") == "above") rule.high = endless;
+  if (compares(claim) && !claim.has("crossing")) {
+    rule.neutral = claim.text("measure") == "ratio" ? 1 : 0;
+  }
+  if (claim.has("neutral")) rule.neutral = claim.real("neutral");
+  return rule;
+}
+
 ResultTable claims_table(const std::vector<Settings>& claims, ResultTables& tables,
                          const SummaryRuns& runs) {
   ResultTable verdicts{"claims"};
   add_columns(verdicts, {"claim", "source", "published", "measured", "standard_error", "verdict",
-                         "rule", "note"});
+                         "rule", "note", "low", "high", "truths_needed", "origin"});
   for (const Settings& claim : claims) add_claim(verdicts, claim, tables, runs);
   return verdicts;
 }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/options/values.hpp"
 #include "core/platform.hpp"
-#include "core/values.hpp"
 #include "io/toml_file.hpp"
 #include "numerics/kernels/instructions.hpp"
 #include "recipe/sections.hpp"

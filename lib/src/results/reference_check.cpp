@@ -9,6 +9,7 @@
 #include <span>
 
 #include "core/registry.hpp"
+#include "scores/run_result.hpp"
 
 namespace dasim {
 namespace {
@@ -21,6 +22,7 @@ struct RowView {
   [[nodiscard]] std::string text(const std::string& column) const {
     return table->text(row, column);
   }
+  [[nodiscard]] bool is_late_analysis() const { return number("cycle") > first_cycle_count; }
   [[nodiscard]] bool has_diverged() const { return text("status") == "diverged"; }
   [[nodiscard]] bool mostly_survived() const {
     return 2 * number("repeats_diverged") < number("repeats");
@@ -68,9 +70,11 @@ double tolerance_for(const std::string& column, const RowView& actual, const Row
   if ((column == "iterations" || column == "model_runs") && expected.number("iterations") >= 0) {
     return 0.25 * expected.number(column);
   }
+  if (expected.is_late_analysis()) return late_analysis_tolerance * expected.number(column);
   // A signed mean can cancel to nothing, so it is held to the size of its terms.
   double size = std::abs(expected.number(column == "innovation_mean" ? "innovation_rms" : column));
-  if (column.starts_with("correlation") || column == "skewness" || column == "log_likelihood") {
+  if (column.starts_with("correlation") || column == "skewness" || column == "skill" ||
+      column == "log_likelihood") {
     size = std::max(size, 1.0);
   }
   // Both errors count: a rare excursion that only one run had shows in that run's error alone.
@@ -89,7 +93,8 @@ class Comparison {
   // Columns that only the results have are allowed, so old references outlive new scores.
   void add_to(CheckReport& report) const {
     for (const auto& [key, row] : actual_.rows) {
-      if (!expected_.rows.contains(key)) note(report, key, "the reference has no such row");
+      if (expected_.rows.contains(key) || row.is_late_analysis()) continue;
+      note(report, key, "the reference has no such row");
     }
     for (const auto& [key, row] : expected_.rows) {
       if (!actual_.rows.contains(key)) {
@@ -148,12 +153,51 @@ class Comparison {
   KeyedTable expected_;
 };
 
+// Chaos can carry a measurement over the edge of a verdict, and decides which truths diverge. So
+// two verdicts may differ if the runs do, as long as the measurements agree within their errors and
+// neither verdict is the other's opposite.
+bool may_differ(const RowView& actual, const RowView& expected) {
+  if (actual.text("note") != expected.text("note")) return true;
+  const double gap = std::abs(actual.number("measured") - expected.number("measured"));
+  const double error =
+      std::hypot(actual.number("standard_error"), expected.number("standard_error"));
+  const std::array verdicts = {actual.text("verdict"), expected.text("verdict")};
+  const bool adjacent = std::ranges::count(verdicts, "undecided") > 0 ||
+                        std::ranges::count(verdicts, "reproduced") == 0;
+  return adjacent && gap > first_cycles_tolerance * std::abs(expected.number("measured")) &&
+         gap <= standard_errors_allowed * error;
+}
+
+void compare_verdicts(const ResultTable* actual, const ResultTable& expected, CheckReport& report) {
+  std::multimap<std::string, RowView> found;
+  for (std::size_t row = 0; actual != nullptr && row < actual->size(); ++row) {
+    found.emplace(actual->text(row, "claim"), RowView{actual, row});
+  }
+  for (std::size_t row = 0; row < expected.size(); ++row) {
+    const RowView wanted{&expected, row};
+    const std::string claim = wanted.text("claim");
+    const auto match = found.lower_bound(claim);
+    std::string verdict = "missing";
+    ++report.values_compared;
+    if (match != found.end() && match->first == claim) {
+      const RowView given = found.extract(match).mapped();
+      verdict = given.text("verdict");
+      if (verdict == wanted.text("verdict") || may_differ(given, wanted)) continue;
+    }
+    report.mismatches.push_back(fmt::format("claims.csv ({}): the verdict is {}, expected {}",
+                                            claim, verdict, wanted.text("verdict")));
+  }
+}
+
 }  // namespace
 
 CheckReport check_results(ResultTables& results, ResultTables& reference) {
   CheckReport report;
   Comparison(results, reference, "summary", "field").add_to(report);
   Comparison(results, reference, "first_cycles", "cycle").add_to(report);
+  if (const ResultTable* verdicts = reference.find("claims")) {
+    compare_verdicts(results.find("claims"), *verdicts, report);
+  }
   if (report.values_compared == 0) report.mismatches.emplace_back("there is nothing to compare");
   return report;
 }

@@ -12,6 +12,24 @@ void RunResult::list_parts(Record& record) {
   record("observations_missing", observations_missing)("model_runs", model_runs);
   record("unconverged", unconverged)("worst_gradient", worst_gradient);
   record("setup_seconds", setup_seconds)("cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
+  if (record.is_reading()) scored_by_type = false;
+  record.added("types", types).added("scored_by_type", scored_by_type);
+}
+
+BlockedScore FieldResult::skill() const {
+  BlockedScore skill = scores[Score::rmse_analysis];
+  skill.value = 1 - (skill.value / truth_deviation);
+  for (double& block : skill.blocks) block = 1 - (block / truth_deviation);
+  return skill;
+}
+
+std::vector<BlockedScore> CaseResult::run_skills(std::size_t field) const {
+  std::vector<BlockedScore> skills;
+  for (const RunResult& run : runs) {
+    skills.push_back(run.failure ? BlockedScore{} : run.fields[field].skill());
+    if (!run.failure && std::isnan(skills.back().value)) return {};
+  }
+  return skills;
 }
 
 std::size_t CaseResult::diverged_count() const {

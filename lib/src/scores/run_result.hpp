@@ -20,8 +20,19 @@ struct FieldResult {
   /// `output.rank_indices`.
   arma::umat histograms{};
 
+  double truth_deviation = no_value;  ///< In time, over the scored cycles.
+  /// If a long window leaves the first cycles without an analysis: the first cycle with one, and
+  /// that analysis's error.
+  std::size_t first_analysis = 0;
+  double first_analysis_error = no_value;
+
+  /// 1 - the analysis error over the truth's deviation.
+  [[nodiscard]] BlockedScore skill() const;
+
   void list_parts(Record& record) {
     record("scores", scores)("first_cycles", first_cycles)("histograms", histograms);
+    record.added("truth_deviation", truth_deviation).added("first_analysis", first_analysis);
+    record.added("first_analysis_error", first_analysis_error);
   }
 };
 
@@ -42,6 +53,11 @@ struct RunResult {
   double setup_seconds = 0;
   double cpu_seconds = 0;
   double wall_seconds = 0;
+  /// The innovation scores of each observed type, if those are listed.
+  std::vector<PerScore<BlockedScore>> types{};
+  /// False if a release began the run that pooled the innovations of all types, and ranked the
+  /// truth among sigma points.
+  bool scored_by_type = true;
 
   void list_parts(Record& record);
 };
@@ -58,6 +74,8 @@ struct CaseResult {
   [[nodiscard]] Statistic score(std::size_t field, Score which) const {
     return combine_runs(run_scores(field, which));
   }
+  /// Likewise. Empty unless every run that did not diverge has one.
+  [[nodiscard]] std::vector<BlockedScore> run_skills(std::size_t field) const;
   [[nodiscard]] double model_runs() const;
   /// The sum, and the maximum, over all runs of the RunResult fields with these names.
   [[nodiscard]] std::size_t unconverged() const;

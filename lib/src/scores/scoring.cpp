@@ -1,6 +1,7 @@
 #include "scores/scoring.hpp"
 
 #include <cmath>
+#include <numbers>
 
 #include "numerics/sample.hpp"
 #include "numerics/spans.hpp"
@@ -10,10 +11,6 @@ namespace {
 
 std::span<const double> part(const arma::vec& values, const Field& field) {
   return span_of(values).subspan(field.first, field.size);
-}
-
-bool is_sample(const Estimate& estimate) {
-  return estimate.members != nullptr && estimate.equal_weights;
 }
 
 double spread_of(const Estimate& estimate, const Field& field) {
@@ -73,16 +70,40 @@ void score_smoothed(const Estimate& estimate, const arma::vec& truth, const Fiel
   if (!truth.is_empty()) scores[Score::rmse_smoothed] = rmse_of(estimate, truth, field);
 }
 
-void score_innovation(const Innovation& innovation, const Covariance& error, CycleScores& scores) {
-  const arma::vec squares = arma::square(innovation.mean);
-  scores[Score::innovation_mean] = arma::mean(innovation.mean);
-  scores[Score::innovation_rms] = std::sqrt(arma::mean(squares));
-  if (!innovation.variance.is_empty()) {
-    scores[Score::innovation_ratio] =
-        arma::mean(squares / (innovation.variance + error.variances()));
+void score_innovations(const Innovation& innovation, const Covariance& error,
+                       const arma::uvec* rows, CycleScores& scores) {
+  const auto score = [&](const arma::vec& misses, const arma::vec& spread,
+                         const arma::vec& errors) {
+    const arma::vec squares = arma::square(misses);
+    scores[Score::innovation_mean] = arma::mean(misses);
+    scores[Score::innovation_rms] = std::sqrt(arma::mean(squares));
+    if (!spread.is_empty()) {
+      scores[Score::innovation_ratio] = arma::mean(squares / (spread + errors));
+    }
+  };
+  if (rows == nullptr) {
+    score(innovation.mean, innovation.variance, error.variances());
+  } else if (!rows->is_empty()) {
+    score(innovation.mean(*rows),
+          innovation.variance.is_empty() ? arma::vec() : arma::vec(innovation.variance(*rows)),
+          error.variances()(*rows));
   }
-  scores[Score::effective_size] = innovation.effective_size.value_or(no_value);
-  scores[Score::log_likelihood] = innovation.log_likelihood.value_or(no_value);
+}
+
+bool is_sample(const Estimate& estimate) {
+  return estimate.members != nullptr && estimate.equal_weights;
+}
+
+arma::uvec normal_bins_of_truth(const Estimate& estimate, const arma::vec& truth,
+                                const Field& field, std::size_t bins) {
+  arma::uvec found(field.size);
+  for (std::size_t i = field.first; i < field.first + field.size; ++i) {
+    const double z = (truth[i] - estimate.mean[i]) / std::sqrt(estimate.variance[i]);
+    const double share = std::isnan(z) ? 0.5 : std::erfc(-z / std::numbers::sqrt2) / 2;
+    found[i - field.first] =
+        std::min(bins - 1, static_cast<std::size_t>(share * static_cast<double>(bins)));
+  }
+  return found;
 }
 
 arma::uvec members_below_truth(const arma::mat& members, const arma::vec& truth, const Field& field,

@@ -55,11 +55,11 @@ Statistic combine_runs(std::span<const BlockedScore> runs) {
 }
 
 // Where the degrees of freedom are few, their estimate is itself rough, so it is rounded down.
-double Statistic::margin() const {
+double Statistic::margin(std::size_t tests) const {
   if (std::isnan(degrees_of_freedom) || degrees_of_freedom < 1) return no_value;
   const boost::math::students_t student(degrees_of_freedom <= 7 ? std::floor(degrees_of_freedom)
                                                                 : degrees_of_freedom);
-  return quantile(student, 0.975) * standard_error;
+  return quantile(student, 1 - (0.025 / static_cast<double>(tests))) * standard_error;
 }
 
 std::vector<BlockedScore> paired_runs(std::span<const BlockedScore> a,

@@ -28,7 +28,8 @@ struct Statistic {
   double degrees_of_freedom = std::numeric_limits<double>::infinity();
 
   /// Half the width of the 95% confidence interval, from Student's distribution.
-  [[nodiscard]] double margin() const;
+  /// With several tests, that of intervals which all hold together (Bonferroni).
+  [[nodiscard]] double margin(std::size_t tests = 1) const;
 };
 
 /// The mean over independent runs. Its standard error is the larger of two estimates: from the

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "scores/standard_errors.hpp"
+#include "scores/measurement.hpp"
 
 namespace dasim {
 
@@ -19,7 +19,12 @@ struct Rule {
   double neutral = no_value;  ///< The value that means no effect, if there is one.
 };
 
-/// Judges by the 95% confidence interval. A measurement without a standard error counts as exact.
-Verdict judge(const Statistic& measured, const Rule& rule);
+/// By the whole confidence interval alone, so a verdict other than `undecided` is wrong at most
+/// once in 20.
+Verdict judge(const Measurement& measured, const Rule& rule);
+
+/// About how many truths would decide an undecided claim, four times in five, if the estimate from
+/// so many is right. No value if there is no telling.
+double truths_needed(const Measurement& measured, const Rule& rule, double truths);
 
 }  // namespace dasim

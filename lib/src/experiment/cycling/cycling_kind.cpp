@@ -12,23 +12,45 @@
 #include "experiment/kinds.hpp"
 #include "io/csv/table_file.hpp"
 #include "parallel/scheduler.hpp"
+#include "scores/scoring.hpp"
 
 namespace dasim {
 namespace {
 
 std::vector<ResultTable> requested_tables(const Plan& plan,
                                           const std::vector<CaseResult>& results) {
+  const bool lists_types = std::ranges::any_of(
+      plan.cases, [](const Case& one) { return one.scenario->observed_types.listed; });
   std::vector<ResultTable> tables;
   for (const auto& [wanted, build] :
        {std::pair(true, &summary_table), std::pair(true, &runs_table),
         std::pair(true, &first_cycles_table), std::pair(true, &timing_table),
         std::pair(plan.output.scores.rank_histogram, &rank_histogram_table),
         std::pair(plan.output.correlations_with.has_value(), &correlations_table),
+        std::pair(lists_types, &innovations_table),
         std::pair(plan.output.variables, &variables_table),
         std::pair(has_rivals(plan), &differences_table)}) {
     if (wanted) tables.push_back(build(plan, results));
   }
   return tables;
+}
+
+// Scores that the release which began a run defined otherwise are left empty for the whole case.
+void drop_outdated_scores(const Case& one, CaseResult& result) {
+  if (std::ranges::all_of(result.runs, &RunResult::scored_by_type)) return;
+  const auto drop = [](FieldResult& field, Score which) {
+    field.scores[which] = {};
+    for (PerScore<double>& early : field.first_cycles) early[which] = no_value;
+  };
+  for (RunResult& run : result.runs) {
+    run.types.clear();
+    for (FieldResult& field : run.fields) {
+      for (const Score which : innovation_scores) {
+        if (one.scenario->observed_types.listed) drop(field, which);
+      }
+      if (!one.method->traits.ensemble) field.histograms.reset();
+    }
+  }
 }
 
 struct TracedResult {
@@ -67,6 +89,9 @@ class TracedBatch {
          run_batch(batch, *control_, [&](Task& task) { return run_one(task); })) {
       results[case_of(marks_.size())].runs.push_back(std::move(traced.result));
       marks_.push_back(std::move(traced.marks));
+    }
+    for (std::size_t c = 0; c < results.size(); ++c) {
+      drop_outdated_scores(plan_->cases[c], results[c]);
     }
     return results;
   }
@@ -170,6 +195,7 @@ class CyclingKind final : public RecipeKind {
     return {requested_tables(plan, *results),
             [results](std::size_t row, const std::string& column) {
               const std::size_t fields = results->front().runs[0].fields.size();
+              if (column == "skill") return (*results)[row / fields].run_skills(row % fields);
               const auto score = std::ranges::find(score_names, column) - score_names.begin();
               if (score == score_count) return std::vector<BlockedScore>{};
               return (*results)[row / fields].run_scores(row % fields, static_cast<Score>(score));

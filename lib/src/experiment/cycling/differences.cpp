@@ -50,6 +50,21 @@ std::optional<std::size_t> leader_of(const std::vector<std::size_t>& cases,
   return leader;
 }
 
+// For each case, those that it is compared with.
+std::map<std::size_t, std::vector<std::size_t>> rivals_of(const Plan& plan,
+                                                          const std::vector<CaseResult>& results,
+                                                          std::size_t field) {
+  std::map<std::size_t, std::vector<std::size_t>> rivals;
+  for (const std::vector<std::size_t>& group : plan.cases_by_scenario()) {
+    if (group.size() <= most_for_all_pairs) {
+      for (auto a = group.begin(); a != group.end(); ++a) rivals[*a].assign(a + 1, group.end());
+    } else if (const auto leader = leader_of(group, results, field)) {
+      for (const std::size_t a : group) rivals[a].assign(a == *leader ? 0 : 1, *leader);
+    }
+  }
+  return rivals;
+}
+
 }  // namespace
 
 bool has_rivals(const Plan& plan) {
@@ -63,17 +78,8 @@ ResultTable differences_table(const Plan& plan, const std::vector<CaseResult>& r
                                  {"field", "versus", "versus_label", "score", "difference",
                                   "difference_se", "low", "high", "ratio", "ratio_se", "outcome"});
   if (results.empty()) return table;
-  const std::vector<std::vector<std::size_t>> groups = plan.cases_by_scenario();
   for (std::size_t f = 0; f < results[0].runs[0].fields.size(); ++f) {
-    std::map<std::size_t, std::vector<std::size_t>> rivals;
-    for (const std::vector<std::size_t>& group : groups) {
-      if (group.size() <= most_for_all_pairs) {
-        for (auto a = group.begin(); a != group.end(); ++a) rivals[*a].assign(a + 1, group.end());
-      } else if (const auto leader = leader_of(group, results, f)) {
-        for (const std::size_t a : group) rivals[a].assign(a == *leader ? 0 : 1, *leader);
-      }
-    }
-    for (const auto& [a, others] : rivals) {
+    for (const auto& [a, others] : rivals_of(plan, results, f)) {
       for (const std::size_t b : others) add_pair(table, plan, results, a, b, f);
     }
   }

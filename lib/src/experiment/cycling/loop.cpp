@@ -21,7 +21,7 @@ void run_cycle(const Arrival& arrival, Method& method, Scorekeeper& scores) {
     scores.add_minimization(method.pass(arrival.cycle));
   } else {
     Innovation innovation = method.analyze(arrival.cycle, arrival.observations);
-    scores.add_innovation(innovation, arrival.observations.network->error);
+    scores.add_innovation(arrival, innovation);
     scores.add_minimization(std::move(innovation.minimization));
   }
   require_finite(method.estimate(), "analysis");
@@ -64,7 +64,7 @@ class CyclingLoop {
                   observers.task != nullptr ? observers.task->stepper(*scenario_->forecast.model)
                                             : nullptr),
         method_(make_method(*one.method, one.settings, problem(request))),
-        scores_(*scenario_, request, random_, method_->smooths(), observers.on_cycle) {}
+        scores_(one, request, random_, method_->smooths(), observers.on_cycle) {}
 
   RunResult run() && {
     try {

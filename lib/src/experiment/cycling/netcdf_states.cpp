@@ -6,9 +6,9 @@
 #include <fstream>
 #include <functional>
 
+#include "core/options/values.hpp"
 #include "core/platform.hpp"
 #include "core/text.hpp"
-#include "core/values.hpp"
 
 namespace dasim {
 namespace {

@@ -25,18 +25,23 @@ arma::vec direct_observations(const Arrival& arrival, const Instruments& instrum
 
 }  // namespace
 
-Scorekeeper::Scorekeeper(const Scenario& scenario, OutputRequest request,
-                         const RandomSource& random, bool awaits_smoothed,
-                         std::function<void(const CycleRecord&)> on_cycle)
-    : scenario_(&scenario),
+Scorekeeper::Scorekeeper(const Case& one, OutputRequest request, const RandomSource& random,
+                         bool awaits_smoothed, std::function<void(const CycleRecord&)> on_cycle)
+    : scenario_(one.scenario.get()),
+      is_ensemble_(one.method->traits.ensemble),
       request_(std::move(request)),
       random_(random),
       awaits_smoothed_(awaits_smoothed),
       on_cycle_(std::move(on_cycle)) {
+  const Scenario& scenario = *scenario_;
   for (const Field& field : scenario.forecast.model->fields()) {
     tallies_.push_back(
         {field, TimeAverages(scenario.cycles - scenario.burn_in),
          TrackMonitor(field, scenario.burn_in, scenario.cycles, scenario.detect_lost_track)});
+  }
+  if (scenario.observed_types.listed) {
+    type_averages_.assign(scenario.observed_types.names.size(),
+                          TimeAverages(scenario.cycles - scenario.burn_in));
   }
 }
 
@@ -44,11 +49,12 @@ void Scorekeeper::add_forecast(const Arrival& arrival, const Estimate& estimate)
   current_.number = arrival.cycle.number;
   current_.time = arrival.time;
   current_.scores.assign(tallies_.size(), {});
+  type_scores_.assign(scenario_->observed_types.names.size(), {});
   for (std::size_t f = 0; f < tallies_.size(); ++f) {
     score_forecast(estimate, arrival.truth, tallies_[f].field, request_.scores, current_.scores[f]);
   }
   if (request_.scores.rank_histogram && estimate.members != nullptr && !arrival.truth.is_empty()) {
-    add_to_histograms(arrival, *estimate.members);
+    add_to_histograms(arrival, estimate);
   }
   if (request_.variables && is_scored()) variables_.add_forecast(estimate);
   if (request_.states) current_.forecast = {estimate.mean, estimate.variance};
@@ -74,8 +80,25 @@ void Scorekeeper::add_correlations(const Method& method) {
   correlation_squares_ += arma::square(correlations);
 }
 
-void Scorekeeper::add_innovation(const Innovation& innovation, const Covariance& error) {
-  for (CycleScores& scores : current_.scores) score_innovation(innovation, error, scores);
+// A field gets the innovations of the type that has its name.
+void Scorekeeper::add_innovation(const Arrival& arrival, const Innovation& innovation) {
+  const auto& [names, of_instrument, listed] = scenario_->observed_types;
+  for (std::size_t t = 0; t < names.size(); ++t) {
+    arma::uvec rows;
+    if (names.size() > 1) rows = arma::find(of_instrument(arrival.instruments) == t);
+    score_innovations(innovation, arrival.observations.network->error,
+                      names.size() > 1 ? &rows : nullptr, type_scores_[t]);
+    for (std::size_t f = 0; f < tallies_.size(); ++f) {
+      if (tallies_[f].field.name != names[t]) continue;
+      for (const Score which : innovation_scores) {
+        current_.scores[f][which] = type_scores_[t][which];
+      }
+    }
+  }
+  for (CycleScores& scores : current_.scores) {
+    scores[Score::effective_size] = innovation.effective_size.value_or(no_value);
+    scores[Score::log_likelihood] = innovation.log_likelihood.value_or(no_value);
+  }
 }
 
 void Scorekeeper::add_minimization(std::optional<Minimization> minimization) {
@@ -97,7 +120,11 @@ void Scorekeeper::add_analysis(const Arrival& arrival, const Estimate& estimate)
     }
     if (!arrival.truth.is_empty()) {
       tallies_[f].monitor.add(current_.number, current_.scores[f], arrival.truth);
+      if (is_scored()) tallies_[f].variability.add(arrival.truth, tallies_[f].field);
     }
+  }
+  for (std::size_t t = 0; t < type_averages_.size() && is_scored(); ++t) {
+    type_averages_[t].add(type_scores_[t]);
   }
   if (request_.variables && is_scored() && !estimate.provisional) {
     variables_.add_analysis(estimate, arrival.truth);
@@ -136,7 +163,12 @@ void Scorekeeper::finish(RunResult& result) {
     result.mean_squared_correlations = correlation_squares_ / arma::accu(correlation_counts_);
   }
   if (completed) result.variables = variables_.result();
+  for (std::size_t t = 0; t < type_averages_.size() && completed; ++t) {
+    result.types.push_back(type_averages_[t].result());
+  }
   for (Tally& tally : tallies_) {
+    tally.result.truth_deviation =
+        tally.variability.deviation(scenario_->cycles - scenario_->burn_in);
     if (completed) tally.result.scores = tally.averages.result();
     if (!result.failure) result.failure = tally.monitor.failure();
     result.fields.push_back(std::move(tally.result));
@@ -148,18 +180,29 @@ void Scorekeeper::list_parts(Record& record) {
   record("correlation_sums", correlation_sums_)("correlation_counts", correlation_counts_);
   record("correlation_squares", correlation_squares_)("variables", variables_);
   record("unconverged", unconverged_)("worst_gradient", worst_gradient_)("open", open_);
+  for (std::size_t t = 0; t < type_averages_.size(); ++t) {
+    record.added(fmt::format("type {}", t), type_averages_[t]);
+  }
 }
 
-void Scorekeeper::add_to_histograms(const Arrival& arrival, const arma::mat& members) {
+void Scorekeeper::add_to_histograms(const Arrival& arrival, const Estimate& estimate) {
+  constexpr std::size_t normal_bins = 20;
+  const arma::mat& members = *estimate.members;
+  const bool sample = is_sample(estimate);
+
   Random ties = random_.stream(Purpose::rank_ties, current_.number);
   for (std::size_t f = 0; f < tallies_.size(); ++f) {
-    const arma::uvec ranks = members_below_truth(members, arrival.truth, tallies_[f].field, ties);
+    const Field& field = tallies_[f].field;
+    arma::uvec ranks = members_below_truth(members, arrival.truth, field, ties);
     const auto outside = arma::accu(ranks == 0) + arma::accu(ranks == members.n_cols);
     current_.scores[f][Score::outlier_rate] =
         static_cast<double>(outside) / static_cast<double>(ranks.n_elem);
-    if (!is_scored()) continue;
+    // Particles count only in the cycles in which resampling has left them of equal weight.
+    if (!is_scored() || (is_ensemble_ && !sample)) continue;
+    if (!sample) ranks = normal_bins_of_truth(estimate, arrival.truth, field, normal_bins);
+    const std::size_t bins = sample ? members.n_cols + 1 : normal_bins;
     arma::umat& counts = tallies_[f].result.histograms;
-    if (counts.is_empty()) counts.zeros(members.n_cols + 1, request_.rank_indices.n_elem + 1);
+    if (counts.n_rows != bins) counts.zeros(bins, request_.rank_indices.n_elem + 1);
     for (const arma::uword rank : ranks) ++counts(rank, 0);
     for (arma::uword k = 0; k < request_.rank_indices.n_elem; ++k) {
       const arma::uword offset = request_.rank_indices(k) - tallies_[f].field.first;
@@ -171,6 +214,11 @@ void Scorekeeper::add_to_histograms(const Arrival& arrival, const arma::mat& mem
 void Scorekeeper::close(const CycleRecord& record) {
   for (std::size_t f = 0; f < tallies_.size(); ++f) {
     if (record.number > scenario_->burn_in) tallies_[f].averages.add(record.scores[f]);
+    FieldResult& result = tallies_[f].result;
+    if (result.first_analysis == 0 && !std::isnan(record.scores[f][Score::rmse_analysis])) {
+      result.first_analysis = record.number;
+      result.first_analysis_error = record.scores[f][Score::rmse_analysis];
+    }
     if (record.number > first_cycle_count) continue;
     // The first cycles are checked tightly, so drop the scores that rounding can change: smoothed
     // ones depend on later cycles, by when chaos may have amplified it.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "scores/scoring.hpp"
 #include "space/neighbours.hpp"
 
 namespace dasim {
@@ -62,6 +63,7 @@ ResultTable summary_table(const Plan& plan, const std::vector<CaseResult>& resul
                       "observations_missing", "unconverged", "worst_gradient", "repeats_diverged",
                       "diverged_cycle", "diverged_cause"});
   add_columns(table, tuned_columns(plan));
+  add_columns(table, {"skill", "skill_se"});
   for_each_field(
       plan, results, [&](const Case& one, const CaseResult& result, std::size_t f, Cells row) {
         row.emplace_back(status_of(result.failure()));
@@ -74,7 +76,8 @@ ResultTable summary_table(const Plan& plan, const std::vector<CaseResult>& resul
                 result.runs.size(),           longest.observations_used,
                 longest.observations_missing, minimizes ? Cell(result.unconverged()) : Cell(),
                 result.worst_gradient(),      result.diverged_count()};
-        add_row(table, row + failure_cells(result.failure()) + tuned_cells(plan, one));
+        add_row(table, row + failure_cells(result.failure()) + tuned_cells(plan, one) +
+                           with_error(combine_runs(result.run_skills(f))));
       });
   return table;
 }
@@ -82,16 +85,18 @@ ResultTable summary_table(const Plan& plan, const std::vector<CaseResult>& resul
 ResultTable runs_table(const Plan& plan, const std::vector<CaseResult>& results) {
   ResultTable table = case_table(plan, "runs", {"field", "repeat", "status"});
   add_score_columns(table);
-  add_columns(table, {"diverged_cycle", "diverged_cause"});
+  add_columns(table, {"diverged_cycle", "diverged_cause", "skill"});
   for_each_field(plan, results,
                  [&](const Case&, const CaseResult& result, std::size_t f, const Cells& leading) {
                    for (std::size_t repeat = 0; repeat < result.runs.size(); ++repeat) {
                      const RunResult& run = result.runs[repeat];
                      const Failure* failure = run.failure ? &*run.failure : nullptr;
                      Cells row = leading + Cells{repeat, status_of(failure)};
-                     for (const BlockedScore& score : run.fields[f].scores.entries)
+                     for (const BlockedScore& score : run.fields[f].scores.entries) {
                        row.emplace_back(score.value);
-                     add_row(table, row + failure_cells(failure));
+                     }
+                     add_row(table,
+                             row + failure_cells(failure) + Cells{run.fields[f].skill().value});
                    }
                  });
   return table;
@@ -100,14 +105,43 @@ ResultTable runs_table(const Plan& plan, const std::vector<CaseResult>& results)
 ResultTable first_cycles_table(const Plan& plan, const std::vector<CaseResult>& results) {
   ResultTable table = case_table(plan, "first_cycles", {"field", "cycle"});
   add_score_columns(table);
-  for_each_field(
-      plan, results,
-      [&](const Case&, const CaseResult& result, std::size_t f, const Cells& leading) {
-        std::size_t cycle = 0;
-        for (const PerScore<double>& scores : result.runs.front().fields[f].first_cycles) {
-          add_row(table, leading + Cells{++cycle} + score_cells(scores));
+  for_each_field(plan, results,
+                 [&](const Case&, const CaseResult& result, std::size_t f, const Cells& leading) {
+                   const FieldResult& first = result.runs.front().fields[f];
+                   std::size_t cycle = 0;
+                   for (const PerScore<double>& scores : first.first_cycles) {
+                     add_row(table, leading + Cells{++cycle} + score_cells(scores));
+                   }
+                   if (first.first_analysis > first_cycle_count) {
+                     CycleScores scores;
+                     scores[Score::rmse_analysis] = first.first_analysis_error;
+                     add_row(table, leading + Cells{first.first_analysis} + score_cells(scores));
+                   }
+                 });
+  return table;
+}
+
+ResultTable innovations_table(const Plan& plan, const std::vector<CaseResult>& results) {
+  ResultTable table = case_table(plan, "innovations", {"type", "status"});
+  for (const Score which : innovation_scores) {
+    const std::string name(score_names[static_cast<std::size_t>(which)]);
+    add_columns(table, {name, name + "_se"});
+  }
+  for (std::size_t c = 0; c < results.size(); ++c) {
+    const std::vector<std::string>& types = plan.cases[c].scenario->observed_types.names;
+    for (std::size_t t = 0; t < types.size(); ++t) {
+      Cells row =
+          case_cells(plan, plan.cases[c]) + Cells{types[t], status_of(results[c].failure())};
+      for (const Score which : innovation_scores) {
+        std::vector<BlockedScore> runs;
+        for (const RunResult& run : results[c].runs) {
+          if (!run.failure && t < run.types.size()) runs.push_back(run.types[t][which]);
         }
-      });
+        row += with_error(combine_runs(runs));
+      }
+      add_row(table, row);
+    }
+  }
   return table;
 }
 

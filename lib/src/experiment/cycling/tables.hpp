@@ -12,6 +12,7 @@ namespace dasim {
 ResultTable summary_table(const Plan& plan, const std::vector<CaseResult>& results);
 ResultTable runs_table(const Plan& plan, const std::vector<CaseResult>& results);
 ResultTable first_cycles_table(const Plan& plan, const std::vector<CaseResult>& results);
+ResultTable innovations_table(const Plan& plan, const std::vector<CaseResult>& results);
 ResultTable rank_histogram_table(const Plan& plan, const std::vector<CaseResult>& results);
 ResultTable correlations_table(const Plan& plan, const std::vector<CaseResult>& results);
 ResultTable variables_table(const Plan& plan, const std::vector<CaseResult>& results);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/options/conditions.hpp"
 #include "core/record.hpp"
 #include "methods/ensemble/ensemble_space.hpp"
 
@@ -48,7 +49,8 @@ Options EnsembleFilter::options() {
        .type = Type::integer,
        .help = "how many earlier observation times the smoother revises",
        .fallback = usual_lag,
-       .range = between(1, 1e6)}};
+       .range = between(1, 1e6),
+       .effective = if_equal("smoother", {true})}};
   return InitialEnsemble::options(20) + Inflation::options() + adjustments;
 }
 

@@ -22,15 +22,20 @@ class KalmanFilter final : public Method {
   // P <- M P M' + Q in every step.
   void forecast(const Cycle& cycle) override {
     arma::mat propagator = identity();
+    arma::mat noise(smooths_ ? arma::size(covariance_) : arma::size(0, 0));
     arma::mat record(dynamics_->model().record_size(), 1);
     for (std::size_t step = 0; step < cycle.steps; ++step) {
       arma::mat m = identity();
       dynamics_->advance_recording(estimate_.mean, record, dynamics_->time_at(cycle, step));
       dynamics_->advance_tangent(record, m, dynamics_->time_at(cycle, step));
       set_covariance(symmetrized(m * covariance_ * m.t()) + dynamics_->noise().dense());
-      if (smooths_) propagator = m * propagator;
+      if (!smooths_) continue;
+      propagator = m * propagator;
+      noise = m * noise * m.t() + dynamics_->noise().dense();
     }
-    if (smooths_) smoother_.add_forecast(estimate_.mean, covariance_, std::move(propagator));
+    if (smooths_) {
+      smoother_.add_forecast(estimate_.mean, covariance_, std::move(propagator), std::move(noise));
+    }
   }
 
   Innovation analyze(const Cycle& /*cycle*/, const Observations& observations) override {
@@ -40,7 +45,7 @@ class KalmanFilter final : public Method {
     const KalmanUpdate update(inflation_.prior * inflation_.prior * covariance_, h, network.error);
     estimate_.mean += update.gain * innovation;
     set_covariance(inflation_.posterior * inflation_.posterior * update.posterior);
-    if (smooths_) smoother_.add_analysis(update, h, innovation);
+    if (smooths_) smoother_.add_analysis(update, h, innovation, inflation_);
     return {innovation, update.predicted_covariance.diag(),
             update.innovation_covariance.log_likelihood(innovation)};
   }
@@ -81,7 +86,7 @@ Options kalman_options() {
   return Inflation::options() +
          Options{{.key = "smoother",
                   .type = Type::flag,
-                  .help = "also run the Rauch-Tung-Striebel smoother, which keeps three n x n "
+                  .help = "also run the Rauch-Tung-Striebel smoother, which keeps five n x n "
                           "matrices per cycle",
                   .fallback = false}};
 }

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/options/conditions.hpp"
 #include "core/record.hpp"
 #include "methods/ensemble/initial_ensemble.hpp"
 #include "methods/registry.hpp"
@@ -158,7 +159,8 @@ MethodEntry pf_method() {
        .help =
            "scatters the copies of a particle by this times N^(-1 / (n + 4)) standard deviations",
        .fallback = 1.0,
-       .range = at_least(0)}};
+       .range = at_least(0),
+       .effective = unless_equal("resample_below", {0.0})}};
   return {.name = "pf",
           .summary = "Bootstrap particle filter with systematic resampling (Gordon et al. 1993)",
           .options = InitialEnsemble::options(1000) + own,

@@ -1,4 +1,5 @@
 #include "methods/polynomial/pseudo_observations.hpp"
+#include "core/options/conditions.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -19,11 +20,13 @@ Options PseudoObservations::options() {
            .range = between(1, 3)},
           {.key = "gate",
            .help = "use no powers of an innovation beyond so many of its standard deviations",
-           .range = above(0)},
+           .range = above(0),
+           .effective = unless_equal("order", {1})},
           {.key = "least_skewness",
            .help = "use no powers where the predictions' absolute skewness is less than this",
            .fallback = 0.0,
-           .range = at_least(0)}};
+           .range = at_least(0),
+           .effective = unless_equal("order", {1})}};
 }
 
 // With predicted deviations e of moments P, T and F, innovation v and error variance r:

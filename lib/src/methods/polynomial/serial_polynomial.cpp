@@ -1,3 +1,4 @@
+#include "core/options/conditions.hpp"
 #include "methods/polynomial/pseudo_observations.hpp"
 #include "methods/registry.hpp"
 #include "methods/serial/serial_filter.hpp"
@@ -28,7 +29,8 @@ Options serial_polynomial_options() {
   const Option damping = {.key = "damping",
                           .help = "factor on the increments of the second and third order",
                           .fallback = 1.0,
-                          .range = between(0, 1)};
+                          .range = between(0, 1),
+                          .effective = unless_equal("order", {1})};
   return PseudoObservations::options() + Options{damping} + SerialFilter::options();
 }
 

@@ -154,19 +154,29 @@ class Agr final : public Method {
 
   [[nodiscard]] arma::mat merged(arma::mat a, arma::mat b) const {
     if (root_form_ == RootForm::untruncated) return arma::join_rows(a, b / std::numbers::sqrt2);
-    a.each_col() /= scales_;
-    b.each_col() /= scales_;
+    // At full rank the last two forms do not depend on units, and are accurate in each row's own.
+    arma::vec scales = scales_;
+    if (root_form_ != RootForm::svd && rank_ == a.n_rows) {
+      scales = arma::sqrt(arma::sum(arma::square(a), 1)).eval().replace(0, 1);
+    }
+    a.each_col() /= scales;
+    b.each_col() /= scales;
     if (root_form_ == RootForm::svd) {
       a = leading_columns(arma::join_rows(a, b / std::numbers::sqrt2), rank_);
     }
     if (root_form_ == RootForm::projection) a = projected_root(a, b);
     if (root_form_ == RootForm::literal) a = literal_root(a, b);
-    a.each_col() %= scales_;
+    a.each_col() %= scales;
     return a;
   }
 
   // Adds the part of Q that lies in the span of the root, which at full rank is all of it.
   void add_noise() {
+    if (const std::size_t n = scales_.n_elem; state_.deviations.n_cols >= n) {
+      const arma::mat noise = problem_.dynamics->noise().colour(arma::eye(n, n));
+      state_.deviations = square_root_of(arma::join_rows(state_.deviations, noise));
+      return;
+    }
     arma::mat basis;
     arma::mat triangle;
     if (!state_.deviations.is_finite() ||

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/options/conditions.hpp"
 #include "numerics/sample.hpp"
 
 namespace dasim {
@@ -103,12 +104,14 @@ Belief inverse_gamma_posterior(const Belief& old, const FactorLikelihood& likeli
           new_shape > 2 && deviation <= most_growth * old.deviation ? deviation : old.deviation};
 }
 
-Option adaptive_option(const char* key, const char* help, double fallback, Range range) {
+Option adaptive_option(const char* key, const char* help, double fallback, Range range,
+                       Option::Condition effective = {}) {
   return {.key = key,
           .help = help,
           .fallback = fallback,
           .range = range,
-          .needs = "adaptive_inflation"};
+          .needs = "adaptive_inflation",
+          .effective = std::move(effective)};
 }
 
 }  // namespace
@@ -136,7 +139,7 @@ Options AdaptiveInflation::options() {
                       0.6, at_least(0)),
       adaptive_option("adaptive_std_growth",
                       "an inverse gamma's deviation may grow by this factor per observation", 1.05,
-                      at_least(1))};
+                      at_least(1), if_equal("adaptive_inflation", {"inverse-gamma"}))};
 }
 
 void AdaptiveInflation::start(const arma::mat& earlier, std::size_t variables) {

@@ -4,6 +4,7 @@
 #include <numbers>
 #include <vector>
 
+#include "core/options/conditions.hpp"
 #include "methods/requirements.hpp"
 #include "numerics/covariance_settings.hpp"
 #include "numerics/symmetric.hpp"
@@ -88,8 +89,11 @@ Options Background::options() {
        .type = Type::integer,
        .help = "how many leading modes B keeps of a prior from [climatology]",
        .fallback = 100,
-       .range = between(1, 1e5)}};
-  return own + ClimateSampler::options();
+       .range = between(1, 1e5),
+       .effective = if_equal("background", {"prior"})}};
+  Options sampling = ClimateSampler::options();
+  for (Option& option : sampling) option.effective = if_equal("background", {"climate"});
+  return own + sampling;
 }
 
 void Background::start(const Prior& prior) {

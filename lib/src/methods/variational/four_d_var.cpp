@@ -1,3 +1,4 @@
+#include "core/options/conditions.hpp"
 #include "methods/registry.hpp"
 #include "methods/variational/minimizers.hpp"
 
@@ -62,7 +63,9 @@ Options four_d_options() {
                "checkpoints",
        .fallback = 500.0,
        .range = between(0, 1e9)}};
-  return WindowMethod::options(true) + own + Background::options();
+  const Option noise = noise_variance_option(
+      either(if_equal("weak_constraint", {true}), if_equal("background", {"climate"})));
+  return WindowMethod::options(true) + own + Background::options() + Options{noise};
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "core/limits.hpp"
+#include "core/options/conditions.hpp"
 #include "methods/registry.hpp"
 #include "methods/variational/ensemble_window.hpp"
 #include "numerics/symmetric.hpp"
@@ -75,7 +76,8 @@ MethodEntry ienks_method() {
        .type = Type::integer,
        .help = "Gauss-Newton steps at most, each with a run of the ensemble",
        .fallback = 20,
-       .range = between(1, 1e6)}};
+       .range = between(1, 1e6)},
+      noise_variance_option(never_without("a method that allows for model error"))};
   return {.name = "ienks",
           .summary = "Iterative ensemble Kalman smoother (Bocquet and Sakov 2014)",
           .options = EnsembleWindowMethod::options() + own,

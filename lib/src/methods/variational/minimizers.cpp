@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/options/conditions.hpp"
 #include "numerics/conjugate_gradients.hpp"
 #include "numerics/lbfgs.hpp"
 
@@ -74,7 +75,8 @@ Options IncrementalMinimizer::options(std::int64_t usual_outer_loops) {
           {.key = "inner_tolerance",
            .help = "an inner loop before the last ends when its gradient has shrunk by this factor",
            .fallback = 0.01,
-           .range = between(0, 1)}};
+           .range = between(0, 1),
+           .effective = unless_equal("outer_loops", {1})}};
 }
 
 // With an approximate tangent the true gradient is unknown, so the last inner loop's is judged.

@@ -1,3 +1,4 @@
+#include "core/options/conditions.hpp"
 #include "methods/registry.hpp"
 #include "methods/variational/minimizers.hpp"
 
@@ -41,8 +42,10 @@ Options three_d_options(std::int64_t outer_loops) {
       .type = Type::text,
       .help = "the observation time of the window at which the increment enters the model",
       .fallback = "middle",
-      .choices = {"first", "middle", "last"}};
+      .choices = {"first", "middle", "last"},
+      .effective = unless_equal("window", {1})};
   return WindowMethod::options(false) + Options{time} + Background::options() +
+         Options{noise_variance_option(if_equal("background", {"climate"}))} +
          IncrementalMinimizer::options(outer_loops);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/options/conditions.hpp"
 #include "core/record.hpp"
 #include "numerics/sample.hpp"
 
@@ -45,7 +46,11 @@ Options WindowMethod::options(bool may_slide) {
        .type = Type::flag,
        .help = "fit all observations in a sliding window, also those that an earlier one has used",
        .fallback = false,
-       .needs = "shift"}};
+       .needs = "shift",
+       .effective = {"a shift below the window", [](const Table& keys) {
+                       return keys.find("shift") != nullptr &&
+                              !has_value(keys, "window", *keys.find("shift"));
+                     }}}};
   return may_slide ? length + sliding : length;
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "report/figures/style.hpp"
+#include "results/claim_rows.hpp"
 #include "results/claims.hpp"
 
 namespace dasim {
@@ -22,19 +23,52 @@ std::size_t position_in(std::vector<Item>& items, const Item& item) {
   return position;
 }
 
-// Columns of x, y and the size that another column gives. A case that diverged leaves a gap.
-arma::mat points_of(const PanelData& curve, const std::map<std::string, double>& places,
-                    const Axis& axis, const std::string& y, const std::string& size) {
+double caveat_of(const ResultTable& table, std::size_t row) {
+  if (table.text(row, "status") == "diverged" || table.text(row, "outcome") == "diverged") return 1;
+  return table.number(row, "skill") < 0 ? 2 : 0;
+}
+
+// Columns of x, y, the size that another column gives, and the caveat. A case that always diverged
+// leaves a gap.
+arma::mat points_with_caveats(const PanelData& curve, const std::map<std::string, double>& places,
+                              const Axis& axis, const std::string& y, const std::string& size) {
   std::vector<double> numbers;
   for (const std::size_t row : curve.rows) {
     const auto place = places.find(curve.table->text(row, curve.spec->text("x")));
     const double x = place != places.end() ? place->second : no_value;
     if (x < axis.low || x > axis.high) continue;
     numbers.insert(numbers.end(),
-                   {x, curve.table->number(row, y), std::fmax(curve.table->number(row, size), 0)});
+                   {x, curve.table->number(row, y), std::fmax(curve.table->number(row, size), 0),
+                    caveat_of(*curve.table, row)});
   }
-  arma::mat points = arma::reshape(arma::vec(numbers), 3, numbers.size() / 3);
+  arma::mat points = arma::reshape(arma::vec(numbers), 4, numbers.size() / 4);
   return points.row(0).has_nan() ? points : points.cols(arma::stable_sort_index(points.row(0)));
+}
+
+arma::mat points_of(const PanelData& curve, const std::map<std::string, double>& places,
+                    const Axis& axis, const std::string& y, const std::string& size) {
+  return points_with_caveats(curve, places, axis, y, size).head_rows(3);
+}
+
+// A ring or a square round each point that has a caveat. A level has no points, so its title tells.
+void mark_caveats(Panel& panel) {
+  std::array marks = {Series{.title = "without diverged runs", .mark = Mark::diverged},
+                      Series{.title = "no skill", .mark = Mark::no_skill}};
+  for (Series& series : panel.series) {
+    for (arma::uword i = 0; i < series.caveats.n_elem; ++i) {
+      if (series.caveats(i) == 0 || std::isnan(series.points(1, i))) continue;
+      Series& mark = marks.at(static_cast<std::size_t>(series.caveats(i)) - 1);
+      if (series.mark == Mark::level) {
+        series.title += fmt::format(" ({})", mark.title);
+      } else {
+        mark.points =
+            arma::join_rows(mark.points, arma::vec{series.points(0, i), series.points(1, i), 0});
+      }
+    }
+  }
+  for (Series& mark : marks) {
+    if (!mark.points.is_empty()) panel.series.push_back(std::move(mark));
+  }
 }
 
 // The share of the values of x in each of equal bins.
@@ -120,16 +154,23 @@ void CurveMaker::fill(const PanelData& data, Panel& panel) {
   }
   for (const Rows& rows : groups) {
     const PanelData curve{&spec, data.table, rows};
-    const std::string name = data.describe(rows[0], columns);
+    std::string name = data.describe(rows[0], columns);
+    // These tables have no status of their own, but leave out diverged runs all the same.
+    const std::string& table = data.table->name;
+    if ((table == "variables" || table == "correlations" || table == "ranks") &&
+        ClaimRows(*tables_, *data.table, "", {}).diverged(rows[0])) {
+      name += " (without diverged runs)";
+    }
     if (counts) {
       Series& bars = panel.series.emplace_back(styled(curve, name));
       bars.mark = Mark::bars;
       bars.points = counted_bars(curve, data, panel.x);
     } else {
-      add_curves(curve, places, name, panel);
+      add_curves(curve, places, name, groups.size() == 1 && !spec.has("facet"), panel);
     }
   }
   if (panel.x.categories) spread_within_categories(panel);
+  mark_caveats(panel);
   if (!counts) add_published(data, places, panel);
 }
 
@@ -162,7 +203,7 @@ Series CurveMaker::styled(const PanelData& curve, const std::string& name) {
 }
 
 void CurveMaker::add_curves(const PanelData& curve, const Places& places, const std::string& name,
-                            Panel& panel) {
+                            bool alone, Panel& panel) {
   const Settings& spec = *curve.spec;
   const std::vector<std::string> columns = spec.texts("y");
   // Where the axis or the panel's title names the case, the legend need only tell the columns
@@ -180,7 +221,10 @@ void CurveMaker::add_curves(const PanelData& curve, const Places& places, const 
   }
   for (std::size_t k = 0; k < columns.size(); ++k) {
     Series series = style;
-    series.points = points_of(curve, places, panel.x, columns[k], columns[k] + "_se");
+    const arma::mat points =
+        points_with_caveats(curve, places, panel.x, columns[k], columns[k] + "_se");
+    series.points = points.head_rows(3);
+    series.caveats = points.row(3);
     if (arma::uvec(arma::find_finite(series.points.row(1))).is_empty()) continue;
     series.mark = mark_for(spec, series.points, panel.x.categories);
     series.dashes = k;
@@ -189,6 +233,11 @@ void CurveMaker::add_curves(const PanelData& curve, const Places& places, const 
       series.points.row(2).fill(gaps > 0 ? arma::range(series.points.row(0)) / gaps : 1);
     }
     if (columns.size() > 1) series.title = fmt::format("{}: {}", name, column_words(columns[k]));
+    // The columns of a case that has the panel to itself are told apart by colour too.
+    if (alone && named && columns.size() > 1 && !spec.has("variance")) {
+      series.title = column_words(columns[k]);
+      series.colour = ordinal_colour(position_in(columns_seen_, columns[k]));
+    }
     if (!named) series.title.clear();
     if (!named && columns.size() > 1) {
       panel.series.push_back({.title = column_words(columns[k]),

@@ -21,12 +21,13 @@ class CurveMaker {
 
   [[nodiscard]] std::vector<std::string> series_columns(const PanelData& data) const;
   Series styled(const PanelData& curve, const std::string& name);
-  void add_curves(const PanelData& curve, const Places& places, const std::string& name,
+  void add_curves(const PanelData& curve, const Places& places, const std::string& name, bool alone,
                   Panel& panel);
   void add_published(const PanelData& data, const Places& places, Panel& panel) const;
 
   const std::vector<Settings>* claims_;
   ResultTables* tables_;
+  std::vector<std::string> columns_seen_;
   std::map<std::string, std::vector<std::string>> variants_;  // The series names seen, by method.
   std::vector<std::pair<std::string, std::string>> seen_;     // Method and name, in order.
 };

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/values.hpp"
+#include "core/options/values.hpp"
 
 namespace dasim {
 namespace {
@@ -66,7 +66,8 @@ Table scores_figure(ResultTables& tables) {
   }
   if (x == "label") figure.set("x_label", {""});
   if (!facets.empty()) figure.set("facet", names_value(facets));
-  figure.set("caption", {"Bars span one standard error. Runs that diverged are left out."});
+  figure.set("caption",
+             {"Bars span one standard error. A case that diverged on every truth has no point."});
   return figure;
 }
 
@@ -75,8 +76,9 @@ void add_per_case(std::vector<Table>& sections, Table figure, ResultTables& tabl
                   const ResultTable& table) {
   std::vector<std::string> facets = varying(table, tables.case_columns());
   if (facets.empty() || facets[0] != "label") facets.insert(facets.begin(), "label");
-  if (table.size() == 0 || group_rows(table, select_rows(table), facets).size() > most_panels)
+  if (table.size() == 0 || group_rows(table, select_rows(table), facets).size() > most_panels) {
     return;
+  }
   figure.set("facet", names_value(facets));
   sections.push_back(std::move(figure));
 }

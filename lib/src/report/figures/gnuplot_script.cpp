@@ -56,6 +56,10 @@ std::string drawing_style(const Series& series) {
       return fmt::format("boxes {} fillstyle transparent solid 0.75 border", colour);
     case Mark::band:
       return fmt::format("filledcurves {} fillstyle transparent solid 0.2 noborder", colour);
+    case Mark::diverged:
+      return fmt::format("points {} pointtype 6 pointsize 1.7 linewidth 0.8", colour);
+    case Mark::no_skill:
+      return fmt::format("points {} pointtype 4 pointsize 1.6 linewidth 0.8", colour);
     case Mark::published:
       return fmt::format("points {} pointtype 2 pointsize 1.2 linewidth 1.3", colour);
   }
@@ -202,7 +206,14 @@ class ScriptWriter {
         fmt::format("{} matrix using ({:.9g} + {:.9g}*$1):({:.9g} + {:.9g}*$2):3 with image{}",
                     add_block(cells, "one row per y"), raster.x_first, dx, raster.y_first, dy,
                     cells.n_elem < 2000 ? " pixels" : "");
-    line(fmt::format("plot {}{}", image, annotations(raster, dx, dy)));
+    std::string marks = annotations(raster, dx, dy);
+    for (const Series& series : panel.series) {
+      // Beside the middle of the cell, where its value may stand.
+      marks += fmt::format(", {} using ($1 + {:.9g}):($2 + {:.9g}) with {}",
+                           add_block(series.points.t(), "x, y of " + gnuplot_text(series.title)),
+                           0.3 * dx, 0.3 * dy, drawing_style(series));
+    }
+    line(fmt::format("plot {}{}", image, marks));
   }
 
   // A few cells show their values, starred where marked. Among many, a marked one gets a ring.

@@ -17,6 +17,24 @@ std::string brief(const Cell& cell) {
   return std::isnan(cell.number) ? cell.text : fmt::format("{:.6g}", cell.number);
 }
 
+// Three digits, or as many more as it takes to keep the number apart from the others.
+std::string tic_text(double number, const arma::vec& all) {
+  const auto spelt = [](double value, int digits) {
+    return value == std::round(value) ? fmt::format("{:.7g}", value)
+                                      : fmt::format("{:.{}g}", value, digits);
+  };
+  int digits = 3;
+  const auto is_confused = [&](double other) {
+    return other != number && spelt(other, digits) == spelt(number, digits);
+  };
+  while (digits < 9 &&
+         (std::ranges::any_of(all, is_confused) || std::abs(number) >= std::pow(10, digits))) {
+    ++digits;
+  }
+  // A value such as 1.025 was typed so, and stays whole.
+  return spelt(number, spelt(number, 4) == spelt(number, 9) ? 4 : digits);
+}
+
 bool evenly_spaced(const arma::vec& sorted) {
   return sorted.n_elem < 3 || arma::range(arma::diff(sorted)) <= 1e-4 * (sorted(1) - sorted(0));
 }
@@ -84,7 +102,7 @@ std::map<std::string, double> PanelData::place(const std::string& column, bool e
     const double place = categories ? static_cast<double>(i) : numbers(i);
     places[values[i].shown()] = place;
     if (named && i % tic_stride == 0) {
-      axis.tics.emplace_back(place, numeric ? brief(values[i]) : values[i].shown());
+      axis.tics.emplace_back(place, numeric ? tic_text(numbers(i), numbers) : values[i].shown());
     }
   }
   if (categories) {
@@ -123,6 +141,7 @@ void fill_raster(PanelData data, Panel& panel) {
   raster = {arma::mat(y.places.size(), x.places.size(), arma::fill::value(no_value)), x.first,
             x.last, y.first, y.last};
   arma::umat filled(arma::size(raster.z));
+  std::vector<double> unskilled;
   for (const std::size_t row : data.rows) {
     const std::string x_text = data.table->text(row, x.column);
     const std::string y_text = data.table->text(row, y.column);
@@ -132,6 +151,16 @@ void fill_raster(PanelData data, Panel& panel) {
     const double z = data.table->number(row, spec.text("z"));
     const bool shown = data.table->text(row, "status") != "diverged" && (z > 0 || !panel.z.log);
     if (shown) raster.z(y.cell(y_text), x.cell(x_text)) = z;
+    if (shown && data.table->number(row, "skill") < 0) {
+      unskilled.insert(unskilled.end(), {x.places.at(x_text), y.places.at(y_text), 0});
+    }
+  }
+  if (!unskilled.empty()) {
+    panel.series.push_back(
+        {.title = "no skill",
+         .mark = Series::Mark::no_skill,
+         .colour = "#d55e00",
+         .points = arma::reshape(arma::vec(unskilled), 3, unskilled.size() / 3)});
   }
   raster.two_sided = spec.has("centre");
   raster.marked.zeros(arma::size(raster.z));

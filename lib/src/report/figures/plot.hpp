@@ -20,7 +20,17 @@ struct Axis {
 };
 
 struct Series {
-  enum class Mark : std::uint8_t { line, line_with_points, points, bars, band, level, published };
+  enum class Mark : std::uint8_t {
+    line,
+    line_with_points,
+    points,
+    bars,
+    band,
+    level,
+    published,
+    diverged,
+    no_skill
+  };
 
   std::string title{};  ///< Empty keeps it out of the legend.
   Mark mark = Mark::line;
@@ -29,6 +39,8 @@ struct Series {
   std::size_t dashes = 0;
   /// Columns of x, y and a size: an error bar's or band's half-height, or a bar's width.
   arma::mat points{};
+  /// For each point, 1 if it is a mean over surviving runs and 2 if it has no skill. May be empty.
+  arma::rowvec caveats{};
 };
 
 /// Values on an even grid, from the first cell's centre to the last one's.

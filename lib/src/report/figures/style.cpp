@@ -58,7 +58,7 @@ Colour base_colour(const std::string& method) {
                                                        {"linear", blue},
                                                        {"quadratic", wine},
                                                        {"cubic", green},
-                                                       {"bayes", grey},
+                                                       {"bayes", purple},
                                                        {"3dvar", grey},
                                                        {"3dfgat", olive},
                                                        {"4dvar", vermilion},

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "core/validation.hpp"
-#include "core/values.hpp"
+#include "core/options/validation.hpp"
+#include "core/options/values.hpp"
 #include "dasim/options.hpp"
 
 namespace dasim {

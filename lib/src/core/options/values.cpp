@@ -1,4 +1,4 @@
-#include "core/values.hpp"
+#include "core/options/values.hpp"
 
 #include <fmt/format.h>
 
@@ -66,8 +66,9 @@ Value list_value(const arma::vec& numbers, const Origin& origin) {
 
 Value matrix_value(const arma::mat& rows, const Origin& origin) {
   Value::List items;
-  for (arma::uword i = 0; i < rows.n_rows; ++i)
+  for (arma::uword i = 0; i < rows.n_rows; ++i) {
     items.push_back(list_value(rows.row(i).t(), origin));
+  }
   return {std::move(items), origin};
 }
 

@@ -1,12 +1,12 @@
-#include "core/validation.hpp"
+#include "core/options/validation.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/options/values.hpp"
 #include "core/text.hpp"
-#include "core/values.hpp"
 
 namespace dasim {
 namespace {
