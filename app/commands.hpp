@@ -28,7 +28,7 @@ void add_verify_command(CLI::App& app);
 void add_inspect_command(CLI::App& app);
 
 /// Compares results with a reference, prints the outcome, and returns whether they passed.
-bool check_and_print(ResultTables& results, const std::filesystem::path& reference);
+bool check_and_print(ResultTables& tables, const std::filesystem::path& reference);
 
 /// Logs the hints that writing a report gave, and where its page is.
 void log_report(const std::filesystem::path& folder, const std::vector<std::string>& hints);

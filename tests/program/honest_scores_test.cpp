@@ -148,5 +148,11 @@ TEST_CASE("A key without effect brings a warning with its line, and the resolved
              mentions("'smoother' has no effect") && mentions("'lag' has no effect"));
 }
 
+TEST_CASE("Innovations against a window's background are not ranked beside a filter's") {
+  const Scratch folder;
+  CHECK_THAT(succeed(folder, Words{"4dvar", "nile"} + set({"output.figures=[]"})).out,
+             mentions("not ranked") && !mentions("clearly ahead"));
+}
+
 }  // namespace
 }  // namespace dasim::test

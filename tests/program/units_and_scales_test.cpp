@@ -125,7 +125,7 @@ arma::mat joint_posterior(double prior_width, double noise, int observed_times) 
   precision.submat(0, 0, 2, 2) /= prior_width;
   arma::vec pull(21);
   for (int time = 1; time <= observed_times; ++time) {
-    const auto first = static_cast<arma::uword>(3 * (time - 1));
+    const arma::uword first = 3 * static_cast<arma::uword>(time - 1);
     const arma::mat h = states.rows(arma::uvec{first, first + 2});
     precision += h.t() * h;
     pull += h.t() * arma::vec{std::sin(time), std::cos(time)};

@@ -249,6 +249,7 @@ class Draft {
     std::vector<TunedKey> tuned;
     if (table.name == "method") tuned = extract_tuned_keys(table, options);
     std::vector<std::string> written;
+    written.reserve(table.entries.size());
     for (const Table::Entry& entry : table.entries) written.push_back(entry.key);
     return {validate(std::move(table), options), std::move(options), std::move(tuned),
             std::move(written)};

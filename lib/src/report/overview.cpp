@@ -45,6 +45,7 @@ std::vector<ShownColumn> score_columns(const ResultTable& summary,
     return std::isnan(value) ? "" : fmt::format("{:.2f}", value);
   };
   std::vector<ShownColumn> columns;
+  columns.reserve(main.size());
   for (const std::string& score : main) {
     columns.push_back(
         {score == "rmse_analysis" ? "analysis RMSE" : score_words(score), precise(score)});
@@ -173,6 +174,11 @@ std::vector<std::string> results_notes(ResultTables& tables) {
     notes.emplace_back(
         "With \"no skill\", the analysis is farther from the truth than the truth's own mean over "
         "time is.");
+  }
+  if (Standings::main_scores(summary)[0] == "innovation_rms" && has_values(summary, "iterations")) {
+    notes.emplace_back(
+        "Variational methods are not ranked: their innovations come from a forecast over a whole "
+        "window.");
   }
   if (any_has("diverged")) {
     notes.emplace_back("Diverged runs are left out of these scores, which flatters their cases.");

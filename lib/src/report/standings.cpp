@@ -140,6 +140,7 @@ Standings::Standings(ResultTables& tables, std::string score)
 }
 
 Statistic Standings::score_of(std::size_t row) const {
+  if (score_ == "innovation_rms" && summary_->number(row, "iterations") >= 0) return {};
   return {summary_->number(row, score_), summary_->number(row, score_ + "_se")};
 }
 

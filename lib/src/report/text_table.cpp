@@ -24,13 +24,21 @@ std::string printable(std::string text) {
 std::vector<std::string> lines_of(const std::string& text, std::size_t width) {
   if (width_of(text) <= width) return {printable(text)};
   std::vector<std::string> lines(1);
+  std::vector<std::string> words;
   for (const std::string_view word : split_words(text, " \t\n")) {
-    std::string rest = printable(std::string(word));
-    if (!lines.back().empty() && width_of(lines.back()) + 1 + width_of(rest) > width) {
+    // A number stays on one line with its error.
+    if (!words.empty() && (word == "±" || words.back().ends_with("±"))) {
+      words.back().append(" ").append(printable(std::string(word)));
+    } else {
+      words.push_back(printable(std::string(word)));
+    }
+  }
+  for (const std::string& word : words) {
+    if (!lines.back().empty() && width_of(lines.back()) + 1 + width_of(word) > width) {
       lines.emplace_back();
     }
     if (!lines.back().empty()) lines.back() += ' ';
-    for (const char c : rest) {
+    for (const char c : word) {
       if (width_of(lines.back() + c) > width) lines.emplace_back();
       lines.back() += c;
     }

@@ -80,6 +80,12 @@ class ClaimTest {
     if (wants_truths && std::isinf(measured.estimate.standard_error)) {
       note = "one sample gives no standard error; use several truths";
     }
+    const auto is_undefined = [](const Measurement& pair) {
+      return std::isnan(pair.estimate.value);
+    };
+    if (wants_truths && std::ranges::any_of(pairs, is_undefined)) {
+      note = "a row gives no number: its cell is empty, or its ratio is 0 / 0";
+    }
     return {statement,
             claim_->has("source") ? claim_->text("source") : "",
             claim_->real("published"),
