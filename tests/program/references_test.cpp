@@ -16,8 +16,12 @@ TEST_CASE("Every shipped recipe passes its quick check, also with other kernels"
     const Outcome outcome =
         succeed(folder, {family.name, "--all", "--quick", "--check", "--set", "output.figures=[]"},
                 environment);
-    CHECK_THAT(outcome.err, !mentions("tuning first") && !mentions("warning"));
-    CHECK_THAT(succeed(folder, {family.name, "--all", "--dry-run"}).err, !mentions("warning"));
+    // Only the --set of this test may bring a warning.
+    CHECK_THAT(outcome.err, !mentions("tuning first") && !mentions("warning: /"));
+    for (const Words& size : {Words{}, Words{"--quick"}}) {
+      CHECK_THAT(succeed(folder, Words{family.name, "--all", "--dry-run"} + size).err,
+                 !mentions("warning"));
+    }
   }
   CHECK(dasim(folder, {"check", "results"}).status == 0);
   if (environment.empty()) return;
