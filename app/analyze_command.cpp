@@ -4,52 +4,116 @@
 #include <cmath>
 
 #include "commands.hpp"
+#include "core/text.hpp"
+#include "interruption.hpp"
+#include "mpi_ranks.hpp"
+#include "progress_bar.hpp"
 
 namespace dasim::app {
 namespace {
 
-void analyze_and_print(const AnalysisJob& request) {
-  const AnalysisReport report = analyze_files(request);
+// The first four counts always stand there. Each may have parts, which are named after it.
+std::string counts_text(const AnalysisReport& report) {
+  using Status = ObservationStatus;
+  const auto parts = [&](std::initializer_list<Status> kinds) {
+    std::vector<std::string> found;
+    for (const Status kind : kinds) {
+      if (report.count(kind) > 0)
+        found.push_back(fmt::format("{} {}", report.count(kind), status_name(kind)));
+    }
+    return join(found);
+  };
+  const std::string further =
+      parts({Status::withheld, Status::outside_window, Status::out_of_reach});
+  const std::string within =
+      parts({Status::flagged, Status::left_out, Status::not_predicted, Status::at_gap});
+  return fmt::format(
+      "{} used, {} missing, {} off the grid, {} rejected{}{}", report.count(Status::used),
+      report.count(Status::missing) + report.count(Status::flagged) +
+          report.count(Status::left_out) + report.count(Status::not_predicted),
+      report.count(Status::off_grid) + report.count(Status::at_gap), report.count(Status::rejected),
+      further.empty() ? "" : ", " + further, within.empty() ? "" : "; of these, " + within);
+}
+
+void print_report(const AnalysisReport& report) {
   fmt::print("ensemble      {} members, {} variables{}\n", report.members, report.variables,
              report.gaps > 0 ? fmt::format("; {} with fill values left alone", report.gaps) : "");
-  fmt::print("observations  {} used, {} missing, {} off the grid, {} rejected\n", report.used,
-             report.missing, report.off_grid, report.rejected);
-  for (const auto& [variable, values, ratio] : report.innovations) {
+  fmt::print("observations  {}\n", counts_text(report));
+  if (!report.times.empty()) fmt::print("times         {}\n", report.times);
+  for (const auto& [variable, values, ratio, withheld] : report.innovations) {
     const bool named =
         !variable.empty() && (report.innovations.size() > 1 || report.spreads.size() > 1);
-    fmt::print("innovations   mean {:.4g}, RMS {:.4g}; {:.3g} times the expected variance{}\n",
-               arma::mean(values), std::sqrt(arma::mean(arma::square(values))), ratio,
-               named ? ", in " + variable : "");
+    fmt::print("{:14}mean {:.4g}, RMS {:.4g}; {:.3g} times the expected variance{}\n",
+               withheld ? "withheld" : "innovations", arma::mean(values),
+               std::sqrt(arma::mean(arma::square(values))), ratio, named ? ", in " + variable : "");
   }
-  for (const auto& [variable, before, after] : report.spreads) {
-    fmt::print("spread        {:.4g} before, {:.4g} after{}\n", before, after,
-               report.spreads.size() > 1 ? ", in " + variable : "");
+  for (const auto& [variable, before, after, bounded] : report.spreads) {
+    const std::string where = report.spreads.size() > 1 ? ", in " + variable : "";
+    fmt::print("spread        {:.4g} before, {:.4g} after{}\n", before, after, where);
+    if (bounded > 0)
+      fmt::print("bounds        {} moved to a bound{}\n", counted(bounded, "value"), where);
   }
+  if (report.out_of_reach > 0) {
+    fmt::print("reach         {} of {} variables out of reach of all observations{}\n",
+               report.out_of_reach, report.variables,
+               report.inflates_unreached
+                   ? ", and inflated all the same; inflation_scope=reached spares them"
+                   : "");
+  }
+  for (const std::string& note : report.notes) fmt::print("assumed       {}\n", note);
+  static_cast<void>(std::fflush(stdout));
   for (const std::string& warning : report.warnings) spdlog::warn("{}", warning);
+  spdlog::info("took {}", report.time_taken);
+}
+
+void analyze_and_print(AnalysisJob job) {
+  job.team.ranks = ranks();
+  const ExitOnSignal cleanup(abandon_outputs);
+  std::optional<ProgressBar> progress(std::in_place, Workspace::whole_progress, leads());
+  job.progress = progress->counter();
+  const AnalysisReport report = analyze_files(job);
+  progress.reset();
+  if (leads()) print_report(report);
 }
 
 }  // namespace
 
 void add_analyze_command(CLI::App& app) {
   const auto request = std::make_shared<AnalysisJob>();
+  request->team.threads = usual_threads();
   CLI::App* command = app.add_subcommand("analyze", "Apply one analysis to an ensemble in a file");
-  command->add_option("--method", request->name, "An ensemble method")
+  command->add_option("--method", request->name, "An ensemble method, or enoi")
       ->type_name("NAME")
       ->required();
   command
       ->add_option("--observations", request->observations,
-                   "CSV with a place, a value and a variance or std per row; or DART's obs_seq")
+                   "One or more files: CSV with a place, a value and a variance or std per row; "
+                   "netCDF; or DART's obs_seq")
       ->type_name("FILE")
       ->required();
   add_offline_flags(*command, *request);
   command
       ->add_option("--predicted", request->predicted,
-                   "CSV of what each member predicts, for any operator")
+                   "CSV or netCDF of what each member predicts, for any operator")
       ->type_name("FILE");
   command
       ->add_option("--covariance", request->covariance,
                    "CSV of the full observation error covariance")
       ->type_name("FILE");
+  command
+      ->add_option("--static", request->static_members,
+                   "For enoi: the static members, beside the one state of --ensemble")
+      ->type_name("FILE");
+  command
+      ->add_option("--diagnostics", request->diagnostics,
+                   "Write a CSV row for each observation; or DART's format, under a name such as "
+                   "obs_seq.final")
+      ->type_name("FILE");
+  command
+      ->add_option("--threads", request->team.threads,
+                   "Threads (default: all processors); they change no result")
+      ->type_name("N")
+      ->transform(whole_number_from(1));
   command->footer(
       "Without coordinates, variable i lies at position i; --set period=N joins the ends.\n"
       "Example: dasim analyze --ensemble prior.csv --observations obs.csv --method letkf \\\n"

@@ -33,8 +33,8 @@ bool check_and_print(ResultTables& tables, const std::filesystem::path& referenc
 /// Logs the hints that writing a report gave, and where its page is.
 void log_report(const std::filesystem::path& folder, const std::vector<std::string>& hints);
 
-/// The flags that choose the ensemble's variables and member dimension in a netCDF file.
-void add_variable_flags(CLI::App& command, EnsembleSource& source);
+/// The flags that say how an ensemble is read, and in how much memory.
+void add_reading_flags(CLI::App& command, EnsembleSource& source, std::string& memory);
 /// The flags that `analyze` and `forecast` share.
 void add_offline_flags(CLI::App& command, EnsembleJob& request);
 

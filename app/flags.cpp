@@ -6,7 +6,7 @@
 
 namespace dasim::app {
 
-void add_variable_flags(CLI::App& command, EnsembleSource& source) {
+void add_reading_flags(CLI::App& command, EnsembleSource& source, std::string& memory) {
   command
       .add_option(
           "--variables", source.variables,
@@ -15,9 +15,25 @@ void add_variable_flags(CLI::App& command, EnsembleSource& source) {
       ->delimiter(',')
       ->allow_extra_args(false);
   command
-      .add_option("--member-dimension", source.member_dimension,
+      .add_option("--member-dimension", source.hints.member_dimension,
                   "The netCDF dimension that counts the members")
       ->type_name("NAME");
+  command
+      .add_option("--heights", source.hints.heights,
+                  "netCDF variables with the height or pressure of each point; P+PB is a sum")
+      ->type_name("A,B")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command
+      .add_option("--mask", source.hints.masks,
+                  "netCDF variables that are 0 on land, where that has no fill value")
+      ->type_name("A,B")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command
+      .add_option("--memory", memory,
+                  "The budget of each process, like 500M or 2G (default: a quarter of all)")
+      ->type_name("SIZE");
 }
 
 void add_offline_flags(CLI::App& command, EnsembleJob& request) {
@@ -31,11 +47,13 @@ void add_offline_flags(CLI::App& command, EnsembleJob& request) {
                   "Where to write the result, in the ensemble's layout; a folder for several files")
       ->type_name("FILE")
       ->required();
-  add_variable_flags(command, request.ensemble);
+  add_reading_flags(command, request.ensemble, request.memory);
   command.add_option("--set", request.assignments, "Set a key; `dasim describe NAME` lists them")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
-  command.add_option("--seed", request.seed, "Seed of any random numbers (default 1)")
+  command
+      .add_option("--seed", request.seed,
+                  "Seed of any random numbers, which also depend on the input (default 1)")
       ->type_name("N")
       ->transform(whole_number_from(0));
 }

@@ -2,6 +2,7 @@
 
 #include "api/inspection.hpp"
 #include "commands.hpp"
+#include "interruption.hpp"
 
 namespace dasim::app {
 
@@ -13,8 +14,12 @@ void add_inspect_command(CLI::App& app) {
       ->add_option("FILE", source->files,
                    "CSV, netCDF, DART's obs_seq or TOML; or one netCDF file per member")
       ->required();
-  add_variable_flags(*command, *source);
-  command->callback([source] { fmt::print("{}", inspect(*source)); });
+  const auto memory = std::make_shared<std::string>();
+  add_reading_flags(*command, *source, *memory);
+  command->callback([source, memory] {
+    const ExitOnSignal cleanup(abandon_outputs);
+    fmt::print("{}", inspect(*source, *memory));
+  });
 }
 
 }  // namespace dasim::app

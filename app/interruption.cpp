@@ -2,7 +2,10 @@
 
 #include <unistd.h>
 
+#include <chrono>
+#include <condition_variable>
 #include <csignal>
+#include <mutex>
 #include <string_view>
 
 namespace dasim::app {
@@ -10,15 +13,18 @@ namespace {
 
 constexpr unsigned grace_seconds = 10;
 
+[[noreturn]] void exit_with(std::string_view message) {
+  [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
+  _exit(3);
+}
+
 void on_signal(int /*number*/) {
   if (!Interruption::flag().exchange(true)) {
     alarm(grace_seconds);
     return;
   }
-  constexpr std::string_view message =
-      "error: interrupted; the same command with --resume goes on from the last checkpoint\n";
-  [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
-  _exit(3);
+  exit_with(
+      "error: interrupted; the same command with --resume goes on from the last checkpoint\n");
 }
 
 void handle_signals(void (*handler)(int)) {
@@ -36,6 +42,24 @@ Interruption::~Interruption() {
   handle_signals(SIG_DFL);
   alarm(0);
 }
+
+ExitOnSignal::ExitOnSignal(void (*cleanup)())
+    : watcher_([cleanup](const std::stop_token& stop) {
+        std::mutex mutex;
+        std::unique_lock lock(mutex);
+        std::condition_variable_any wake;
+        while (!stop.stop_requested()) {
+          if (!wake.wait_for(lock, stop, std::chrono::milliseconds(20),
+                             [] { return Interruption::flag().load(); }))
+            continue;
+          cleanup();
+          exit_with("error: interrupted\n");
+        }
+      }) {
+  handle_signals([](int /*number*/) { Interruption::flag() = true; });
+}
+
+ExitOnSignal::~ExitOnSignal() { handle_signals(SIG_DFL); }
 
 std::atomic<bool>& Interruption::flag() {
   static constinit std::atomic<bool> interrupted = false;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <thread>
 
 namespace dasim::app {
 
@@ -14,6 +15,19 @@ class Interruption {
   ~Interruption();
 
   static std::atomic<bool>& flag();
+};
+
+/// While this object lives, Ctrl-C and SIGTERM end the program with status 3, after a call to
+/// `cleanup`.
+class ExitOnSignal {
+ public:
+  explicit ExitOnSignal(void (*cleanup)());
+  ExitOnSignal(const ExitOnSignal&) = delete;
+  ExitOnSignal& operator=(const ExitOnSignal&) = delete;
+  ~ExitOnSignal();
+
+ private:
+  std::jthread watcher_;  // A signal's handler may not touch files, so this thread does.
 };
 
 }  // namespace dasim::app

@@ -29,16 +29,22 @@ void require_known_command(const CLI::App& app, const std::string& word) {
       word.ends_with(".toml") ? "a recipe goes after `dasim run`" : suggest(word, names)));
 }
 
+bool runs_recipes(const std::string& word) {
+  CLI::App runs;
+  add_run_commands(runs);
+  return std::ranges::any_of(runs.get_subcommands({}),
+                             [&](const CLI::App* command) { return command->check_name(word); });
+}
+
 int dispatch(int argc, char** argv) {
+  // Recipes and analyses are split among ranks. Of any other command, rank 0 gives the one answer.
+  const std::string word = argc > 1 ? argv[1] : "";
+  if (runs_recipes(word) || is_launched_as({argv + 1, argv + argc})) join_ranks();
+  if (!leads() && !runs_recipes(word) && word != "analyze") return done;
   CLI::App app("Compare data assimilation methods, from recipes to checked tables.", "dasim");
   app.set_version_flag("--version", fmt::format("dasim {} ({})", version(), commit()));
   app.require_subcommand(0, 1);
   add_run_commands(app);
-  // Only the run commands use several ranks. For any other command, all but rank 0 exit here.
-  const auto is_named = [&](const CLI::App* command) {
-    return argc > 1 && command->check_name(argv[1]);
-  };
-  if (!leads() && std::ranges::none_of(app.get_subcommands({}), is_named)) return done;
   add_check_command(app);
   add_report_command(app);
   add_list_command(app);
@@ -87,7 +93,7 @@ int main(int argc, char** argv) try {
   spdlog::set_pattern("%^%l%$: %v");
   static_cast<void>(
       std::signal(SIGXFSZ, SIG_IGN));  // A limit on file sizes is then an error like a full disk.
-  dasim::app::join_ranks();
+
   const int status = dasim::app::dispatch(argc, argv);
   dasim::app::leave_ranks(status, false);
   return status;

@@ -1,11 +1,16 @@
 #include "mpi_ranks.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <array>
 #include <cstdlib>
-#include <limits>
+#include <fstream>
 #include <memory>
 #include <mutex>
 #include <thread>
+
+#include "core/text.hpp"
 #ifdef DASIM_HAS_MPI
 #include <mpi.h>
 #endif
@@ -26,7 +31,40 @@ bool is_one_of_several() {
          std::strtol(tasks, nullptr, 10) > 1;
 }
 
+// A launcher's own processes have no rank, and so none of the variables that give one.
+bool parent_has_rank() {
+  std::ifstream environment("/proc/" + std::to_string(getppid()) + "/environ");
+  for (std::string entry; std::getline(environment, entry, '\0');) {
+    if (entry.starts_with("PMI_RANK=") || entry.starts_with("PMIX_RANK=")) return true;
+  }
+  return false;
+}
+
 #ifdef DASIM_HAS_MPI
+
+// MPI counts in an int, so so many bytes are described as one item: whole megabytes, and a rest.
+class ByteStretch {
+ public:
+  explicit ByteStretch(std::size_t size) {
+    constexpr std::size_t megabyte = 1U << 20U;
+    std::array<MPI_Datatype, 2> types = {MPI_DATATYPE_NULL, MPI_BYTE};
+    MPI_Type_contiguous(megabyte, MPI_BYTE, types.data());
+    const std::array counts = {static_cast<int>(size / megabyte),
+                               static_cast<int>(size % megabyte)};
+    const std::array starts = {MPI_Aint{0}, static_cast<MPI_Aint>(size / megabyte * megabyte)};
+    MPI_Type_create_struct(2, counts.data(), starts.data(), types.data(), &type_);
+    MPI_Type_commit(&type_);
+    MPI_Type_free(types.data());
+  }
+  ByteStretch(const ByteStretch&) = delete;
+  ByteStretch& operator=(const ByteStretch&) = delete;
+  ~ByteStretch() { MPI_Type_free(&type_); }
+
+  [[nodiscard]] MPI_Datatype type() const { return type_; }
+
+ private:
+  MPI_Datatype type_ = MPI_DATATYPE_NULL;
+};
 
 // No call blocks while it holds the lock, and none keeps a processor busy.
 class MpiRanks final : public Ranks {
@@ -49,12 +87,9 @@ class MpiRanks final : public Ranks {
 
   // NOLINTBEGIN(*-mpi.MPI-Checker): it knows of MPI_Wait, but not of MPI_Test.
   void send(std::size_t to, Topic topic, std::string_view bytes) override {
-    if (bytes.size() > std::numeric_limits<int>::max()) {
-      throw RunError("a message between ranks exceeds 2 GB; use threads, or more ranks");
-    }
     MPI_Request request = MPI_REQUEST_NULL;
     std::unique_lock lock(mutex_);
-    MPI_Isend(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, static_cast<int>(to),
+    MPI_Isend(bytes.data(), 1, ByteStretch(bytes.size()).type(), static_cast<int>(to),
               static_cast<int>(topic), MPI_COMM_WORLD, &request);
     complete(request, lock);
   }
@@ -66,13 +101,13 @@ class MpiRanks final : public Ranks {
     MPI_Iprobe(from ? static_cast<int>(*from) : MPI_ANY_SOURCE, static_cast<int>(topic),
                MPI_COMM_WORLD, &arrived, &status);
     if (arrived == 0) return std::nullopt;
-    int size = 0;
-    MPI_Get_count(&status, MPI_BYTE, &size);
+    MPI_Count size = 0;
+    MPI_Get_elements_x(&status, MPI_BYTE, &size);
     Message message{static_cast<std::size_t>(status.MPI_SOURCE),
                     std::string(static_cast<std::size_t>(size), '\0')};
     MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Irecv(message.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG,
-              MPI_COMM_WORLD, &request);
+    MPI_Irecv(message.bytes.data(), 1, ByteStretch(message.bytes.size()).type(), status.MPI_SOURCE,
+              status.MPI_TAG, MPI_COMM_WORLD, &request);
     complete(request, lock);
     return message;
   }
@@ -108,6 +143,23 @@ World& world() {
 }
 
 }  // namespace
+
+// Open MPI tells each rank what it was asked to run. A wrapper such as `time` may stand before
+// dasim.
+bool is_launched_as(const std::vector<std::string>& arguments) {
+  const char* launched = std::getenv("OMPI_ARGV");
+  if (std::getenv("OMPI_COMMAND") == nullptr) return !parent_has_rank();
+  const char* programs = std::getenv("OMPI_NUM_APP_CTX");
+  const std::string own = join(arguments, " ");
+  const std::string_view whole = launched != nullptr ? launched : "";
+  if (!whole.ends_with(own) || (programs != nullptr && std::string_view(programs) != "1"))
+    return false;
+  const std::string_view before = whole.substr(0, whole.size() - own.size());
+  if (before.empty())
+    return std::string_view(std::getenv("OMPI_COMMAND")).starts_with("dasim") || !parent_has_rank();
+  return before.find("dasim") != std::string_view::npos &&
+         before.find_first_of(";&|") == std::string_view::npos;
+}
 
 void join_ranks() {
   if (!is_one_of_several()) return;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "parallel/ranks.hpp"
 
 namespace dasim::app {
@@ -7,6 +10,11 @@ namespace dasim::app {
 /// Joins the other ranks, if a launcher such as mpirun has started several. Throws InputError if
 /// this build has no MPI.
 void join_ranks();
+
+/// Whether the launcher has started this very command on all its ranks. A script or a model that
+/// calls dasim on one rank passes the launcher's variables on, but the other ranks would never
+/// join.
+bool is_launched_as(const std::vector<std::string>& arguments);
 
 /// Null in a lone process.
 Ranks* ranks();

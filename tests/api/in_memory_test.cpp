@@ -19,8 +19,8 @@ TEST_CASE("An analysis in memory is the Kalman update, at a place between two va
       {.method = "etkf", .observations = {{.value = 7, .variance = 1, .place = {0.5}}, {}}});
   CHECK(distance(arma::mean(ensemble.members, 1), arma::vec{5, 7}) < 1e-14);
   CHECK(distance(arma::var(ensemble.members, 0, 1), arma::vec{0.8, 0.8}) < 1e-14);
-  CHECK(outcome.used == 1);
-  CHECK(outcome.missing == 1);
+  CHECK(outcome.count(ObservationStatus::used) == 1);
+  CHECK(outcome.count(ObservationStatus::missing) == 1);
   CHECK(outcome.innovations.at(0).values(0) == 5);
 }
 

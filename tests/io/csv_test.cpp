@@ -1,7 +1,7 @@
 #include <rapidcheck.h>
 
 #include "io/csv/matrix_file.hpp"
-#include "io/csv/observation_file.hpp"
+#include "io/csv/observation_table.hpp"
 #include "io/csv/writer.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
@@ -106,6 +106,41 @@ TEST_CASE("Observations may be missing but not infinite") {
   CHECK_THROWS_WITH(read("index,value,std\n0,1,-1\n"), mentions("'std' must be above 0"));
   CHECK_THROWS_WITH(read("index,valu\n0,1\n"), mentions("no column is named 'value'"));
   CHECK_THROWS_WITH(read("index,value,variance,std\n0,1,1,1\n"), mentions("alternatives"));
+}
+
+TEST_CASE("Observations read the same however they were typed") {
+  const std::string saved =
+      GENERATE(std::string("depth,x,value\n1500,1,1282.5\n10,2,3\n"),
+               "Depth (m),X,Value [K]\n1500,1,1282.5\n10,2,3\n",
+               "depth,x,value\nm,km,K\n1500,1,1282.5\n10,2,3\n",
+               "depth,x,value\n\"1,500\",1,\"1,282.5\"\n10,2,3\n",
+               "depth;x;value\n1.500;1;1.282,5\n10;2;3\n",
+               "depth;x;value\n1\xC2\xA0"
+               "500;1;1 282,5\n10;2;3\n",
+               "depth,x,obs\n１５００,1,1282.5\n10,2,3\n",
+               "depth,x,value,note\n1500,1,1282.5,\x8B\x43\x89\xB7\x81\x40\n10,2,3,\n",
+               "depth,x,value\n1500,1,1282.5\n10,2,3\nTotal,3,1285.5\n");
+  INFO(saved);
+  const Scratch folder;
+  const ObservationFile file = read_long_observations(folder.write("y.csv", saved));
+  REQUIRE(file.records.size() == 2);
+  CHECK(file.records[0].value == 1282.5);
+  CHECK(file.records[0].heights.at(0).value == 1500);
+  CHECK(file.warnings.size() == (saved.find("Total") == std::string::npos ? 0U : 1U));
+}
+
+TEST_CASE("What a spreadsheet adds is not silently taken as data") {
+  const Scratch folder;
+  CHECK_THROWS_WITH(read_long_observations(folder.write("y.csv", "x,value\n1,2\n2,5\n4,1\n,8\n")),
+                    mentions("y.csv:5") && mentions("totals"));
+  CHECK_THROWS_WITH(read_matrix_file(folder.write("in.csv", "1,2\n2,5\n4,1\n7,8\n"), {"member"}),
+                    mentions("in.csv:4") && mentions("totals"));
+  CHECK_THAT(
+      read_long_observations(folder.write("y.csv", "date,value\n43843,1\n")).doubt_about_times,
+      mentions("2020-01-13"));
+  CHECK(read_long_observations(folder.write("y.csv", "variable,value\n\x8B\x43\x89\xB7,1\n"))
+            .records.at(0)
+            .variable == "気温");
 }
 
 }  // namespace

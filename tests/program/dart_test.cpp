@@ -1,6 +1,7 @@
 #include <array>
 #include <bit>
 
+#include "io/obs_seq/obs_seq.hpp"
 #include "support/catch.hpp"
 #include "support/netcdf.hpp"
 #include "support/program.hpp"
@@ -41,6 +42,40 @@ TEST_CASE("dasim analyze gives DART's output from DART's files") {
     CHECK(distance(stored_values(folder, "out.nc", variable),
                    stored_values(folder, dart_file(name) / "filter_output.nc", variable)) < 1e-10);
   }
+}
+
+// The file's copies, a column for each observation.
+arma::mat copies_in(const fs::path& path) {
+  const ObsSeq sequence(path);
+  arma::mat all;
+  for (const auto& seen : sequence.observations)
+    all = arma::join_rows(all, arma::join_cols(arma::vec(seen.values), arma::vec(seen.flags)));
+  return all;
+}
+
+TEST_CASE("dasim analyze writes the obs_seq.final that DART writes") {
+  const Scratch folder;
+  succeed(folder, dart_analysis(dart_file("fixed_inflation/filter_input.nc"),
+                                dart_file("fixed_inflation/obs_seq.out")) +
+                      Words{"--method", "eakf", "--diagnostics", "obs_seq.final"} +
+                      set({"localization=0.12", "inflation=1.1", "inflation_stage=prior"}));
+  const fs::path expected = dart_file("fixed_inflation/obs_seq.final");
+  CHECK(distance(copies_in(folder / "obs_seq.final"), copies_in(expected)) < 1e-10);
+  CHECK(ObsSeq(folder / "obs_seq.final").value_names == ObsSeq(expected).value_names);
+  CHECK(ObsSeq(folder / "obs_seq.final").flag_names == ObsSeq(expected).flag_names);
+}
+
+TEST_CASE("DART's 1-D locations are fractions of the ring, whatever its period") {
+  const Scratch folder;
+  const arma::mat members =
+      arma::reshape(stored_values(folder, dart_file("plain/filter_input.nc"), "state"), 40, 20).t();
+  members.save(arma::csv_name((folder / "in.csv").string()));
+  const Words keys = GENERATE(Words{"localization=0.12"}, Words{"localization=4.8", "period=40"});
+  succeed(folder, Words{"analyze", "--ensemble", "in.csv", "--observations",
+                        dart_file("plain/obs_seq.out"), "--method", "eakf", "--out", "out.csv"} +
+                      set(keys));
+  CHECK(distance(arma::vectorise(load(folder / "out.csv").t()),
+                 stored_values(folder, dart_file("plain/filter_output.nc"), "state")) < 1e-10);
 }
 
 std::string inspected(const std::string& text, const std::string& name) {
@@ -178,9 +213,9 @@ TEST_CASE("An obs_seq file on the globe is converted to the grid's units, as tex
 TEST_CASE("A damaged obs_seq file is refused where it goes wrong") {
   const auto [from, to, message] = GENERATE(table<std::string, std::string, std::string>(
       {{"num_obs: 2", "num_obs: 2147483648", "seen:32: the file ends here"},
-       {"first: 2", "first: 1", "its links reach 1 of its 2"},
+       {"first: 2 last: 1", "first: 1 last: 2", "its links reach 1 of its 2"},
        {" -1 1 -1", " -1 2 -1", "its links reach 1 of its 2"},
-       {"loc3d", "loc2d", "seen:15: only loc1d and loc3d"},
+       {"loc3d", "loc3a", "seen:15: only loc1d and loc3d"},
        {"0.5D+01", "*****", "seen:11: expected a value"}}));
   const Scratch folder;
   std::string text = sounding;

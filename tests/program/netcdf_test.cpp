@@ -1,20 +1,16 @@
-#include "support/netcdf.hpp"
 #include "space/taper.hpp"
+#include "support/analysis.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
 
 namespace dasim::test {
 namespace {
 
-Words analysis_of_files(const Words& files, const std::string& out,
-                        const std::string& method = "etkf") {
-  return Words{"analyze", "--observations", "y.csv", "--method",
-               method,    "--out",          out,     "--ensemble"} +
-         files;
-}
-
-std::string listed(const arma::mat& values) {
-  return fmt::format("{}", fmt::join(values.begin(), values.end(), ", "));
+// The file as CDL, without the variable's values and the line that an analysis adds to the history.
+std::string all_but(const Scratch& folder, const std::string& file, const std::string& variable) {
+  std::string dump = dump_without(folder, file, variable);
+  const std::size_t added = dump.find("dasim ");
+  return added == std::string::npos ? dump : dump.erase(added, dump.find("by a test") - added);
 }
 
 TEST_CASE("netCDF gives the analysis of CSV, wherever the members stand, and keeps all else") {
@@ -40,7 +36,8 @@ TEST_CASE("netCDF gives the analysis of CSV, wherever the members stand, and kee
                       Words{"--member-dimension", "draw"});
   CHECK(distance(stored_values(folder, "out.nc", "u"),
                  arma::vectorise(members_last ? expected.t() : expected)) < 1e-13);
-  CHECK(dump_without(folder, "out.nc", "u") == dump_without(folder, "in.dat", "u"));
+  CHECK(all_but(folder, "out.nc", "u") == all_but(folder, "in.dat", "u"));
+  CHECK_THAT(dump_without(folder, "out.nc"), mentions("analyze --method letkf --set period=6"));
 
   Words files;
   for (arma::uword j = 0; j < 4; ++j) {
@@ -59,17 +56,17 @@ TEST_CASE("Packed values are unpacked and packed again, and gaps are left alone"
   const Scratch folder;
   make_netcdf(folder, "in.nc", R"(dimensions: member = 3; x = 3;
     variables: short a(member, x); a:scale_factor = 0.001; a:add_offset = -1.; a:_FillValue = -9s;
-      byte b(member, x); b:_Unsigned = "true"; b:scale_factor = 0.5; float c(member, x); c:missing_value = 1e20; c:valid_max = 50.f;
-    data: a = 0, _, 7, 1000, _, _, 2000, _, 9; b = -6, 0, 0, -4, 0, 0, -2, 0, 0; c = 1, 1e20, 60, 2, 1e20, 1, 3, 1e20, 2;)");
-  folder.write("y.csv", "variable,x,value,std\na,0,5,2\na,0.5,5,2\na,2,5,2\n");
+      byte b(member, x); b:_Unsigned = "true"; b:scale_factor = 0.5; b:valid_min = 100s; float c(member, x); c:missing_value = 1e20; c:valid_max = 50.f;
+    data: a = 0, _, 7, 1000, _, _, 2000, _, 9; b = -6, 100, 100, -4, 100, 100, -2, 100, 100; c = 1, 1e20, 60, 2, 1e20, 1, 3, 1e20, 2;)");
+  folder.write("y.csv", "variable,x,value,std\na,0,5,2\na,1,5,2\na,2,5,2\n");
   const Outcome outcome = succeed(folder, analysis_of_files({"in.nc"}, "out.nc"));
   CHECK_THAT(outcome.out,
              mentions("4 with fill values") && mentions("1 used, 0 missing, 2 off the grid"));
   CHECK_THAT(outcome.err, mentions("1 value lay beyond"));
   CHECK(distance(stored_values(folder, "out.nc", "a").replace(arma::datum::nan, -9),
                  arma::vec{1106, -9, 7, 2000, -9, -9, 2894, -9, 9}) == 0);
-  CHECK(distance(stored_values(folder, "out.nc", "b"), arma::vec{-4, 0, 0, -2, 0, 0, -1, 0, 0}) ==
-        0);
+  CHECK(distance(stored_values(folder, "out.nc", "b"),
+                 arma::vec{-4, 100, 100, -2, 100, 100, -1, 100, 100}) == 0);
   const arma::vec c = stored_values(folder, "out.nc", "c");
   CHECK(distance(c(arma::uvec{2, 3, 5, 8}), arma::vec{60, 3, 1, 2}) == 0);
 }
@@ -100,7 +97,7 @@ TEST_CASE(
   const Scratch folder;
   const Globe globe(folder);
   folder.write("y.csv",
-               "variable,lon,lat,level,value,variance\nT,-30,70,650,3,1\nT,0,85,650,3,1\nT,0,70,"
+               "variable,lon,lat,level,value,variance\nT,-30,70,650,3,1\nT,0,-5,650,3,1\nT,0,70,"
                "650,300,1\n");
   const bool vertical = GENERATE(false, true);
   const Outcome outcome =

@@ -1,7 +1,7 @@
 #include <sstream>
 
+#include "support/analysis.hpp"
 #include "support/catch.hpp"
-#include "support/program.hpp"
 #include "support/results.hpp"
 
 namespace dasim::test {
@@ -11,12 +11,7 @@ namespace {
 
 Outcome on_ranks(const Scratch& folder, int ranks, const Words& arguments,
                  const Words& environment = {}) {
-  return run_program(
-      folder, environment +
-                  Words{"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
-                        "OMPI_MCA_btl=self,vader", "timeout", "120", "mpirun", "--oversubscribe",
-                        "-n", std::to_string(ranks), DASIM_PROGRAM} +
-                  arguments);
+  return launch(folder, ranks, Words{DASIM_PROGRAM} + arguments, environment);
 }
 
 // How many states each rank has advanced.

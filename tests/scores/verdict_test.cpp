@@ -71,7 +71,7 @@ ResultTable judged(const Words& keys) {
   ResultTables tables(folder.path());
   Table claim;
   for (const std::string& key : Words{"claim=c", "column=rmse", "published=1"} + keys) {
-    const Table::Entry entry = parse_assignment(key);
+    const Table::Entry entry = parse_assignment(key)[0];
     claim.set(entry.key, entry.value);
   }
   return claims_table({Settings(claim, presentation_sections().front().options)}, tables);

@@ -6,7 +6,7 @@
 #include "io/toml_file.hpp"
 #include "models/registry.hpp"
 #include "numerics/kernels/instructions.hpp"
-#include "space/interpolation.hpp"
+#include "space/layout.hpp"
 #include "space/taper.hpp"
 #include "support/catch.hpp"
 
@@ -15,7 +15,7 @@ namespace dasim::test {
 Settings settings_from(const Options& options, const Words& assignments) {
   Table table;
   for (const std::string& assignment : assignments) {
-    table.entries.push_back(parse_assignment(assignment));
+    table.entries.push_back(parse_assignment(assignment)[0]);
   }
   return {table, options};
 }
@@ -76,10 +76,11 @@ Observations observe_ring(std::size_t size, const arma::vec& positions, const ar
   Grid ring = Grid::line("x", size);
   ring.axes[0] = {
       {0}, arma::regspace(0, static_cast<double>(size) - 1), "", true, static_cast<double>(size)};
-  const Interpolator interpolator(ring);
+  const Layout layout({ring}, {0});
   Instruments instruments{.positions = positions.t(), .error = error};
   for (const double position : positions) {
-    instruments.sites.push_back(interpolator.at({position}).value_or(Stencil{}));
+    instruments.sites.push_back(
+        layout.site(0, {position, arma::datum::nan, arma::datum::nan}).stencil.value_or(Stencil{}));
   }
   return {instruments.whole_network(), values};
 }

@@ -10,6 +10,7 @@
 #include "experiment/kinds.hpp"
 #include "experiment/moments/moment_errors.hpp"
 #include "io/csv/matrix_file.hpp"
+#include "io/csv/observation_table.hpp"
 #include "io/obs_seq/obs_seq.hpp"
 #include "parallel/journal.hpp"
 #include "recipe/presentation.hpp"
@@ -31,7 +32,7 @@ void allow_refusal(const Read& read) {
 void read_csv(const Path& file) {
   allow_refusal([&] { read_matrix_file(file); });
   allow_refusal([&] { read_long_observations(file); });
-  allow_refusal([&] { read_wide_observations(file, "time", {"a", "b"}); });
+  allow_refusal([&] { read_wide_observations(file, {"a", "b"}); });
 }
 
 void read_obs_seq(const Path& file) {

@@ -43,9 +43,10 @@ class Dynamics {
   [[nodiscard]] bool is_noisy() const { return noisy_; }
 
   void advance(arma::mat& states, const Cycle& cycle);
-  /// Adds a draw of the noise to each column after every step.
+  /// Adds a draw of the noise to each column after every step. The columns are the members from
+  /// `first_member` on.
   void advance_with_noise(arma::mat& states, const Cycle& cycle, const RandomSource& random,
-                          Purpose purpose);
+                          Purpose purpose, std::size_t first_member = 0);
   /// Each calls the Model function of the same name, and counts the steps.
   void advance_recording(arma::vec& state, arma::mat& record, double time);
   void advance_tangent(const arma::mat& record, arma::mat& directions, double time);

@@ -52,6 +52,8 @@ enum class Type : std::uint8_t {
   matrix,      ///< A list of rows.
   covariance,  ///< A list of rows, or a flat list for the diagonal.
   mapping,     ///< Any keys below this one, as in where = { label = "a" }.
+  bounds,      ///< A number, a list of numbers or a mapping to numbers, which may be infinite.
+  time,        ///< A number, or a date or duration as text.
 };
 
 /// Bounds on a number, or on every number of a list.

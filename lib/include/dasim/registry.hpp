@@ -36,6 +36,8 @@ struct MethodTraits {
   bool needs_tangent = false;    ///< Of the model.
   bool needs_adjoint = false;    ///< Of the model.
   bool needs_operator_derivatives = false;
+  /// Its analysis draws no random numbers, unless the key `rotate` is set.
+  bool deterministic = false;
 
   bool operator==(const MethodTraits&) const = default;
 };

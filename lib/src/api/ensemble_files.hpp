@@ -4,13 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "dasim/ensemble.hpp"
-#include "io/ensemble_file.hpp"
+#include "offline/analysis.hpp"
+#include "offline/store/member_files.hpp"
 
 namespace dasim {
 
-// `analyze` and `forecast` from file to file. Each reads the files, calls the function of that name
-// in dasim/ensemble.hpp, and writes the members in the layout that they came in.
+// `analyze` and `forecast` from file to file. The members are written in the layout that they came
+// in, and all outputs appear together or not at all.
 
 /// What the two commands share.
 struct EnsembleJob {
@@ -19,25 +19,39 @@ struct EnsembleJob {
   std::string name{};                      ///< Of the method or model.
   std::vector<std::string> assignments{};  ///< KEY=VALUE, with bare keys.
   std::uint64_t seed = 1;
+  std::string memory{};  ///< As in "500M". If empty, the usual share.
+  Team team{};
+  std::atomic<std::size_t>* progress = nullptr;  ///< Counts up to Workspace::whole_progress.
 };
 
 struct AnalysisJob : EnsembleJob {
-  std::filesystem::path observations{};
-  std::filesystem::path predicted{};   ///< Optional: what every member predicts.
-  std::filesystem::path covariance{};  ///< Optional: that of the observation errors.
+  std::vector<std::filesystem::path> observations{};
+  // The rest are optional.
+  std::filesystem::path predicted{};   ///< What every member predicts.
+  std::filesystem::path covariance{};  ///< That of the observation errors.
+  std::vector<std::filesystem::path> static_members{};
+  std::vector<std::filesystem::path> diagnostics{};
 };
 
-struct AnalysisReport : AnalysisOutcome {
-  std::size_t members = 0;
-  std::size_t variables = 0;
-  std::size_t gaps = 0;  ///< Points with a fill value, which were left alone.
+struct ForecastJob : EnsembleJob {
+  std::size_t steps = 0;
+  std::string time{};  ///< A number or a date. If empty, the file's time, or else 0.
+};
+
+struct AnalysisReport : AnalysisDetails {
+  std::string time_taken{};
 };
 
 struct ForecastReport : ForecastOutcome {
-  std::vector<std::string> warnings{};
+  Remarks remarks{};
+  std::string times{};  ///< From when to when, in words.
+  std::string time_taken{};
 };
 
 AnalysisReport analyze_files(const AnalysisJob& job);
-ForecastReport forecast_files(const EnsembleJob& job, std::size_t steps);
+ForecastReport forecast_files(const ForecastJob& job);
+
+/// For a program that is about to exit on a signal: removes the outputs that are not yet whole.
+void abandon_outputs();
 
 }  // namespace dasim

@@ -11,7 +11,7 @@
 #include "core/options/values.hpp"
 #include "core/registry.hpp"
 #include "experiment/kinds.hpp"
-#include "offline/analysis.hpp"
+#include "offline/analysis_settings.hpp"
 #include "recipe/presentation.hpp"
 #include "recipe/recipe.hpp"
 #include "recipe/sections.hpp"

@@ -1,5 +1,6 @@
 #include "core/files.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -51,10 +52,51 @@ std::string first_bytes(const std::filesystem::path& path, std::size_t count) {
   return bytes;
 }
 
-AtomicFile::AtomicFile(std::filesystem::path path)
-    : path_(std::move(path)),
-      temporary_(path_.parent_path() /
-                 fmt::format(".{}.{}.tmp", path_.filename().string(), getpid())),
+std::filesystem::path resolve_output(const std::filesystem::path& path) {
+  std::filesystem::path target = path;
+  std::error_code ignored;
+  for (int hops = 0; hops < 40 && std::filesystem::is_symlink(target, ignored); ++hops) {
+    target = target.parent_path() / std::filesystem::read_symlink(target);
+  }
+  if (std::filesystem::exists(path, ignored) && !std::filesystem::is_regular_file(path, ignored)) {
+    throw InputError(fmt::format(
+        "{} is {}; name a file", path.string(),
+        std::filesystem::is_directory(path, ignored) ? "a folder" : "a pipe or a device"));
+  }
+  return target;
+}
+
+std::filesystem::path hidden_beside(const std::filesystem::path& path, std::string_view token) {
+  return path.parent_path() / fmt::format(".{}.{}.tmp", path.filename().string(), token);
+}
+
+void sync_file(const std::filesystem::path& path) {
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);  // NOLINT(*-vararg)
+  // Some file systems have no such call, and that is no fault.
+  const bool failed = file < 0 || (fsync(file) != 0 && errno != EINVAL && errno != ENOTSUP);
+  const int reason = errno;
+  if (file >= 0) close(file);
+  errno = reason;
+  if (failed) fail_to_write(path);
+}
+
+void copy_bytes(const std::filesystem::path& from, const std::filesystem::path& to) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  const fs::perms usual = fs::status(to, error).permissions();
+  const bool keeps_permissions = !error;
+  fs::copy_file(from, to, fs::copy_options::overwrite_existing, error);
+  if (!error)
+    fs::permissions(
+        to, keeps_permissions ? usual : fs::status(from).permissions() | fs::perms::owner_write,
+        error);
+  errno = error.value();
+  if (error) fail_to_write(to);
+}
+
+AtomicFile::AtomicFile(const std::filesystem::path& path)
+    : path_(std::filesystem::is_symlink(path) ? resolve_output(path) : path),
+      temporary_(hidden_beside(path_, std::to_string(getpid()))),
       stream_(temporary_, std::ios::binary) {
   require_good();
 }
@@ -88,7 +130,8 @@ const std::filesystem::path& AtomicFile::close() {
 
 void AtomicFile::commit() {
   std::error_code error;
-  std::filesystem::rename(close(), path_, error);
+  sync_file(close());
+  std::filesystem::rename(temporary_, path_, error);
   if (error) throw RunError(fmt::format("cannot write {}: {}", path_.string(), error.message()));
 }
 

@@ -15,10 +15,20 @@ std::string read_file(const std::filesystem::path& path,
 /// At most `count` bytes from the start. Empty unless the file is regular: reading drains a pipe.
 std::string first_bytes(const std::filesystem::path& path, std::size_t count);
 
+/// The file that writing to this path would change, with any links followed. Throws InputError if
+/// that is a folder, a pipe or a device.
+std::filesystem::path resolve_output(const std::filesystem::path& path);
+/// A hidden name beside the path, which differs for each token.
+std::filesystem::path hidden_beside(const std::filesystem::path& path, std::string_view token);
+/// Waits until the file's content is on the disk, so that a rename cannot outlast it in a crash.
+/// Both throw RunError.
+void sync_file(const std::filesystem::path& path);
+void copy_bytes(const std::filesystem::path& from, const std::filesystem::path& to);
+
 /// A file that appears whole, on commit, or not at all. Throws RunError.
 class AtomicFile {
  public:
-  explicit AtomicFile(std::filesystem::path path);
+  explicit AtomicFile(const std::filesystem::path& path);
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;
   ~AtomicFile();

@@ -5,13 +5,36 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <filesystem>
+#include <fstream>
 
 namespace dasim {
 namespace {
 
+// The limits of Linux's control groups, in both versions. A group's parents limit it too.
+double bytes_of_container() {
+  double bytes = HUGE_VAL;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::/");
+    if (!unified && line.find(":memory:/") == std::string::npos) continue;
+    for (std::filesystem::path group = line.substr(line.find(":/") + 1);;
+         group = group.parent_path()) {
+      std::ifstream file(
+          unified ? fmt::format("/sys/fs/cgroup{}/memory.max", group.string())
+                  : fmt::format("/sys/fs/cgroup/memory{}/memory.limit_in_bytes", group.string()));
+      if (double limit = 0; file >> limit) bytes = std::min(bytes, limit);
+      if (!group.has_relative_path()) break;
+    }
+  }
+  return bytes;
+}
+
+}  // namespace
+
 double usable_bytes() {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double bytes = std::min(bytes_of_container(), static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                                    static_cast<double>(sysconf(_SC_PAGESIZE)));
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     if (rlimit limit{}; getrlimit(resource, &limit) == 0) {
       bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
@@ -19,8 +42,6 @@ double usable_bytes() {
   }
   return bytes;
 }
-
-}  // namespace
 
 std::string lack_of_room(double numbers) {
   static const double usable = usable_bytes();

@@ -19,6 +19,9 @@ inline constexpr std::size_t most_variables_of_full_covariance = 15'000;
 /// What a run holds for each variable, whatever its method.
 inline constexpr double numbers_per_variable = 20;
 
+/// The memory that the machine, a container and `ulimit` allow the process.
+double usable_bytes();
+
 /// Empty if this many doubles fit into the memory that the process may use. Otherwise the end of an
 /// error message that says why they do not.
 std::string lack_of_room(double numbers);

@@ -1,99 +1,132 @@
 #include "io/dates.hpp"
 
-#include <chrono>
+#include <algorithm>
+#include <array>
+#include <string>
 
 #include "core/text.hpp"
-#include "io/units.hpp"
 
 namespace dasim {
 namespace {
 
-constexpr double seconds_per_day = 86400;
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-// Takes fixed-width numbers off the front of a text.
+// Takes the parts of a date off the front of a text in lower case.
 class DateScanner {
  public:
   explicit DateScanner(std::string_view text) : rest_(text) {}
 
-  bool take(std::string_view any_of) {
-    const bool present = !rest_.empty() && any_of.find(rest_.front()) != std::string_view::npos;
-    if (present) rest_.remove_prefix(1);
+  std::optional<Date> read(Date::Order order) {
+    Date date = calendar_day(order);
+    if (take_any({"t", "_", ", ", " "})) date.seconds = time_of_day();
+    const bool fits = date.month >= 1 && date.month <= 12 && date.day >= 1 && date.day <= 31;
+    return valid_ && fits && rest_.empty() ? std::optional(date) : std::nullopt;
+  }
+
+ private:
+  bool take(std::string_view word) {
+    const bool present = rest_.starts_with(word);
+    if (present) rest_.remove_prefix(word.size());
     return present;
   }
 
-  int number(std::size_t digits, int most) {
-    const std::string_view word = rest_.substr(0, digits);
-    rest_.remove_prefix(word.size());
-    const bool whole =
-        word.size() == digits && word.find_first_not_of("0123456789") == std::string_view::npos;
-    const int value = whole ? std::stoi(std::string(word)) : 0;
-    valid_ = valid_ && whole && value <= most;
+  bool take_any(std::initializer_list<std::string_view> words) {
+    return std::ranges::any_of(words, [&](std::string_view word) { return take(word); });
+  }
+
+  void skip(std::string_view letters) {
+    rest_.remove_prefix(std::min(rest_.find_first_not_of(letters), rest_.size()));
+  }
+
+  [[nodiscard]] std::size_t digits() const {
+    return static_cast<std::size_t>(std::ranges::find_if_not(rest_, is_digit) - rest_.begin());
+  }
+
+  int number(std::size_t fewest_digits, std::size_t most_digits, int most) {
+    const std::size_t count = std::min(digits(), most_digits);
+    int value = 0;
+    for (const char c : rest_.substr(0, count)) value = (10 * value) + (c - '0');
+    rest_.remove_prefix(count);
+    valid_ = valid_ && count >= fewest_digits && value <= most;
     return value;
+  }
+
+  // 0 unless the name of a month, or its first three letters, come next.
+  int named_month() {
+    constexpr std::array<std::string_view, 12> names = {
+        "january", "february", "march",     "april",   "may",      "june",
+        "july",    "august",   "september", "october", "november", "december"};
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      if (take_any({names.at(i), names.at(i).substr(0, 3)})) return static_cast<int>(i) + 1;
+    }
+    return 0;
+  }
+
+  Date calendar_day(Date::Order order) {
+    if (digits() == 4) return from_year();
+    const int leading_month = named_month();
+    skip(". ");
+    const int first = number(1, 2, 31);
+    skip("-/., ");
+    const int month = leading_month > 0 ? leading_month : named_month();
+    const int second = month > 0 ? month : number(1, 2, 31);
+    skip("-/., ");
+    const int year = number(4, 4, 9999);
+    valid_ = valid_ && (month > 0 || order != Date::Order::year_first);
+    if (month == 0 && order == Date::Order::month_first) return {year, first, second};
+    return {year, second, first};
+  }
+
+  Date from_year() {
+    Date date{number(4, 4, 9999)};
+    const bool month_may_end = rest_.starts_with('-');  // 2024.5 is a number.
+    valid_ = take_any({"-", "/", ".", "年"});
+    date.month = named_month();
+    if (date.month == 0) date.month = number(1, 2, 12);
+    if (take_any({"-", "/", ".", "月"})) {
+      date.day = number(1, 2, 31);
+      take("日");
+    } else {
+      valid_ = valid_ && month_may_end;
+    }
+    return date;
   }
 
   // Seconds since midnight, with the zone's offset subtracted.
   double time_of_day() {
-    double seconds = 3600 * number(2, 24);
-    if (take(":")) seconds += 60 * number(2, 59);
-    if (take(":")) seconds += number(2, 60);
-    if (take(".,")) {
-      for (double weight = 0.1; !rest_.empty() && rest_[0] >= '0' && rest_[0] <= '9';
-           weight /= 10) {
-        seconds += weight * number(1, 9);
-      }
+    skip(" ");
+    int hours = number(1, 2, 24);
+    double seconds = take(":") ? 60 * number(1, 2, 59) : 0;
+    if (take(":")) seconds += number(1, 2, 60);
+    if (take_any({".", ","})) {
+      seconds += parse_real("0." + std::string(rest_.substr(0, digits()))).value_or(0);
+      rest_.remove_prefix(digits());
     }
-    const int sign = rest_.starts_with('-') ? 1 : -1;
-    if (take("Z") || !take("+-")) return seconds;
-    seconds += sign * 3600 * number(2, 14);
-    if (take(":") || !rest_.empty()) seconds += sign * 60 * number(2, 59);
-    return seconds;
+    skip(" ");
+    if (const bool afternoon = take("pm"); afternoon || take("am")) {
+      valid_ = valid_ && hours <= 12;
+      hours = (hours % 12) + (afternoon ? 12 : 0);
+    }
+    return (3600 * hours) + seconds - zone();
   }
 
-  [[nodiscard]] bool read_all() const { return valid_ && rest_.empty(); }
+  int zone() {
+    skip(" ");
+    take_any({"z", "utc", "gmt"});
+    const int sign = rest_.starts_with('-') ? -1 : 1;
+    if (!take_any({"+", "-"}) && digits() == 0) return 0;
+    const int hours = number(1, 2, 14);
+    return sign * ((3600 * hours) + (take(":") || digits() > 0 ? 60 * number(2, 2, 59) : 0));
+  }
 
- private:
   std::string_view rest_;
   bool valid_ = true;
 };
 
 }  // namespace
 
-std::optional<Date> Date::parse(std::string_view text) {
-  namespace time = std::chrono;
-  DateScanner scanner(trim(text));
-  const int year = scanner.number(4, 9999);
-  if (!scanner.take("-")) return std::nullopt;
-  const int month = scanner.number(2, 12);
-  const int day = scanner.take("-") ? scanner.number(2, 31) : 1;
-  const double clock = scanner.take("T ") ? scanner.time_of_day() : 0;
-  const time::year_month_day date = time::year(year) / month / day;
-  if (!scanner.read_all() || !date.ok()) return std::nullopt;
-  const bool ends_month = date == time::year_month_day(date.year() / date.month() / time::last);
-  return Date{
-      (seconds_per_day * static_cast<double>(time::sys_days(date).time_since_epoch().count())) +
-          clock,
-      (12.0 * year) + month + (ends_month ? 0 : (day - 1) / 31.0) + (clock / seconds_per_day / 31),
-      std::string(trim(text))};
-}
-
-Options Calendar::options() {
-  return {{.key = "time_unit",
-           .type = Type::text,
-           .help = "the unit of model time, where the file's times are dates",
-           .fallback = "days",
-           .choices = {"seconds", "minutes", "hours", "days", "months", "years"},
-           .needs = "file"},
-          {.key = "time_origin",
-           .type = Type::text,
-           .help = "the date at which model time is 0; without it, the file's earliest",
-           .needs = "file"}};
-}
-
-double Calendar::between(const Date& from, const Date& to) const {
-  if (unit == "months" || unit == "years") {
-    return (to.months - from.months) / (unit == "years" ? 12 : 1);
-  }
-  return (to.seconds - from.seconds) / unit_factor(unit, "seconds").value_or(1);
+std::optional<Date> Date::parse(std::string_view text, Order order) {
+  return DateScanner(lowercase(trim(text))).read(order);
 }
 
 }  // namespace dasim

@@ -1,31 +1,26 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
-#include <string>
 #include <string_view>
-
-#include "dasim/options.hpp"
 
 namespace dasim {
 
-/// A moment in the Gregorian calendar.
+/// A date and a time of day as they were written. Which days exist is for a Calendar to say.
 struct Date {
-  /// Reads YYYY-MM or YYYY-MM-DD, optionally with a time of day and a zone (ISO 8601).
-  static std::optional<Date> parse(std::string_view text);
+  /// How to read a date that ends in its year and has no month's name, such as 01/02/2024.
+  enum class Order : std::uint8_t { year_first, day_first, month_first };
 
-  double seconds = 0;  ///< Since 1970, in universal time.
-  double months = 0;   ///< Since the year 0. A month's last day counts as its first.
-  std::string text{};
-};
+  /// Reads 2024-02, 2024-02-13, 2024/2/13, 13 Feb 2024 or Feb 13, 2024 in any order, and 13/02/2024
+  /// or 13.2.2024 in the order given. A time of day and a zone may follow.
+  static std::optional<Date> parse(std::string_view text, Order order = Order::year_first);
 
-/// How dates become model time.
-struct Calendar {
-  static Options options();
+  bool operator==(const Date&) const = default;
 
-  [[nodiscard]] double between(const Date& from, const Date& to) const;
-
-  std::string unit = "days";
-  std::optional<Date> origin{};  ///< If absent, the file's earliest date is used.
+  int year = 1;
+  int month = 1;
+  int day = 1;
+  double seconds = 0;  ///< Since that day's midnight in universal time, so perhaps below 0.
 };
 
 }  // namespace dasim

@@ -2,6 +2,8 @@
 
 #include <iconv.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <optional>
 
@@ -11,8 +13,13 @@
 namespace dasim {
 namespace {
 
-std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
+// Western, Japanese, Chinese, Korean, Cyrillic, Central European, Greek and Turkish. The last takes
+// any bytes.
+constexpr std::array code_pages = {"CP1252", "CP932",  "CP936",  "CP950",  "CP949",
+                                   "CP1251", "CP1250", "CP1253", "CP1254", "ISO-8859-1"};
+
+std::optional<std::string> recode(std::string bytes, const char* from, const char* to = "UTF-8") {
+  iconv_t converter = iconv_open(to, from);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
   std::string text(bytes.size() * 3, '\0');
   char* in = bytes.data();
@@ -26,16 +33,31 @@ std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
   return text;
 }
 
+// Kana and the common kanji start with a byte that Western text hardly uses before another high
+// one.
+bool looks_japanese(std::string_view bytes) {
+  const auto code = [](char c) { return static_cast<unsigned char>(c); };
+  return std::ranges::adjacent_find(bytes, [&](char first, char second) {
+           return code(first) > 0x80 && code(first) < 0xA0 && code(second) >= 0x80;
+         }) != bytes.end();
+}
+
 std::optional<std::string> decode(const std::string& bytes) {
   const bool long_enough = bytes.size() >= 2;
   if (bytes.starts_with("\xFF\xFE") || (long_enough && bytes[1] == '\0')) {
-    return to_utf8(bytes, "UTF-16LE");
+    return recode(bytes, "UTF-16LE");
   }
   if (bytes.starts_with("\xFE\xFF") || (long_enough && bytes[0] == '\0')) {
-    return to_utf8(bytes, "UTF-16BE");
+    return recode(bytes, "UTF-16BE");
   }
-  if (auto text = to_utf8(bytes, "UTF-8")) return text;
-  return to_utf8(bytes, "WINDOWS-1252");
+  if (std::ranges::all_of(bytes, [](char c) { return static_cast<unsigned char>(c) < 0x80; }))
+    return bytes;
+  std::optional<std::string> text = recode(bytes, "UTF-8");
+  if (!text && looks_japanese(bytes)) text = recode(bytes, "CP932");
+  for (const char* page : code_pages) {
+    if (!text) text = recode(bytes, page);
+  }
+  return text;
 }
 
 std::string with_plain_line_ends(std::string_view text) {
@@ -62,6 +84,15 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t most_b
   while (text.starts_with(byte_order_mark)) text.remove_prefix(byte_order_mark.size());
   if (text.ends_with('\x1A')) text.remove_suffix(1);  // The end-of-file mark of DOS.
   return with_plain_line_ends(text);
+}
+
+bool is_misdecoded(std::string_view read, std::string_view expected) {
+  return std::ranges::any_of(code_pages, [&](const char* saved_in) {
+    const std::optional<std::string> bytes = recode(std::string(expected), "UTF-8", saved_in);
+    return bytes && std::ranges::any_of(code_pages, [&](const char* guess) {
+             return recode(*bytes, guess) == read;
+           });
+  });
 }
 
 }  // namespace dasim

@@ -115,16 +115,17 @@ void require_shallow_keys(std::string_view text, const std::string& source) {
   }
 }
 
-Table::Entry parse_argument(const std::string& key, std::string_view text, const Origin& origin) {
+std::vector<Table::Entry> parse_argument(const std::string& key, std::string_view text,
+                                         const Origin& origin) {
   if (text.starts_with('[') || text.starts_with('{')) require_shallow_keys(text, origin.source);
   try {
     const toml::table parsed = toml::parse(fmt::format("value = {}", text));
     Table flat;
     Converter(origin.source, false).flatten(key, *parsed.get("value"), flat);
-    if (parsed.size() != 1 || flat.entries.size() != 1) {
+    if (parsed.size() != 1 || flat.entries.empty()) {
       throw InputError(origin, "sets one key at a time");
     }
-    return flat.entries.front();
+    return flat.entries;
   } catch (const toml::parse_error& error) {
     if (text.starts_with('[') || text.starts_with('{')) {
       throw InputError(origin, std::string(error.description()));
@@ -133,8 +134,8 @@ Table::Entry parse_argument(const std::string& key, std::string_view text, const
   // Accept ".5" and "5.", which TOML forbids but people type on a command line.
   double number = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error == std::errc() && end == text.data() + text.size()) return {key, {number, origin}};
-  return {key, {std::string(text), origin}};
+  if (error == std::errc() && end == text.data() + text.size()) return {{key, {number, origin}}};
+  return {{key, {std::string(text), origin}}};
 }
 
 }  // namespace
@@ -167,7 +168,7 @@ TomlFile read_toml_file(const std::filesystem::path& path) {
   return file;
 }
 
-Table::Entry parse_assignment(std::string_view assignment) {
+std::vector<Table::Entry> parse_assignment(std::string_view assignment) {
   const Origin origin{fmt::format("--set {}", shortened(assignment, 100))};
   const std::size_t equals = assignment.find('=');
   if (equals == std::string_view::npos || equals == 0) throw InputError(origin, "write KEY=VALUE");

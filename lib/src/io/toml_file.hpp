@@ -19,8 +19,9 @@ struct TomlFile {
 
 TomlFile read_toml_file(const std::filesystem::path& path);
 
-/// Reads KEY=VALUE from a command line. A value that is not valid TOML is taken as text.
-Table::Entry parse_assignment(std::string_view assignment);
+/// Reads KEY=VALUE from a command line. A value that is not valid TOML is taken as text, and a
+/// table gives an entry for each of its keys.
+std::vector<Table::Entry> parse_assignment(std::string_view assignment);
 
 /// One "key = value" line for each entry.
 std::string to_toml_lines(const Table& table);

@@ -2,6 +2,7 @@
 
 #include <udunits2.h>
 
+#include <cmath>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -27,38 +28,83 @@ ut_system* unit_system() {
   return system;
 }
 
-std::optional<double> factor_as_spelt(const std::string& from, const std::string& to) {
-  const UnitPointer first(ut_parse(unit_system(), from.c_str(), UT_UTF8), ut_free);
-  const UnitPointer second(ut_parse(unit_system(), to.c_str(), UT_UTF8), ut_free);
+// What files mean by symbols that UDUNITS-2 reads otherwise, as the millibarn, the coulomb and the
+// farad, or not at all.
+std::string as_meant(const std::string& unit) {
+  static const std::map<std::string, std::string> meanings = {{"mb", "mbar"},
+                                                              {"db", "dbar"},
+                                                              {"c", "degC"},
+                                                              {"f", "degF"},
+                                                              {"deg c", "degC"},
+                                                              {"degrees c", "degC"},
+                                                              {"degree c", "degC"},
+                                                              {"deg k", "K"},
+                                                              {"degrees k", "K"},
+                                                              {"degrees celsius", "degC"},
+                                                              {"degree celsius", "degC"},
+                                                              {"k", "K"},
+                                                              {"pa", "Pa"},
+                                                              {"hpa", "hPa"},
+                                                              {"kpa", "kPa"},
+                                                              {"deg", "degree"},
+                                                              {"gpm", "m"},
+                                                              {"km", "km"},
+                                                              {"m", "m"}};
+  const auto meaning = meanings.find(lowercase(trim(unit)));
+  return meaning != meanings.end() ? meaning->second : std::string(trim(unit));
+}
+
+UnitPointer parsed(const std::string& unit) {
+  if (trim(unit).empty()) return {nullptr, ut_free};
+  ut_unit* found = ut_parse(unit_system(), as_meant(unit).c_str(), UT_UTF8);
+  return {found != nullptr ? found : ut_parse(unit_system(), lowercase(unit).c_str(), UT_UTF8),
+          ut_free};
+}
+
+std::optional<Conversion> find_conversion(const std::string& from, const std::string& to) {
+  const UnitPointer first = parsed(from);
+  const UnitPointer second = parsed(to);
   if (!first || !second) return std::nullopt;
   const std::unique_ptr<cv_converter, void (*)(cv_converter*)> converter(
       ut_get_converter(first.get(), second.get()), cv_free);
-  // UDUNITS-2 also converts to reciprocal, logarithmic and shifted units, for which no factor
-  // exists. These conversions do not map 0 to 0, which is how they are recognized.
-  if (!converter || cv_convert_double(converter.get(), 0) != 0) return std::nullopt;
-  return cv_convert_double(converter.get(), 1);
-}
-
-// Symbols depend on letter case, but files also say "KM" and "hpa".
-std::string in_usual_case(const std::string& unit) {
-  std::string usual = lowercase(unit);
-  if (usual == "pa" || usual == "hpa" || usual == "kpa") usual[usual.size() - 2] = 'P';
-  return usual;
+  if (!converter) return std::nullopt;
+  const auto convert = [&](double value) { return cv_convert_double(converter.get(), value); };
+  constexpr double far = 0x1p40;  // So that the offset does not take the factor's digits.
+  const Conversion line{convert(0) == 0 ? convert(1) : (convert(far) - convert(0)) / far,
+                        convert(0)};
+  // UDUNITS-2 also converts to reciprocal and logarithmic units, which no line describes.
+  const bool straight = std::abs(line(2) - convert(2)) <= 1e-9 * std::abs(convert(2));
+  return straight ? std::optional(line) : std::nullopt;
 }
 
 }  // namespace
 
-std::optional<double> unit_factor(const std::string& from, const std::string& to) {
-  if (from == to) return 1;
+bool is_known_unit(const std::string& unit) {
+  return unit_conversion(unit, unit + " ").has_value();
+}
+
+std::optional<Conversion> unit_conversion(const std::string& from, const std::string& to) {
+  if (from == to) return Conversion{};
   if (from.empty() || to.empty()) return std::nullopt;
   // UDUNITS-2 allows one thread at a time.
   static std::mutex mutex;
-  static std::map<std::pair<std::string, std::string>, std::optional<double>> known;
+  static std::map<std::pair<std::string, std::string>, std::optional<Conversion>> known;
   const std::scoped_lock lock(mutex);
   const auto [entry, is_new] = known.try_emplace({from, to});
-  if (is_new) entry->second = factor_as_spelt(std::string(trim(from)), to);
-  if (is_new && !entry->second) entry->second = factor_as_spelt(in_usual_case(from), to);
+  if (is_new) entry->second = find_conversion(from, to);
   return entry->second;
+}
+
+std::optional<double> unit_factor(const std::string& from, const std::string& to) {
+  const std::optional<Conversion> line = unit_conversion(from, to);
+  return line && line->offset == 0 ? std::optional(line->factor) : std::nullopt;
+}
+
+std::optional<double> parse_duration(const std::string& text) {
+  const std::size_t end = std::min(text.find_first_not_of("0123456789."), text.size());
+  const std::optional<double> count = parse_real(text.substr(0, end));
+  const std::optional<double> seconds = unit_factor(lowercase(trim(text.substr(end))), "seconds");
+  return count && seconds ? std::optional(*count * *seconds) : std::nullopt;
 }
 
 }  // namespace dasim

@@ -30,9 +30,11 @@ class Localizer {
   [[nodiscard]] TaperSpace site_space() const {
     return {*geometry_, taper(), arma::repelem(network_->positions, 1, rows_per_observation_)};
   }
-  /// One row per block of state variables.
-  [[nodiscard]] BlockWeights state_weights() const {
-    return taper_weights({*geometry_, taper(), geometry_->coordinates}, site_space(), taper());
+  /// One row per block of state variables, or of so many of the first ones.
+  [[nodiscard]] BlockWeights state_weights(std::optional<std::size_t> count = {}) const {
+    const arma::mat& places = geometry_->coordinates;
+    return taper_weights({*geometry_, taper(), places.head_cols(count.value_or(places.n_cols))},
+                         site_space(), taper());
   }
   /// One row per block of observations.
   [[nodiscard]] BlockWeights observation_weights() const {

@@ -17,7 +17,7 @@ void Dynamics::advance(arma::mat& states, const Cycle& cycle) {
 }
 
 void Dynamics::advance_with_noise(arma::mat& states, const Cycle& cycle, const RandomSource& random,
-                                  Purpose purpose) {
+                                  Purpose purpose, std::size_t first_member) {
   if (!noisy_) {
     advance(states, cycle);
     return;
@@ -25,7 +25,7 @@ void Dynamics::advance_with_noise(arma::mat& states, const Cycle& cycle, const R
   std::vector<Random> streams;
   streams.reserve(states.n_cols);
   for (std::size_t j = 0; j < states.n_cols; ++j) {
-    streams.push_back(random.stream(purpose, cycle.number, j));
+    streams.push_back(random.stream(purpose, cycle.number, first_member + j));
   }
   for (std::size_t step = 0; step < cycle.steps; ++step) {
     advance(states, single_step(cycle, step));

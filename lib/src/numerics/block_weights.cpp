@@ -1,13 +1,22 @@
 #include "numerics/block_weights.hpp"
 
+#include <bit>
 #include <numeric>
-#include <string_view>
 
 namespace dasim {
 
 std::size_t BlockWeights::PatternHash::operator()(const WeightPattern& pattern) const noexcept {
-  const std::string_view bytes(reinterpret_cast<const char*>(pattern.data()), sizeof pattern);
-  return std::hash<std::string_view>{}(bytes);
+  std::uint64_t hash = 0;
+  for (const double weight : pattern)
+    hash = std::rotl(hash, 7) + std::bit_cast<std::uint64_t>(weight);
+  return hash;
+}
+
+void BlockWeights::clear() {
+  starts_.resize(1);
+  links_.clear();
+  patterns_.clear();
+  known_patterns_.clear();
 }
 
 void BlockWeights::link(std::size_t index, const WeightPattern& weights) {

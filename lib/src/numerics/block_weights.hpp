@@ -28,12 +28,21 @@ class BlockWeights {
 
   /// Adds to the open row. Indices must ascend.
   void link(std::size_t index, const WeightPattern& weights);
+  /// As `link`, for a table that is soon dropped, and so need not store equal patterns once.
+  void link_anew(std::size_t index, const WeightPattern& weights) {
+    links_.push_back(
+        {static_cast<std::uint32_t>(index), static_cast<std::uint32_t>(patterns_.size())});
+    patterns_.push_back(weights);
+  }
   void close_row() { starts_.push_back(links_.size()); }
+  /// Keeps the memory for the next rows.
+  void clear();
 
   /// Adds the rows of another table.
   void append(const BlockWeights& other);
 
   [[nodiscard]] std::size_t rows() const { return starts_.size() - 1; }
+  [[nodiscard]] std::size_t links() const { return links_.size(); }
   [[nodiscard]] std::span<const Link> row(std::size_t i) const {
     return std::span(links_).subspan(starts_[i], starts_[i + 1] - starts_[i]);
   }

@@ -34,7 +34,7 @@ void pick_by_index(const Settings& settings, std::size_t count, const arma::mat&
 
 // Each row of the key's value is a place, with one coordinate for each axis of the model.
 void interpolate_to(const Settings& settings, const char* key, const Layout& layout,
-                    const Grid& grid, std::vector<Layout::Site>& sites) {
+                    std::size_t field, std::vector<Layout::Site>& sites) {
   const arma::mat rows = settings.matrix(key);
   if (layout.axes().empty()) {
     settings.refuse(key, "needs a model with one to three axes; use indices instead");
@@ -48,13 +48,14 @@ void interpolate_to(const Settings& settings, const char* key, const Layout& lay
     Place place = {no_value, no_value, no_value};
     for (arma::uword i = 0; i < rows.n_cols; ++i) place.at(layout.axes()[i]) = rows(k, i);
     try {
-      sites.push_back(layout.at_place(place, grid));
+      sites.push_back(layout.site(field, place));
     } catch (const InputError& error) {
       settings.refuse(key, fmt::format("cannot be used: {}", error.what()));
     }
     if (!sites.back().stencil) {
-      settings.refuse(key, fmt::format("holds [{}], which lies off the grid of {}",
-                                       fmt::join(rows.row(k).eval(), ", "), grid.name));
+      settings.refuse(key,
+                      fmt::format("holds [{}], which lies off the grid of {}",
+                                  fmt::join(rows.row(k).eval(), ", "), layout.grids()[field].name));
     }
   }
 }
@@ -95,11 +96,11 @@ void add_field_sites(const Settings& settings, const Model& model, Instruments& 
     const auto number = static_cast<std::size_t>(&grid - layout.grids().data());
     const arma::uvec nodes = chosen_nodes(settings, model, own[number < own.size() ? number : 0]);
     if (settings.has("places")) {
-      interpolate_to(settings, "places", layout, grid, sites);
+      interpolate_to(settings, "places", layout, number, sites);
       continue;
     }
     for (const arma::uword node : nodes) {
-      sites.push_back(layout.at_index(static_cast<double>(node), &grid));
+      sites.push_back(layout.site(layout.at_index(static_cast<double>(node), number)));
     }
   }
   if (sites.empty()) settings.refuse("fields", "is empty; name at least one");
@@ -177,7 +178,7 @@ void add_sites(const std::vector<Layout::Site>& sites, const Layout& layout, con
     // A site on a node takes its position from the geometry, which may have more axes than a grid.
     instruments.positions.col(k) = instruments.sites.back().neighbours.empty()
                                        ? arma::vec(geometry->coordinates.col(node))
-                                       : layout.position(sites[k].place);
+                                       : sites[k].position;
   }
 }
 
@@ -196,7 +197,7 @@ Instruments declared_instruments(const Settings& settings, const Model& model) {
   } else if (settings.has("positions")) {
     const Layout layout = layout_of(model, false);
     std::vector<Layout::Site> sites;
-    interpolate_to(settings, "positions", layout, layout.grids().front(), sites);
+    interpolate_to(settings, "positions", layout, 0, sites);
     add_sites(sites, layout, model, instruments);
   } else {
     const Geometry none;

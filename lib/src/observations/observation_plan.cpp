@@ -7,6 +7,8 @@
 #include <cmath>
 #include <map>
 
+#include "io/csv/observation_table.hpp"
+#include "io/netcdf/file.hpp"
 #include "io/obs_seq/obs_seq.hpp"
 #include "numerics/covariance_settings.hpp"
 #include "observations/declared_instruments.hpp"
@@ -30,9 +32,11 @@ void refuse_network_keys(const Settings& settings) {
 }
 
 Layout::Site site_on_grid(const Locator& locator, const ObservationRecord& record,
-                          const std::string& source) {
+                          const Layout& layout, const std::string& source, Remarks& remarks) {
   try {
-    Layout::Site site = locator.locate(record);
+    Place place{};
+    const Spot spot = locator.locate(record, place, remarks);
+    Layout::Site site = layout.site(spot, place);
     if (!site.stencil) throw InputError("this place lies off the model's grid; remove the row");
     return site;
   } catch (const InputError& error) {
@@ -43,7 +47,7 @@ Layout::Site site_on_grid(const Locator& locator, const ObservationRecord& recor
 // Rows with the same variable, place and variance are one instrument. Each row's index is replaced
 // by the number of its instrument.
 Instruments instruments_of_long_file(ObservationFile& file, const Settings& settings,
-                                     const Model& model) {
+                                     const Model& model, Remarks& remarks) {
   refuse_network_keys(settings);
   const auto any = [&](const auto& has) { return std::ranges::any_of(file.records, has); };
   const bool has_variances = any([](const auto& record) { return !std::isnan(record.variance); });
@@ -56,6 +60,11 @@ Instruments instruments_of_long_file(ObservationFile& file, const Settings& sett
   }
   const double usual = has_variances ? 0 : read_error_covariance(settings, 1).variances()(0);
   const bool placed = any([](const auto& record) { return !std::isnan(record.place[0]); });
+  const bool indexed = any([](const auto& record) { return !std::isnan(record.index); });
+  if (any([](const auto& record) { return record.use == ObservationRecord::Use::withhold; })) {
+    remarks.warn(file.source +
+                 ": a recipe does not read the column 'use', and assimilates every row");
+  }
   const Layout layout = layout_of(
       model, any([](const auto& record) { return !record.variable.empty(); }) ||
                  (placed && model.geometry() != nullptr && model.geometry()->periods.n_elem > 1));
@@ -68,17 +77,19 @@ Instruments instruments_of_long_file(ObservationFile& file, const Settings& sett
     if (std::isnan(record.value)) continue;
     if (!placed && std::isnan(record.index)) {
       if (model.size() > 1) {
-        throw InputError(Origin{file.source}, "needs a column 'index' or 'position'");
+        throw InputError({file.source, indexed ? record.line : 0},
+                         "needs a column 'index' or 'position', with a number in each row");
       }
       record.index = 0;
     }
     const double variance = has_variances ? record.variance : usual;
     // Compared as bits, because NaN has no order.
     const auto numbers = std::bit_cast<std::array<std::uint64_t, 5>>(
-        std::array{variance, record.index, record.place[0], record.place[1], record.place[2]});
+        std::array{variance, record.index, record.place[0], record.place[1],
+                   record.heights.empty() ? record.place[2] : record.heights[0].value});
     const auto [entry, is_new] = known.try_emplace({record.variable, numbers}, sites.size());
     if (is_new) {
-      sites.push_back(site_on_grid(locator, record, file.source));
+      sites.push_back(site_on_grid(locator, record, layout, file.source, remarks));
       variances.push_back(variance);
     }
     record.index = static_cast<double>(entry->second);
@@ -138,21 +149,21 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
     return;
   }
   const std::string& path = settings.text("file");
-  const std::string& time_column = settings.text("time_column");
-  if (ObsSeq::recognizes(path)) {
-    settings.refuse("file", "is an obs_seq file, which only `dasim analyze` and `inspect` read");
+  if (ObsSeq::recognizes(path) || NetcdfFile::recognizes(path)) {
+    settings.refuse("file",
+                    "is an obs_seq or netCDF file, which only `dasim analyze` and `inspect` read");
   }
-  Calendar calendar{settings.text("time_unit")};
-  if (settings.has("time_origin")) {
-    calendar.origin = Date::parse(settings.text("time_origin"));
-    if (!calendar.origin) {
-      settings.refuse("time_origin", "must be a date, as in 2024-02-01 or 2024-02-01T06:00");
-    }
-  }
+  const ObservationContext context{Calendar::from(settings), settings.text("time_column")};
+  const auto take = [&](const ObservationFile& file) {
+    if (file.records.empty()) throw InputError(Origin{path}, "no observations follow the header");
+    dates = file.dates;
+    remarks.warnings = file.warnings;
+    if (!file.doubt_about_times.empty()) remarks.warn(file.doubt_about_times);
+  };
   if (!settings.has("columns")) {
-    ObservationFile file = read_long_observations(path, time_column, calendar);
-    time_units = file.time_units;
-    instruments = instruments_of_long_file(file, settings, model);
+    ObservationFile file = read_long_observations(path, context);
+    take(file);
+    instruments = instruments_of_long_file(file, settings, model, remarks);
     record = group_by_time(file, initial_time, model.dt());
     return;
   }
@@ -165,8 +176,8 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
                     "'positions' what each column observes",
                     counted(columns.size(), "column"), counted(instruments.size(), "observation")));
   }
-  const ObservationFile file = read_wide_observations(path, time_column, columns, calendar);
-  time_units = file.time_units;
+  const ObservationFile file = read_wide_observations(path, columns, context);
+  take(file);
   record = group_by_time(file, initial_time, model.dt());
   if (!instruments.error.is_diagonal()) require_single_reports(record, path);
 }

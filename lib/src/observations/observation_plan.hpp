@@ -3,9 +3,10 @@
 #include <armadillo>
 #include <vector>
 
+#include "core/remarks.hpp"
 #include "dasim/model.hpp"
 #include "dasim/options.hpp"
-#include "io/csv/observation_file.hpp"
+#include "io/observation_file.hpp"
 #include "observations/instruments.hpp"
 
 namespace dasim {
@@ -29,7 +30,8 @@ struct ObservationPlan {
   Instruments instruments;
   std::size_t every = 0;  ///< Model steps between observations, in a twin experiment.
   std::vector<RecordedTime> record;
-  std::string time_units;  ///< As in ObservationFile.
+  std::optional<Calendar> dates;  ///< As in ObservationFile.
+  Remarks remarks;                ///< On the file.
 };
 
 /// The number of steps in a duration, allowing for rounded decimals. Empty if that is not whole.

@@ -17,12 +17,7 @@ class RespondingOperator : public ObservationOperator {
   explicit RespondingOperator(Response response) : response_(response) {}
 
   [[nodiscard]] arma::mat apply(const arma::mat& states) const final {
-    arma::mat values = linear_part(states);
-    if (response_ == Response::abs) values = arma::abs(values);
-    if (response_ == Response::log_abs) {
-      values.transform([](double x) { return std::log(std::max(std::abs(x), log_floor)); });
-    }
-    return values;
+    return respond(linear_part(states), response_);
   }
 
   [[nodiscard]] arma::mat tangent(const arma::vec& state, const arma::mat& directions) const final {
@@ -295,6 +290,13 @@ std::shared_ptr<const ObservationOperator> speed_operator(
 
 std::shared_ptr<const ObservationOperator> matrix_operator(arma::mat matrix, Response response) {
   return std::make_shared<MatrixOperator>(std::move(matrix), response);
+}
+
+arma::mat respond(arma::mat values, Response response) {
+  if (response == Response::abs) values = arma::abs(values);
+  if (response == Response::log_abs)
+    values.transform([](double x) { return std::log(std::max(std::abs(x), log_floor)); });
+  return values;
 }
 
 }  // namespace dasim

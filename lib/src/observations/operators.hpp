@@ -19,6 +19,9 @@ enum class Response : std::uint8_t { identity, abs, log_abs, speed, model };
 Option response_option(bool in_recipe);
 Response read_response(const Settings& settings);
 
+/// The response to each of the values, for those responses that take them one by one.
+arma::mat respond(arma::mat values, Response response);
+
 /// Interpolates to the sites, then applies the response.
 std::shared_ptr<const ObservationOperator> site_operator(const std::vector<Stencil>& sites,
                                                          Response response);

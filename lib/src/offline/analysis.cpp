@@ -3,220 +3,455 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <map>
 
-#include "core/options/conditions.hpp"
-#include "core/options/validation.hpp"
-#include "core/options/values.hpp"
+#include "core/memory.hpp"
+#include "core/no_value.hpp"
 #include "core/platform.hpp"
-#include "core/registry.hpp"
-#include "methods/registry.hpp"
+#include "core/text.hpp"
+#include "methods/transform/coarse_transforms.hpp"
 #include "observations/operators.hpp"
-#include "offline/ensemble_layout.hpp"
-#include "offline/observation_rows.hpp"
-#include "recipe/sections.hpp"
-#include "scores/divergence.hpp"
+#include "offline/findings.hpp"
+#include "offline/frozen_model.hpp"
+#include "offline/store/memory_store.hpp"
+#include "offline/store/static_store.hpp"
+#include "offline/tile_analysis.hpp"
 
 namespace dasim {
 namespace {
 
-// Gives a method the size and geometry of a state that is never advanced.
-class FrozenModel final : public Model {
+using Stage = Workspace::Stage;
+
+// The columns of a CSV file can be bounded by their names.
+Bounds bounds_of(const Settings& settings, const Layout& layout, const EnsembleStore& store) {
+  if (store.point_names.size() != layout.size()) return {settings, layout.fields()};
+  Table table;
+  for (const std::string key : {"lower", "upper"}) {
+    const Value* whole = settings.table().find(key);
+    const Table by_name = settings.mapping(key);
+    if (whole != nullptr) table.set(key, *whole);
+    if (by_name.entries.empty()) continue;
+    std::vector<Field> columns;
+    columns.reserve(layout.size());
+    for (const std::string& name : store.point_names) columns.push_back({name, columns.size(), 1});
+    const Bounds named(settings, columns);
+    Value::List list;
+    for (std::size_t k = 0; k < columns.size(); ++k)
+      list.push_back({key == "lower" ? named.at(k, 0).low : named.at(k, 0).high});
+    table.set(key, {list});
+  }
+  return {{table, Bounds::options()}, layout.fields()};
+}
+
+// The steps of one analysis, in their order.
+class Analysis {
  public:
-  explicit FrozenModel(const Layout& layout)
-      : geometry_(layout.geometry()), fields_(layout.fields()) {}
-
-  // Predictions become further variables, which are then observed directly. So prior inflation
-  // widens them along with the state.
-  void append_predictions(const ObservationRows& rows) {
-    fields_.push_back({"predicted", size(), rows.values.n_elem});
-    geometry_.coordinates = arma::join_rows(
-        geometry_.coordinates,
-        arma::resize(rows.instruments.positions, geometry_.periods.n_elem, rows.values.n_elem));
+  Analysis(const EnsembleStore& store, const AnalysisRequest& request, Workspace& workspace)
+      : store_(&store),
+        request_(&request),
+        workspace_(&workspace),
+        remarks_(store.remarks),
+        settings_(request, store.members, remarks_),
+        layout_(layout_of(store, settings_.all, request.observations)),
+        rows_(request, settings_, layout_, store, remarks_),
+        distances_(layout_, store, settings_, rows_, remarks_),
+        bounds_(bounds_of(settings_.all, layout_, store)),
+        response_(read_response(settings_.all)) {
+    if (!request.predicted.is_empty() &&
+        (arma::size(request.predicted) != arma::size(rows_.size(), store.members) ||
+         request.predicted.has_inf())) {
+      throw InputError(
+          "the predictions must be finite or NaN, with a row for each observation and a column for "
+          "each member");
+    }
+    const auto has_place = [&](const ObservationRecord& record) {
+      return !std::isnan(record.index) || !record.heights.empty() ||
+             std::ranges::any_of(record.place, [](double x) { return !std::isnan(x); });
+    };
+    networks_ = {.linear = response_ == Response::identity,
+                 .correlated = rows_.correlated.has_value(),
+                 .located = rows_.with_status(ObservationStatus::used).is_empty() ||
+                            std::ranges::any_of(request.observations, has_place),
+                 .most_observations = rows_.with_status(ObservationStatus::used).n_elem};
+    make_filter(request.seed);
+    // One transform for all variables is larger than a state with fewer variables than members.
+    in_parts_ = filter_ != nullptr && filter_->works_in_parts() &&
+                (settings_.localizes() || store.members <= layout_.size());
+    refuse_unusable_keys();
+    reserve_memory();
   }
 
-  [[nodiscard]] std::size_t size() const override { return geometry_.coordinates.n_cols; }
-  [[nodiscard]] double dt() const override { return 1; }
-  void advance(arma::mat& /*states*/, double /*time*/, std::size_t /*steps*/) const override {}
-  [[nodiscard]] arma::vec typical_state(Random& /*random*/) const override {
-    return arma::zeros(size());
+  void compare_with_members() {
+    predictions_ =
+        predict_from(*store_, {.true_heights = distances_.uses_true_heights() &&
+                                               distances_.is_vertical() && settings_.localizes(),
+                               .stencils = !in_parts_,
+                               .progress = 0.1});
+    const Workspace::Stopwatch watch(*workspace_, Stage::observations);
+    rows_.status = predictions_.status;
+    if (predictions_.beside_zeros > 0) {
+      remarks_.warn(
+          fmt::format("{} beside points that are 0 in all members; if those are land, name the "
+                      "variable that marks them with --mask",
+                      counted(predictions_.beside_zeros, "observation")));
+    }
+    arma::vec mean;
+    arma::vec variance;
+    if (rows_.size() > 0)
+      row_moments(response_ == Response::identity ? predictions_.members
+                                                  : respond(predictions_.members, response_),
+                  mean, variance);
+    departures_ = {rows_.values - mean,
+                   arma::square(rows_.values - mean) / (variance + rows_.variances)};
+    if (settings_.localizes())
+      positions_ = distances_.positions(rows_, predictions_.heights, remarks_);
+    if (!settings_.all.has("outlier_threshold")) return;
+    for (const arma::uword row : rows_.with_status(ObservationStatus::used)) {
+      if (departures_.ratios[row] > std::pow(settings_.all.real("outlier_threshold"), 2))
+        rows_.status[row] = ObservationStatus::rejected;
+    }
   }
-  [[nodiscard]] const Geometry* geometry() const override { return &geometry_; }
-  [[nodiscard]] std::vector<Field> fields() const override { return fields_; }
+
+  // The pass through the observations, after which each part of the state can be analyzed alone.
+  void plan() {
+    if (request_->diagnostics) outcome_.prior = predictions_.members;
+    if (rows_.with_status(ObservationStatus::used).is_empty()) {
+      outcome_.prior = in_own_units(std::move(outcome_.prior));
+      return;
+    }
+    std::uint64_t seed = request_->seed;
+    if (!settings_.method->traits.deterministic ||
+        (settings_.all.has("rotate") && settings_.all.flag("rotate"))) {
+      const arma::vec time = {store_->time.value_or(0)};
+      seed = mixed_seed(seed, arma::join_cols(time, rows_.values, rows_.variances), layout_,
+                        *store_, *workspace_);
+      make_filter(seed);
+    }
+    work_.plans = &plans_.emplace(rows_, settings_.all, layout_);
+    for (UpdatePlan& one : plans_->all) {
+      if (!settings_.localizes() || one.rows.is_empty()) continue;
+      one.sites = std::make_unique<SiteIndex>(
+          TaperSpace(distances_.geometry(), distances_.taper(), positions_.cols(one.rows)),
+          distances_.taper(), distances_.tapers(rows_, one.rows));
+      one.has_reached = std::vector<std::atomic<bool>>(one.rows.n_elem);
+    }
+    if (!in_parts_) {
+      const Workspace::Stopwatch watch(*workspace_, Stage::computing);
+      parallel_for(1, workspace_->team.threads, [&](std::size_t) {
+        work_.whole = &whole_.emplace(*store_, layout_, distances_, settings_, rows_, predictions_,
+                                      positions_, *plans_, networks_, seed);
+      });
+    }
+    if (in_parts_ || request_->diagnostics) plan_parts(widened_predictions());
+    release_freed_memory();
+  }
+
+  void update(EnsembleSink& sink) {
+    work_.mean_only = takes_static_members(analysis_method(request_->method));
+    tallies_ = analyze_tiles(work_, sink, *workspace_, 0.9);
+    const Workspace::Stopwatch watch(*workspace_, Stage::writing);
+    sink.finish(store_->time, remarks_);
+  }
+
+  void diagnose(EnsembleSink& sink) {
+    if (!request_->diagnostics) return;
+    Predictions after = predict(rows_, layout_, *sink.reopen(), *workspace_, {});
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+      if (!rows_.is_given[row]) continue;
+      arma::rowvec members = given_predictions(row);
+      if (members.is_finite() && outcome_.prior.row(row).is_finite() && plans_) {
+        const arma::mat position = positions_.is_empty() ? arma::mat() : positions_.col(row);
+        members =
+            whole_
+                ? whole_->predictions_of(row)
+                : arma::rowvec(analyze_at(work_, plans_->of(rows_.group_of(row).field.value_or(0)),
+                                          members, position));
+      }
+      if (!outcome_.prior.row(row).is_finite()) members.fill(no_value);
+      after.members.row(row) = work_.mean_only ? arma::rowvec{arma::mean(members)} : members;
+    }
+    outcome_.posterior = in_own_units(std::move(after.members));
+    outcome_.variances = rows_.variances;
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+      outcome_.variances[row] /= std::pow(rows_.group_of(row).to_field.factor, 2);
+      outcome_.observed.push_back(rows_.group_of(row).variable);
+    }
+  }
+
+  AnalysisDetails report() {
+    mark_out_of_reach();
+    warn_of_reach(rows_, layout_, distances_, positions_, remarks_);
+    warn_of_observations(rows_, departures_, remarks_);
+    warn_of_fields(*store_, remarks_);
+    if (settings_.all.has("adaptive_inflation") && !store_->has_inflation) {
+      remarks_.warn(
+          "the inflation began at 1 and its new values are not kept; that takes netCDF variables "
+          "NAME_priorinf_mean and NAME_priorinf_sd");
+    }
+    for (std::size_t field = 0; field < tallies_.size(); ++field)
+      report_field(layout_.grids()[field].name, tallies_[field]);
+    outcome_.innovations = innovations_by_type(rows_, departures_);
+    outcome_.status = rows_.status;
+    outcome_.members = store_->members;
+    outcome_.times = rows_.times;
+    outcome_.inflates_unreached = settings_.all.has("inflation") &&
+                                  settings_.all.real("inflation") != 1 &&
+                                  settings_.all.text("inflation_scope") == "all";
+    outcome_.notes = remarks_.notes;
+    outcome_.warnings = remarks_.warnings;
+    return std::move(outcome_);
+  }
 
  private:
-  Geometry geometry_;
-  std::vector<Field> fields_;
+  // On a state of one variable, the method checks its keys and can work in parts.
+  void make_filter(std::uint64_t seed) {
+    Geometry geometry = distances_.geometry();
+    geometry.coordinates.zeros(geometry.periods.n_elem, 1);
+    frozen_ = std::make_unique<FrozenMethod>(settings_, geometry, std::vector<Field>{{"x", 0, 1}},
+                                             networks_, seed);
+    filter_ = dynamic_cast<EnsembleFilter*>(&frozen_->method());
+  }
+
+  void refuse_unusable_keys() const {
+    const Settings& keys = settings_.all;
+    for (const char* table : {"localization_of", "vertical_localization_of"}) {
+      for (const auto& [type, value] :
+           in_parts_ ? std::vector<Table::Entry>{} : keys.mapping(table).entries) {
+        keys.refuse(fmt::format("{}.{}", table, type),
+                    "needs letkf without 'block', enoi, or a serial filter such as eakf");
+      }
+    }
+    if (store_->has_inflation && keys.has("adaptive_inflation") &&
+        std::ranges::count(rows_.is_given, true) > 0) {
+      keys.refuse("adaptive_inflation",
+                  "cannot widen --predicted by the stored factors; inflate first, or interpolate");
+    }
+    for (std::size_t field = 0;
+         keys.has("transform_stride") && keys.count("transform_stride") > 1 &&
+         field < layout_.grids().size();
+         ++field) {
+      const auto& [x, y, z] = layout_.grids()[field].axes;
+      const bool scattered = x && y && x->dimensions.size() == 1 && x->dimensions == y->dimensions;
+      if (!in_parts_ || scattered || layout_.columns(field).shape.size() > 2 ||
+          distances_.differs_by_column(field)) {
+        keys.refuse("transform_stride",
+                    "needs columns in a line or a rectangle, no vertical length between heights "
+                    "that differ by column, and no 'block'");
+      }
+    }
+    static_cast<void>(UpdatePlans(rows_, keys, layout_));
+  }
+
+  void reserve_memory() const {
+    const auto members = static_cast<double>(store_->members);
+    // A record with its spot and its place in a tree, and at most so many copies of its
+    // predictions.
+    const double copies =
+        (settings_.all.has("adaptive_inflation") || settings_.method->name != "letkf" ? 4 : 2) +
+        (settings_.all.has("order") ? 6 : 0) + (request_->diagnostics ? 2 : 0) +
+        (request_->predicted.is_empty() ? 0 : 1);
+    const double observations =
+        static_cast<double>(rows_.size()) * (600 + (sizeof(double) * members * copies));
+    const double grids = 2 * store_->own_bytes();
+    const double whole = in_parts_ ? 0 : WholeAnalysis::bytes_needed(layout_, store_->members);
+    double least = least_tile_bytes(layout_, *store_) + 2e6;
+    for (std::size_t field = 0;
+         settings_.all.has("transform_stride") && field < layout_.grids().size(); ++field) {
+      least = std::max(least, 2 * sizeof(double) *
+                                  CoarseTransforms::numbers_kept(
+                                      layout_.columns(field).shape,
+                                      settings_.all.count("transform_stride"), store_->members));
+    }
+    std::string what =
+        grids > observations ? "the files' grids and chunks" : counted(rows_.size(), "observation");
+    if (least > std::max(grids, observations)) what = "a strip of columns";
+    if (whole > observations + grids)
+      what = fmt::format(
+          "the whole state, which {} must hold with these keys and letkf and eakf need not",
+          settings_.method->name);
+    workspace_->reserve(observations + grids + whole, least, what);
+  }
+
+  [[nodiscard]] arma::rowvec given_predictions(std::size_t row) const {
+    if (!request_->predicted.is_empty()) return request_->predicted.row(row);
+    return {request_->observations[row].predicted.data(), store_->members};
+  }
+
+  [[nodiscard]] Predictions predict_from(const EnsembleStore& store,
+                                         const PredictionRequest& wanted) const {
+    Predictions found = predict(rows_, layout_, store, *workspace_, wanted);
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+      if (!rows_.is_given[row] || !rows_.is_in_play(row)) continue;
+      const arma::rowvec members = given_predictions(row);
+      found.members.row(row) = members.is_finite() ? members : members * no_value;
+      found.status[row] =
+          members.is_finite() ? rows_.status[row] : ObservationStatus::not_predicted;
+    }
+    return found;
+  }
+
+  // The predictions of the members as the method sees them, after any inflation of the prior.
+  [[nodiscard]] arma::mat widened_predictions() {
+    if (filter_ == nullptr) return std::move(predictions_.members);
+    if (store_->has_inflation && settings_.all.has("adaptive_inflation")) {
+      predictions_.members.reset();
+      return predict_from(*store_, {.widen = [&](StatePart& part) { filter_->widen(part); }})
+          .members;
+    }
+    if (settings_.of_method.text("inflation_stage") != "prior")
+      return std::move(predictions_.members);
+    StatePart part{Sample(std::move(predictions_.members))};
+    filter_->widen(part);
+    return std::move(part.state).to_members();
+  }
+
+  void plan_parts(arma::mat predicted) {
+    const Workspace::Stopwatch watch(*workspace_, Stage::observations);
+    if (request_->diagnostics) outcome_.prior = in_own_units(predicted);
+    if (!in_parts_) return;
+    predicted = respond(std::move(predicted), response_);
+    work_.filter = filter_;
+    work_.rotation = filter_->rotation(store_->members, FrozenMethod::only_cycle);
+    for (UpdatePlan& one : plans_ ? std::span(plans_->all) : std::span<UpdatePlan>()) {
+      if (one.rows.is_empty()) continue;
+      const Sample chosen(predicted.rows(one.rows));
+      if (&one == &plans_->all.back()) predicted.reset();
+      const Observations observations{
+          std::make_shared<Network>(Network{nullptr, rows_.errors_of(one.rows), {}}),
+          rows_.values(one.rows)};
+      one.update =
+          filter_->plan_update(chosen, observations, FrozenMethod::only_cycle, one.sites.get());
+    }
+  }
+
+  [[nodiscard]] arma::mat in_own_units(arma::mat predicted) const {
+    predicted = respond(std::move(predicted), response_);
+    for (arma::uword row = 0; row < predicted.n_rows; ++row) {
+      const Conversion& line = rows_.group_of(row).to_field;
+      if (line.factor != 1 || line.offset != 0)
+        predicted.row(row) = (predicted.row(row) - line.offset) / line.factor;
+    }
+    return predicted;
+  }
+
+  void mark_out_of_reach() {
+    if (!plans_) return;
+    std::string reached(rows_.size(), '\0');
+    for (const UpdatePlan& one : plans_->all) {
+      for (arma::uword k = 0; k < one.rows.n_elem; ++k) {
+        if (!one.sites || one.has_reached[k]) reached[one.rows[k]] = 1;
+      }
+    }
+    const std::vector<std::string> by_rank = workspace_->team.gather(std::move(reached));
+    for (const arma::uword row : rows_.with_status(ObservationStatus::used)) {
+      if (std::ranges::none_of(by_rank, [&](const std::string& marks) { return marks[row] != 0; }))
+        rows_.status[row] = ObservationStatus::out_of_reach;
+    }
+  }
+
+  void report_field(const std::string& name, const FieldTally& tally) {
+    outcome_.variables += tally.variables;
+    outcome_.gaps += tally.gaps;
+    outcome_.out_of_reach += tally.out_of_reach;
+    if (tally.partial_gaps > 0) {
+      remarks_.warn(fmt::format(
+          "'{}' has {} where only some members have a fill value; those are left alone in all",
+          name, counted(tally.partial_gaps, "point")));
+    }
+    if (tally.variables == 0) {
+      remarks_.warn(fmt::format("'{}' holds only fill values", name));
+      return;
+    }
+    const auto count = static_cast<double>(tally.variables);
+    outcome_.spreads.push_back({name, std::sqrt(tally.variance_before / count),
+                                std::sqrt(tally.variance_after / count), tally.bounded});
+  }
+
+  const EnsembleStore* store_;
+  const AnalysisRequest* request_;
+  Workspace* workspace_;
+  Remarks remarks_;
+  AnalysisSettings settings_;
+  Layout layout_;
+  ObservationRows rows_;
+  Distances distances_;
+  Bounds bounds_;
+  Response response_;
+  NetworkTraits networks_;
+  std::unique_ptr<FrozenMethod> frozen_;
+  EnsembleFilter* filter_ = nullptr;
+  bool in_parts_ = false;
+
+  Predictions predictions_;
+  Departures departures_;
+  arma::mat positions_;
+  std::optional<UpdatePlans> plans_;
+  std::optional<WholeAnalysis> whole_;
+  TileWork work_{store_, &layout_, &settings_, &distances_, &bounds_};
+  std::vector<FieldTally> tallies_;
+  AnalysisDetails outcome_;
 };
-
-Settings read_settings(const AnalysisRequest& request, const MethodEntry& method,
-                       std::size_t members) {
-  const Options options = for_members_only(method.options) + analysis_options();
-  Table table;
-  for (const auto& [key, value] : request.settings) {
-    override_key(table, options, key, value);
-  }
-  for (const char* key : {"members", "sampling"}) {
-    if (const Value* given = table.find(key)) {
-      throw InputError(given->origin, "does not apply: the members come from the ensemble file");
-    }
-  }
-  if (members < 2) throw InputError("an analysis needs at least 2 members, one in each column");
-  table.set("members", {static_cast<std::int64_t>(members)});
-  if (!request.covariance.is_empty()) table.set("covariance", matrix_value(request.covariance));
-  return {std::move(table), options};
-}
-
-void require_predictions(const AnalysisRequest& request, const Ensemble& ensemble,
-                         const Settings& settings) {
-  const arma::mat& predicted = request.predicted;
-  if (arma::size(predicted) != arma::size(request.observations.size(), ensemble.members.n_cols) ||
-      !predicted.is_finite()) {
-    throw InputError(
-        "the predictions must be finite, with a row for each observation and a column for each "
-        "member");
-  }
-  if (!ensemble.inflation.is_empty() && settings.has("adaptive_inflation")) {
-    settings.refuse(
-        "adaptive_inflation",
-        "cannot widen --predicted by the stored factors; inflate first, or interpolate");
-  }
-}
-
-// Each squared innovation, divided by the sum of the predicted variance and the error variance.
-arma::vec surprises(const Observations& observations, const arma::mat& members) {
-  const arma::mat predicted = observations.network->observe->apply(members);
-  return arma::square(observations.values - arma::mean(predicted, 1)) /
-         (arma::var(predicted, 0, 1) + observations.network->error.variances());
-}
-
-// Different variables have different units, so their innovations are never pooled.
-std::vector<AnalysisOutcome::Innovations> by_variable(const ObservationRows& rows,
-                                                      const arma::uvec& used,
-                                                      const arma::vec& innovations,
-                                                      const arma::vec& ratios) {
-  std::map<std::string, std::vector<arma::uword>> groups;
-  for (arma::uword k = 0; k < used.n_elem; ++k) groups[rows.variables[used(k)]].push_back(k);
-  std::vector<AnalysisOutcome::Innovations> all;
-  for (const auto& [name, members] : groups) {
-    const arma::uvec chosen(members);
-    all.push_back({name, innovations(chosen), arma::mean(ratios(chosen))});
-  }
-  return all;
-}
-
-std::vector<std::string> no_effect_warnings(const AnalysisRequest& request,
-                                            const MethodEntry& method, const Settings& settings) {
-  std::vector<std::string> warnings;
-  for (const Option& option : for_members_only(method.options)) {
-    if (option.effective.holds && !option.effective.holds(settings.table()) &&
-        std::ranges::count(request.settings, option.key, &Table::Entry::key) > 0) {
-      warnings.push_back(no_effect_warning(settings.table(), option.key, option.effective.words));
-    }
-  }
-  return warnings;
-}
-
-double spread_of(const arma::mat& members, const Field& field) {
-  return std::sqrt(arma::mean(
-      arma::vec(arma::var(members.rows(field.first, field.first + field.size - 1), 0, 1))));
-}
-
-void take_inflation(const Estimate& analysis, Ensemble& ensemble,
-                    std::vector<std::string>& warnings) {
-  if (analysis.inflation == nullptr) return;
-  if (ensemble.inflation.is_empty()) {
-    warnings.emplace_back(
-        "the inflation began at 1 and its new values are not kept; that takes netCDF variables "
-        "NAME_priorinf_mean and NAME_priorinf_sd");
-  } else {
-    ensemble.inflation = analysis.inflation->head_rows(ensemble.inflation.n_rows);
-  }
-}
 
 }  // namespace
 
-Options analysis_options() {
-  return Options{{.key = "period",
-                  .help = "joins the first axis into a ring of this length; points without "
-                          "coordinates are spread evenly round it",
-                  .range = above(0)},
-                 {.key = "outlier_threshold",
-                  .help = "reject an observation whose innovation exceeds so many of its standard "
-                          "deviations",
-                  .range = above(0)},
-                 {.key = "types",
-                  .type = Type::mapping,
-                  .help = "for a name in the observation file, the variable that it observes; "
-                          "nothing leaves it out"},
-                 response_option(false)} +
-         spread_options("the observation errors, in place of the file's", above(0));
+const char* status_name(ObservationStatus status) {
+  constexpr std::array names = {"used",          "withheld",           "missing",      "flagged",
+                                "left out",      "outside the window", "off the grid", "at a gap",
+                                "not predicted", "rejected",           "out of reach"};
+  return names.at(static_cast<std::size_t>(status));
 }
 
-const MethodEntry& ensemble_method(const std::string& name, const Origin& origin) {
-  const MethodEntry& entry = find_named(methods(), name, "method", origin);
-  if (!entry.traits.ensemble) {
-    throw InputError(origin, fmt::format("{} has no ensemble to analyze; choose an ensemble "
-                                         "method, or use a recipe",
-                                         entry.name));
+std::size_t AnalysisOutcome::count(ObservationStatus wanted) const {
+  return static_cast<std::size_t>(std::ranges::count(status, wanted));
+}
+
+std::unique_ptr<EnsembleStore> with_static_members(EnsembleStore& ensemble, EnsembleStore* statics,
+                                                   const AnalysisRequest& request) {
+  if (takes_static_members(analysis_method(request.method)) != (statics != nullptr)) {
+    throw InputError(statics == nullptr
+                         ? "enoi needs static members beside its one state; give them with --static"
+                         : "only enoi takes static members");
   }
-  return entry;
+  if (statics == nullptr) return nullptr;
+  Remarks said_later;
+  return std::make_unique<StaticStore>(ensemble, *statics,
+                                       AnalysisSettings(request, 2, said_later).all.real("scale"));
+}
+
+AnalysisDetails analyze_store(const EnsembleStore& store, EnsembleSink& sink,
+                              const AnalysisRequest& request, Workspace& workspace,
+                              const std::function<void()>& prepare) {
+  pin_blas_to_one_thread();
+  if (store.members < 2)
+    throw InputError("an analysis needs at least 2 members, one in each column");
+  std::optional<Analysis> analysis;
+  {
+    const Workspace::Stopwatch watch(workspace, Stage::observations);
+    analysis.emplace(store, request, workspace);
+  }
+  if (prepare) {
+    const Workspace::Stopwatch watch(workspace, Stage::reading);
+    prepare();
+  }
+  analysis->compare_with_members();
+  analysis->plan();
+  analysis->update(sink);
+  analysis->diagnose(sink);
+  return analysis->report();
 }
 
 AnalysisOutcome analyze(Ensemble& ensemble, const AnalysisRequest& request) {
-  pin_blas_to_one_thread();
-  const MethodEntry& entry = ensemble_method(request.method);
-  require_well_formed(ensemble);
-  const Settings settings = read_settings(request, entry, ensemble.members.n_cols);
-  const Layout layout = layout_of(ensemble, settings);
-  const ObservationRows rows(request, layout, settings);
-
-  FrozenModel model(layout);
-  if (!request.predicted.is_empty()) {
-    require_predictions(request, ensemble, settings);
-    model.append_predictions(rows);
-  }
-  // Without predictions the prior only points at the members, which spares a copy of them.
-  arma::mat& members = ensemble.members;
-  const Prior prior{
-      .members = request.predicted.is_empty()
-                     ? arma::mat(members.memptr(), members.n_rows, members.n_cols, false, true)
-                     : arma::mat(arma::join_cols(members, request.predicted)),
-      .inflation = ensemble.inflation};
-  const Covariance no_noise;
-  Dynamics dynamics(model, no_noise);
-  NetworkTraits traits = rows.instruments.traits();
-  traits.most_observations = rows.usable.n_elem;
-  const auto method = make_method(
-      entry, settings,
-      {.dynamics = &dynamics, .networks = traits, .random = {request.seed}, .wants_sample = true});
-  method->start(prior);
-
-  arma::uvec used = rows.usable;
-  if (settings.has("outlier_threshold") && !used.is_empty()) {
-    used = used(arma::find(surprises(rows.chosen(used), prior.members) <=
-                           std::pow(settings.real("outlier_threshold"), 2)))
-               .eval();
-  }
-  AnalysisOutcome outcome{.used = used.n_elem,
-                          .missing = rows.missing,
-                          .off_grid = rows.off_grid,
-                          .rejected = rows.usable.n_elem - used.n_elem,
-                          .warnings = no_effect_warnings(request, entry, settings)};
-  if (!used.is_empty()) {
-    const Observations observations = rows.chosen(used);
-    const Innovation innovation = method->analyze({.number = 1, .last = true}, observations);
-    outcome.innovations =
-        by_variable(rows, used, innovation.mean, surprises(observations, prior.members));
-    require_finite(method->estimate(), "analysis");
-  }
-  const arma::mat& analysis = *method->estimate().members;
-  for (const Field& field : layout.fields()) {
-    outcome.spreads.push_back({field.name, spread_of(members, field), spread_of(analysis, field)});
-  }
-  take_inflation(method->estimate(), ensemble, outcome.warnings);
-  members = analysis.head_rows(members.n_rows);
-  return outcome;
+  MemoryStore store(ensemble);
+  const Ensemble statics{request.static_members,
+                         request.static_members.is_empty() ? std::vector<Grid>{} : ensemble.grids};
+  std::optional<MemoryStore> static_store;
+  if (!statics.members.is_empty()) static_store.emplace(statics);
+  const std::unique_ptr<EnsembleStore> combined =
+      with_static_members(store, static_store ? &*static_store : nullptr, request);
+  MemorySink sink(store, ensemble);
+  Workspace workspace({std::max<std::size_t>(request.threads, 1)});
+  AnalysisDetails details = analyze_store(combined ? *combined : store, sink, request, workspace);
+  ensemble = std::move(sink.result);
+  return std::move(static_cast<AnalysisOutcome&>(details));
 }
 
 }  // namespace dasim

@@ -1,14 +1,30 @@
 #pragma once
 
 #include "dasim/ensemble.hpp"
-#include "dasim/registry.hpp"
+#include "offline/store/ensemble_store.hpp"
+#include "offline/workspace.hpp"
 
 namespace dasim {
 
-/// The keys that `analyze` takes besides the method's.
-Options analysis_options();
+/// An outcome, with what only the commands show.
+struct AnalysisDetails : AnalysisOutcome {
+  std::size_t members = 0;
+  std::string times{};  ///< The span of the observations, in words.
+  bool inflates_unreached = false;
+  // With diagnostics, for each observation:
+  arma::vec variances{};                ///< As they were used, in its own unit.
+  std::vector<std::string> observed{};  ///< The variable.
+};
 
-/// Throws InputError unless there is an ensemble method of that name.
-const MethodEntry& ensemble_method(const std::string& name, const Origin& origin = {});
+/// Analyzes a store into a sink, and finishes that.
+/// `prepare` is called once the request has been checked, before any member is read.
+AnalysisDetails analyze_store(const EnsembleStore& store, EnsembleSink& sink,
+                              const AnalysisRequest& request, Workspace& workspace,
+                              const std::function<void()>& prepare = {});
+
+/// For a method that takes static members: the one state together with them. Null for any other.
+/// Throws InputError if they are missing, or not wanted.
+std::unique_ptr<EnsembleStore> with_static_members(EnsembleStore& ensemble, EnsembleStore* statics,
+                                                   const AnalysisRequest& request);
 
 }  // namespace dasim

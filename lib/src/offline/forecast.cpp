@@ -1,43 +1,142 @@
+#include "offline/forecast.hpp"
+
 #include <fmt/format.h>
 
 #include "core/options/validation.hpp"
 #include "core/platform.hpp"
 #include "core/registry.hpp"
 #include "core/text.hpp"
-#include "dasim/ensemble.hpp"
 #include "models/registry.hpp"
-#include "offline/ensemble_layout.hpp"
+#include "numerics/sample.hpp"
+#include "offline/store/memory_store.hpp"
+#include "offline/tiles.hpp"
 #include "recipe/scenario.hpp"
 #include "recipe/sections.hpp"
 
 namespace dasim {
+namespace {
 
-ForecastOutcome forecast(Ensemble& ensemble, const ForecastRequest& request) {
-  pin_blas_to_one_thread();
+using Stage = Workspace::Stage;
+
+NoisyModel model_for(const ForecastRequest& request, std::size_t size) {
   const Options options = model_options(find_named(models(), request.model, "model"));
-  require_well_formed(ensemble);
-  const std::size_t size = ensemble.members.n_rows;
   Table table;
-  if (find_option(options, "size") != nullptr) {
+  if (find_option(options, "size") != nullptr)
     table.set("size", {static_cast<std::int64_t>(size), {"the ensemble"}});
-  }
   for (const auto& [key, value] : request.settings) override_key(table, options, key, value);
   table.set("name", {request.model});
-  const NoisyModel noisy(Settings(table, options));
+  NoisyModel noisy(Settings(table, options));
   if (noisy.model->size() != size) {
     throw InputError(fmt::format("the ensemble has {} per member, but the model has {}",
                                  counted(size, "number"),
                                  counted(noisy.model->size(), "variable")));
   }
+  return noisy;
+}
 
-  arma::mat members = ensemble.members;
-  Dynamics(*noisy.model, noisy.noise)
-      .advance_with_noise(members, {1, 0, request.steps}, {request.seed}, Purpose::member_noise);
-  if (const arma::uvec bad = arma::find_nonfinite(members); !bad.is_empty()) {
-    throw RunError(fmt::format("member {} overflowed; try a shorter time step", bad(0) / size));
+// For each field, the rows of its whole slab that are the model's variables, in their order.
+std::vector<arma::uvec> wet_rows(const Layout& layout, const std::vector<bool>& gaps) {
+  std::vector<arma::uvec> all;
+  for (std::size_t field = 0; field < layout.grids().size(); ++field) {
+    const Columns& columns = layout.columns(field);
+    std::vector<arma::uword> rows;
+    for (std::size_t point = 0; point < layout.fields()[field].size; ++point) {
+      if (!gaps[layout.fields()[field].first + point])
+        rows.push_back((columns.level_of(point) * columns.count) + columns.column_of(point));
+    }
+    all.emplace_back(rows);
   }
-  ensemble.members = std::move(members);
-  return {static_cast<double>(request.steps) * noisy.model->dt()};
+  return all;
+}
+
+arma::mat read_states(const EnsembleStore& store, const Layout& layout,
+                      const std::vector<arma::uvec>& rows, MemberRange range) {
+  arma::mat states;
+  for (std::size_t field = 0; field < rows.size(); ++field) {
+    states = arma::join_cols(
+        states, store.read(field, Slab::whole(layout.columns(field)), range).rows(rows[field]));
+  }
+  return states;
+}
+
+void write_states(const arma::mat& states, const EnsembleStore& store, const Layout& layout,
+                  const std::vector<arma::uvec>& rows, std::size_t first_member,
+                  EnsembleSink& sink) {
+  std::size_t first = 0;
+  for (std::size_t field = 0; field < rows.size(); first += rows[field++].n_elem) {
+    const Slab slab = Slab::whole(layout.columns(field));
+    SlabValues values{field,
+                      slab,
+                      first_member,
+                      {slab.size(), states.n_cols, arma::fill::value(arma::datum::nan)}};
+    if (!rows[field].is_empty())
+      values.members.rows(rows[field]) = states.rows(first, first + rows[field].n_elem - 1);
+    if (store.has_summaries && states.n_cols == store.members) {
+      const Sample sample(values.members);
+      values.summaries = arma::join_rows(sample.mean, arma::sqrt(sample.variance()));
+    }
+    sink.write(values);
+  }
+}
+
+}  // namespace
+
+ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
+                               const ForecastRequest& request, double start, Workspace& workspace,
+                               Remarks& remarks, const std::function<void()>& prepare) {
+  pin_blas_to_one_thread();
+  const Layout layout(store.grids, {});
+  // A member is held as read, as the model's state, and as written.
+  const double member_bytes = 4 * sizeof(double) * static_cast<double>(layout.size());
+  workspace.reserve((2 * store.own_bytes()) + (member_bytes / 2),
+                    std::max(member_bytes, least_tile_bytes(layout, store)), "one member");
+  if (prepare) prepare();
+  std::vector<bool> gaps(layout.size());
+  const std::uint64_t seed = mixed_seed(request.seed, {start}, layout, store, workspace, &gaps);
+  const std::vector<arma::uvec> rows = wet_rows(layout, gaps);
+  const auto missing = static_cast<std::size_t>(std::count(gaps.begin(), gaps.end(), true));
+  if (missing == layout.size()) throw InputError("the ensemble holds only fill values");
+  if (missing > 0)
+    remarks.note(fmt::format("the model gets {}, without the {} at gaps",
+                             counted(layout.size() - missing, "variable"), missing));
+  const NoisyModel noisy = model_for(request, layout.size() - missing);
+
+  const auto step = static_cast<std::size_t>(
+      std::clamp(workspace.spare() / member_bytes, 1.0, static_cast<double>(store.members)));
+  if (store.has_summaries && step < store.members)
+    remarks.warn("state_mean and state_sd stay as they were; a larger --memory renews them");
+  for (std::size_t first = 0; first < store.members; first += step) {
+    const MemberRange range{first, std::min(step, store.members - first)};
+    std::optional<Workspace::Stopwatch> watch(std::in_place, workspace, Stage::reading);
+    arma::mat states = read_states(store, layout, rows, range);
+    watch.emplace(workspace, Stage::computing);
+    Dynamics(*noisy.model, noisy.noise)
+        .advance_with_noise(states, {1, start, request.steps}, {seed}, Purpose::member_noise,
+                            first);
+    if (const arma::uvec bad = arma::find_nonfinite(states); !bad.is_empty()) {
+      throw RunError(fmt::format("member {} overflowed; try a shorter time step",
+                                 first + (bad(0) / states.n_rows)));
+    }
+    watch.emplace(workspace, Stage::writing);
+    write_states(states, store, layout, rows, first, sink);
+    workspace.add_progress(static_cast<double>(range.count) / static_cast<double>(store.members));
+  }
+  const ForecastOutcome outcome{static_cast<double>(request.steps) * noisy.model->dt(), start};
+  const Workspace::Stopwatch watch(workspace, Stage::writing);
+  sink.finish(start + outcome.duration, remarks);
+  return outcome;
+}
+
+ForecastOutcome forecast(Ensemble& ensemble, const ForecastRequest& request) {
+  const MemoryStore store(ensemble);
+  MemorySink sink(store, ensemble);
+  Workspace workspace;
+  Remarks ignored;
+  const ForecastOutcome outcome =
+      forecast_store(store, sink, request, ensemble.time.value_or(0), workspace, ignored);
+  if (!ensemble.time) sink.result.time.reset();
+  ensemble = std::move(sink.result);
+  return outcome;
 }
 
 }  // namespace dasim

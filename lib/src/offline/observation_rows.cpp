@@ -6,105 +6,181 @@
 #include <cmath>
 #include <set>
 
-#include "core/text.hpp"
+#include "core/no_value.hpp"
+#include "core/registry.hpp"
 #include "numerics/covariance_settings.hpp"
-#include "observations/locator.hpp"
+#include "offline/time_window.hpp"
 
 namespace dasim {
 namespace {
 
-// Messages name the line of a file, or else count the observations from 0.
-Origin origin_of_row(const AnalysisRequest& request, std::size_t row) {
-  const std::size_t line = request.observations[row].line;
-  if (line > 0) return {request.observation_source, line};
-  return {fmt::format("{}, number {}", request.observation_source, row)};
+ObservationStatus first_status(const ObservationRecord& record, const Locator& locator) {
+  if (locator.is_left_out(record)) return ObservationStatus::left_out;
+  if (std::isnan(record.value)) return ObservationStatus::missing;
+  if (record.use == ObservationRecord::Use::flagged) return ObservationStatus::flagged;
+  return record.use == ObservationRecord::Use::withhold ? ObservationStatus::withheld
+                                                        : ObservationStatus::used;
 }
 
-void require_single_time(const AnalysisRequest& request) {
-  const std::vector<ObservationRecord>& records = request.observations;
-  for (std::size_t k = 0; k < records.size(); ++k) {
-    if (!std::isnan(records[k].time) && records[k].time != records[0].time) {
-      throw InputError(origin_of_row(request, k),
-                       "a second time starts here; analyze takes one, and a recipe takes many");
+// A series of calls may use the same keys, though not every type reports each time.
+void warn_of_absent_types(const ObservationRows& rows, const Settings& settings, Remarks& remarks) {
+  std::set<std::string> names;
+  for (const ObservationRows::Group& group : rows.groups)
+    names.insert({group.type, group.variable});
+  for (const ObservationRecord& record : *rows.records) names.insert(record.variable);
+  names.erase("");
+  for (const char* table : {"types", "updates", "std_of", "error_factor", "localization_of",
+                            "vertical_localization_of"}) {
+    for (const auto& [type, value] : settings.mapping(table).entries) {
+      if (names.contains(type) || rows.size() == 0) continue;
+      remarks.warn(fmt::format("'{}.{}' has no effect, since no observation is of that type; {}",
+                               table, type, suggest(type, {names.begin(), names.end()})));
     }
   }
 }
 
-void require_known_types(const AnalysisRequest& request, const Settings& settings) {
-  std::set<std::string> names;
-  for (const ObservationRecord& record : request.observations) names.insert(record.variable);
-  names.erase("");
-  for (const auto& [type, value] : settings.mapping("types").entries) {
-    if (names.contains(type)) continue;
-    settings.refuse("types." + type, "is not in the observation file; " +
-                                         suggest(type, {names.begin(), names.end()}));
+Conversion conversion_to(const Grid& grid, const std::string& units, Remarks& remarks) {
+  if (const std::optional<Conversion> line = unit_conversion(units, grid.units)) {
+    if (line->factor != 1 || line->offset != 0)
+      remarks.note(fmt::format("observations of '{}' are converted from {} to {}", grid.name, units,
+                               grid.units));
+    // Salinity is written with the units 1 and 1e-3 alike.
+    if (!parse_real(units) || !parse_real(grid.units) || line->factor == 1) return *line;
+    throw InputError(
+        fmt::format("is in the units '{}', and '{}' in '{}', which may or may not mean the same; "
+                    "make them agree",
+                    units, grid.name, grid.units));
   }
+  if (is_known_unit(units) && is_known_unit(grid.units)) {
+    throw InputError(fmt::format("is in {}, but '{}' is in {}; check which variable it observes",
+                                 units, grid.name, grid.units));
+  }
+  if (!units.empty() && !grid.units.empty() && lowercase(units) != lowercase(grid.units)) {
+    remarks.note(
+        fmt::format("the observations' unit '{}' is taken to be that of '{}', which is '{}'", units,
+                    grid.name, grid.units));
+  }
+  return {};
 }
 
 // Errors in the settings take precedence over those of the rows.
-Covariance errors_of(const AnalysisRequest& request, const Settings& settings) {
-  const std::vector<ObservationRecord>& records = request.observations;
-  if (settings.has("variance") || settings.has("std") || settings.has("covariance")) {
-    return read_error_covariance(settings, records.size());
+void find_errors(ObservationRows& rows, const AnalysisSettings& settings) {
+  const bool general =
+      rows.size() > 0 &&
+      (settings.all.has("variance") || settings.all.has("std") || settings.all.has("covariance"));
+  const Covariance stated =
+      general ? read_error_covariance(settings.all, rows.size()) : Covariance();
+  std::vector<std::pair<std::optional<double>, double>> of_group;
+  of_group.reserve(rows.groups.size());
+  for (const auto& group : rows.groups) {
+    of_group.emplace_back(
+        settings.number_for("std_of", group.type, group.variable),
+        group.to_field.factor *
+            settings.number_for("error_factor", group.type, group.variable).value_or(1));
   }
-  arma::vec variances(records.size(), arma::fill::ones);
-  for (std::size_t k = 0; k < records.size(); ++k) {
-    if (std::isnan(records[k].value)) continue;
-    variances(k) = records[k].variance;
-    if (std::isnan(variances(k))) {
-      throw InputError(
-          origin_of_row(request, k),
-          "needs a column 'variance' or 'std', or else --covariance or --set variance=R");
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const auto& [deviation, factor] = of_group[rows.group[k]];
+    double variance = general ? stated.variances()[k] : (*rows.records)[k].variance;
+    if (deviation) variance = *deviation * *deviation;
+    rows.variances[k] = factor * factor * variance;
+    if (!rows.is_in_play(k)) continue;
+    if (std::isnan(variance)) {
+      throw InputError(rows.origin(k),
+                       "needs a column 'variance' or 'std', or else --covariance, --set variance=R "
+                       "or --set std_of.TYPE=S");
     }
-    if (variances(k) <= 0 || std::isinf(variances(k))) {
-      throw InputError(origin_of_row(request, k), "needs a finite variance above 0");
-    }
+    if (variance <= 0 || std::isinf(variance))
+      throw InputError(rows.origin(k), "needs a finite variance above 0");
   }
-  return Covariance::diagonal(variances);
+  if (stated.is_diagonal()) return;
+  const arma::vec factors = arma::sqrt(rows.variances / stated.variances());
+  rows.correlated =
+      arma::all(factors == 1) ? stated : Covariance::full(stated.dense() % (factors * factors.t()));
 }
 
 }  // namespace
 
-ObservationRows::ObservationRows(const AnalysisRequest& request, const Layout& layout,
-                                 const Settings& settings)
-    : values(request.observations.size()), variables(values.n_elem) {
-  require_single_time(request);
-  require_known_types(request, settings);
-  const bool predicted = !request.predicted.is_empty();
-  const Locator locator(layout, settings.mapping("types"));
-  instruments = {.sites = std::vector<Stencil>(values.n_elem),
-                 .positions = arma::zeros(layout.axes().size(), values.n_elem),
-                 .response = read_response(settings),
-                 .error = errors_of(request, settings)};
-  std::vector<arma::uword> rows;
-  for (arma::uword k = 0; k < values.n_elem; ++k) {
-    const ObservationRecord& record = request.observations[k];
-    if (locator.skips(record)) {
-      ++missing;
-      continue;
-    }
+ObservationRows::ObservationRows(const AnalysisRequest& request, const AnalysisSettings& settings,
+                                 const Layout& layout, const EnsembleStore& store, Remarks& remarks)
+    : records(&request.observations),
+      group(records->size()),
+      values(records->size()),
+      variances(records->size()),
+      is_given(records->size()),
+      spots(records->size()),
+      places(records->size(), {no_value, no_value, no_value}) {
+  const Locator locator(layout, settings.all.mapping("types"));
+  for (const ObservationRecord& record : *records) status.push_back(first_status(record, locator));
+  times = apply_window(*records, settings.all, store, status, remarks);
+  std::map<std::tuple<std::string, std::optional<std::size_t>, std::string, bool>, std::size_t>
+      known;
+  for (std::size_t k = 0; k < size(); ++k) {
+    const ObservationRecord& record = (*records)[k];
+    is_given[k] = !request.predicted.is_empty() || record.predicted.size() >= store.members;
     try {
-      if (std::isinf(record.value)) throw InputError("needs a finite value");
-      Layout::Site site = locator.locate(record, !predicted);
-      variables[k] = record.variable;
-      for (const Field& field : layout.fields()) {
-        const bool in_field = site.stencil && site.stencil->node >= field.first;
-        if (in_field && record.variable.empty()) variables[k] = field.name;
+      if (is_in_play(k) && std::isinf(record.value)) throw InputError("needs a finite value");
+      std::optional<std::size_t> field =
+          status[k] == ObservationStatus::left_out ? std::nullopt : locator.find_field(record);
+      if (is_in_play(k) && (!is_given[k] || !std::isnan(record.index))) {
+        spots[k] = locator.locate(record, places[k], remarks, store.heights);
+        field = spots[k].field;
+        if (spots[k].corners.empty()) status[k] = ObservationStatus::off_grid;
       }
-      if (predicted) site.stencil = Stencil{layout.size() + k};
-      if (!site.stencil) continue;
-      instruments.sites[k] = std::move(*site.stencil);
-      const arma::vec position = layout.position(site.place);
-      if (position.is_empty()) instruments.positions.reset();
-      if (!instruments.positions.is_empty()) instruments.positions.col(k) = position;
+      // Predictions that come with an observation are in its own unit.
+      const std::string units = record.source ? record.source->value_units : "";
+      const bool converts = field && !is_given[k] && is_in_play(k);
+      const std::string variable = field ? layout.grids()[*field].name : record.variable;
+      const std::string& named = record.type.empty() ? record.variable : record.type;
+      const auto [entry, is_new] = known.try_emplace(
+          {named.empty() ? variable : named, field, units, converts}, groups.size());
+      if (is_new) {
+        groups.push_back(
+            {std::get<0>(entry->first), field, variable, units,
+             converts ? conversion_to(layout.grids()[*field], units, remarks) : Conversion{}});
+      }
+      group[k] = entry->second;
     } catch (const InputError& reason) {
-      throw InputError(origin_of_row(request, k), reason.what());
+      throw InputError(origin(k), reason.what());
     }
-    values(k) = record.value;
-    rows.push_back(k);
+    values[k] = group_of(k).to_field(record.value);
+    if (record.predicted.empty() || !request.predicted.is_empty() || !is_in_play(k)) continue;
+    if (is_given[k]) {
+      remarks.note(
+          fmt::format("the predictions that come with {} (external_FO) are used as they are",
+                      group_of(k).type));
+    } else {
+      remarks.warn(
+          fmt::format("the predictions that come with {} (external_FO) are for {}, too few, so it "
+                      "is interpolated",
+                      group_of(k).type, counted(record.predicted.size(), "member")));
+    }
   }
-  usable = rows;
-  off_grid = values.n_elem - missing - rows.size();
+  warn_of_absent_types(*this, settings.all, remarks);
+  find_errors(*this, settings);
+}
+
+arma::uvec ObservationRows::with_status(ObservationStatus wanted) const {
+  std::vector<arma::uword> rows;
+  for (std::size_t k = 0; k < size(); ++k) {
+    if (status[k] == wanted) rows.push_back(k);
+  }
+  return rows;
+}
+
+Origin ObservationRows::origin(std::size_t row) const {
+  const ObservationRecord& record = (*records)[row];
+  const std::string name = record.source ? record.source->name : ObservationSource{}.name;
+  if (record.line > 0) return {name, record.line};
+  std::size_t first = row;
+  while (first > 0 && record.source && (*records)[first - 1].source &&
+         (*records)[first - 1].source->name == name)
+    --first;
+  return {fmt::format("{}, number {}", name, record.source ? row - first : row)};
+}
+
+Covariance ObservationRows::errors_of(const arma::uvec& rows) const {
+  if (!correlated) return Covariance::diagonal(variances(rows));
+  return rows.n_elem == size() ? *correlated : correlated->subset(rows);
 }
 
 }  // namespace dasim

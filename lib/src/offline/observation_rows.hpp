@@ -1,27 +1,52 @@
 #pragma once
 
-#include "dasim/ensemble.hpp"
-#include "observations/instruments.hpp"
-#include "space/layout.hpp"
+#include "dasim/covariance.hpp"
+#include "io/units.hpp"
+#include "observations/locator.hpp"
+#include "offline/analysis_settings.hpp"
 
 namespace dasim {
 
-/// The observations of one analysis, tied to the state. Every row gets an instrument, even if it is
-/// not usable, so that instruments and rows have the same numbers.
+/// The observations of one analysis, checked and tied to the state. Every record has a row.
 struct ObservationRows {
-  /// With predictions, row k observes variable k after the state's own. Throws InputError.
-  ObservationRows(const AnalysisRequest& request, const Layout& layout, const Settings& settings);
+  /// Rows that are treated and reported alike.
+  struct Group {
+    std::string type;
+    std::optional<std::size_t> field;
+    std::string variable;  ///< The field's name, or else the record's.
+    std::string units;
+    Conversion to_field{};
+  };
 
-  [[nodiscard]] Observations chosen(const arma::uvec& rows) const {
-    return {instruments.network(rows), values(rows)};
+  /// Throws InputError. The request must outlive this object.
+  ObservationRows(const AnalysisRequest& request, const AnalysisSettings& settings,
+                  const Layout& layout, const EnsembleStore& store, Remarks& remarks);
+
+  [[nodiscard]] std::size_t size() const { return status.size(); }
+  [[nodiscard]] const Group& group_of(std::size_t row) const { return groups[group[row]]; }
+  /// Whether the row is used or withheld, so far.
+  [[nodiscard]] bool is_in_play(std::size_t row) const {
+    return status[row] <= ObservationStatus::withheld;
   }
+  [[nodiscard]] arma::uvec with_status(ObservationStatus wanted) const;
+  /// Messages name the line of a file, or else count the observations from 0.
+  [[nodiscard]] Origin origin(std::size_t row) const;
+  [[nodiscard]] Covariance errors_of(const arma::uvec& rows) const;
 
+  const std::vector<ObservationRecord>* records;
+  std::vector<ObservationStatus> status;
+  std::vector<Group> groups;
+  std::vector<std::size_t> group;
+  // In the units of the fields.
   arma::vec values;
-  std::vector<std::string> variables;  ///< The name that each row gives, or else that of its field.
-  Instruments instruments;             ///< It has positions only if all usable rows have one.
-  arma::uvec usable;
-  std::size_t missing = 0;
-  std::size_t off_grid = 0;
+  arma::vec variances;
+  std::optional<Covariance> correlated;
+  std::vector<bool> is_given;  ///< Whether its predictions come with it.
+  /// A row with an index or an interpolated one has a spot. Its place is in the terms of that
+  /// field.
+  std::vector<Spot> spots;
+  std::vector<Place> places;
+  std::string times;  ///< Their span, in words.
 };
 
 }  // namespace dasim

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace dasim {
 
@@ -11,7 +12,7 @@ namespace dasim {
 /// may call any function.
 class Ranks {
  public:
-  enum class Topic : std::uint8_t { announcement, request, ticket, results, members };
+  enum class Topic : std::uint8_t { announcement, request, ticket, results, members, exchange };
 
   struct Message {
     std::size_t from;
@@ -31,6 +32,8 @@ class Ranks {
   std::string receive(std::size_t from, Topic topic);
   /// Gives every rank the bytes of rank 0.
   std::string announce(std::string bytes);
+  /// Sends each rank its entry, and returns what each has sent to this one. All ranks must call it.
+  std::vector<std::string> exchange(std::vector<std::string> outgoing);
 };
 
 /// Sleeps a little longer each time, up to a limit.

@@ -119,6 +119,8 @@ void collect_warnings(const Scenario& scenario, const std::string& source,
             "'initial.variance' is 0 and there is no model noise, so every filter starts collapsed "
             "and ignores the observations; give one of them a positive value");
   }
+  const Remarks& remarks = scenario.observations.remarks;
+  for (const std::string& warning : remarks.warnings) add_once(warnings, warning);
   std::size_t missing = 0;
   for (const RecordedTime& time : scenario.observations.record) missing += time.missing;
   if (missing > 0) {

@@ -310,7 +310,7 @@ Recipe load_recipe(const std::filesystem::path& path, const RecipeKinds& kinds,
   Draft draft(path, kinds);
   if (overrides.quick) draft.apply_quick();
   for (const std::string& assignment : overrides.assignments) {
-    draft.apply(parse_assignment(assignment));
+    for (const Table::Entry& entry : parse_assignment(assignment)) draft.apply(entry);
   }
   if (overrides.seed) draft.apply({"seed", {*overrides.seed, {"--seed"}}});
   Recipe recipe = draft.finish();

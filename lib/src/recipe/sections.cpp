@@ -7,7 +7,7 @@
 #include "core/options/conditions.hpp"
 #include "core/options/validation.hpp"
 #include "core/text.hpp"
-#include "io/dates.hpp"
+#include "io/calendar.hpp"
 #include "observations/operators.hpp"
 #include "recipe/kind.hpp"
 

@@ -1,16 +1,29 @@
 #pragma once
 
+#include <array>
+#include <map>
 #include <optional>
 #include <vector>
 
-#include "dasim/grid.hpp"
 #include "dasim/model.hpp"
-#include "space/interpolation.hpp"
+#include "space/levels.hpp"
+#include "space/stencil.hpp"
+#include "space/surface.hpp"
 
 namespace dasim {
 
-/// A state as a series of fields on their grids. It finds the variables that give the value at a
-/// place, for a model and for a file alike.
+/// Coordinates along the axes of a Grid. NaN stands for one that is not given.
+using Place = std::array<double, 3>;
+
+/// Where in a field an observation is taken. It has no corners off the grid.
+struct Spot {
+  std::size_t field = 0;
+  std::vector<Corner> corners{};
+  Elevation elevation{};
+};
+
+/// A state as a series of fields on their grids. It finds the points that give the value at a
+/// place, for a model and for a file alike. One thread at a time may do so.
 class Layout {
  public:
   /// `axes` says which axes of the grids count in distances, in the order of a Geometry's rows.
@@ -18,35 +31,44 @@ class Layout {
 
   [[nodiscard]] const std::vector<Grid>& grids() const { return grids_; }
   [[nodiscard]] const std::vector<Field>& fields() const { return fields_; }
-  /// The number of state variables.
+  [[nodiscard]] const Columns& columns(std::size_t field) const { return columns_[field]; }
+  /// The first field whose columns lie where this one's do.
+  [[nodiscard]] std::size_t first_alike(std::size_t field) const { return first_alike_[field]; }
+  /// The number of points in all fields.
   [[nodiscard]] std::size_t size() const { return fields_.back().first + fields_.back().size; }
   [[nodiscard]] const std::vector<std::size_t>& axes() const { return axes_; }
 
-  /// The place of every variable. A sphere is the Earth, in kilometres.
-  [[nodiscard]] Geometry geometry() const;
-  /// A place as a column of geometry().coordinates. Empty if it lacks a horizontal coordinate.
-  [[nodiscard]] arma::vec position(const Place& place) const;
+  // These throw InputError for a request that is malformed, not just off the grid.
 
-  /// Where an observation is taken. It has no stencil off the grid, or beside a gap.
+  /// The index counts points within the field, or else across all fields.
+  [[nodiscard]] Spot at_index(double index, std::optional<std::size_t> field) const;
+  [[nodiscard]] Spot at_place(std::size_t field, double x, double y,
+                              const Elevation& elevation) const;
+
+  /// Where a field's heights are those of its grid: the levels of a column round an elevation.
+  [[nodiscard]] std::optional<Rung> rung(std::size_t field, std::size_t column,
+                                         const Elevation& elevation) const;
+
+  /// Adds the points of a corner that have a weight, in the numbering of the whole state.
+  void add_nodes(std::size_t field, const Corner& corner, const Bracket& levels,
+                 std::vector<Stencil::Neighbour>& nodes) const;
+
+  /// A spot in a model's state, which has no gaps. It has no stencil off the grid.
   struct Site {
     std::optional<Stencil> stencil;
-    Place place;
+    arma::vec position;  ///< As a column of a Geometry's coordinates. Empty for a site on a node.
   };
-  // at_index and at_place throw InputError for a request that is malformed, not just off the grid.
-
-  /// The index counts points including gaps, within `grid` or, if that is null, across all grids.
-  [[nodiscard]] Site at_index(double index, const Grid* grid) const;
-  /// The grid must be one of this layout's.
-  [[nodiscard]] Site at_place(const Place& place, const Grid& grid) const;
+  [[nodiscard]] Site site(const Spot& spot, const Place& place = {}) const;
+  /// The place's third coordinate is that of the grid.
+  [[nodiscard]] Site site(std::size_t field, const Place& place) const;
 
  private:
-  [[nodiscard]] std::optional<Stencil> in_state(std::optional<Stencil> points,
-                                                std::size_t grid) const;
-
   std::vector<Grid> grids_;
   std::vector<std::size_t> axes_;
   std::vector<Field> fields_;
-  std::vector<Interpolator> interpolators_;
+  std::vector<Columns> columns_;
+  std::vector<std::size_t> first_alike_;
+  mutable std::map<std::size_t, std::unique_ptr<Surface>> surfaces_;  // Made when first needed.
 };
 
 }  // namespace dasim

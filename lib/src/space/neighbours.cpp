@@ -3,20 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <memory>
 #include <mutex>
-#include <nanoflann.hpp>
 #include <numbers>
-#include <vector>
 
 #include "core/memory.hpp"
+#include "numerics/angles.hpp"
 #include "parallel/threads.hpp"
+#include "space/site_index.hpp"
 
 namespace dasim {
 namespace {
 
-// Bends each periodic axis into a circle. No chord is longer than its arc, so a search of the
-// embedded points finds all that are near, and a few more.
+// Bends each periodic axis into a circle.
 arma::mat embedded(const arma::mat& points, const arma::vec& periods) {
   arma::mat result(periods.n_elem + arma::accu(periods != 0), points.n_cols, arma::fill::none);
   double* entry = result.memptr();
@@ -31,123 +29,20 @@ arma::mat embedded(const arma::mat& points, const arma::vec& periods) {
   return result;
 }
 
-// NOLINTBEGIN(readability-identifier-naming,readability-convert-member-functions-to-static):
-// nanoflann dictates the members of these two.
-struct PointCloud {
-  arma::mat points;
-
-  [[nodiscard]] std::size_t kdtree_get_point_count() const { return points.n_cols; }
-  [[nodiscard]] double kdtree_get_pt(std::size_t i, std::size_t axis) const {
-    return points.at(axis, i);
-  }
-  template <typename Box>
-  bool kdtree_get_bbox(Box& /*box*/) const {
-    return false;
-  }
-};
-
-struct WithinRadius {
-  using DistanceType = double;
-  using IndexType = std::uint32_t;
-
-  double squared_radius;
-  std::vector<bool> is_found;
-  std::vector<std::uint32_t> found{};
-
-  [[nodiscard]] double worstDist() const { return squared_radius; }
-  [[nodiscard]] bool full() const { return true; }
-  void sort() const {}
-  bool addPoint(double /*squared_distance*/, std::uint32_t index) {
-    if (!is_found[index]) found.push_back(index);
-    is_found[index] = true;
-    return true;
-  }
-};
-// NOLINTEND(readability-identifier-naming,readability-convert-member-functions-to-static)
-
-using KdTree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, PointCloud>,
-                                                   PointCloud>;
-
-// The k-d tree cannot take NaN, so it uses only the axes on which every site and every point has a
-// coordinate. Points with no place at all are ignored here.
-arma::uvec searchable_axes(const arma::mat& points, const arma::mat& sites) {
-  arma::vec sums = arma::sum(0 * sites, 1);
+// Longitude and latitude become three Cartesian coordinates.
+arma::mat on_sphere(const arma::mat& points, double radius) {
+  arma::mat result(points.n_rows + 1, points.n_cols, arma::fill::none);
   for (arma::uword j = 0; j < points.n_cols; ++j) {
-    if (!std::isnan(points.at(0, j))) sums += 0 * points.unsafe_col(j);
+    const double* angles = points.colptr(j);
+    double* place = result.colptr(j);
+    const double from_axis = radius * std::cos(degree * angles[1]);
+    place[0] = from_axis * std::cos(degree * angles[0]);
+    place[1] = from_axis * std::sin(degree * angles[0]);
+    place[2] = std::isnan(place[0]) ? place[0] : radius * std::sin(degree * angles[1]);
+    std::copy(angles + 2, angles + points.n_rows, place + 3);
   }
-  return arma::find_finite(sums);
+  return result;
 }
-
-class NeighbourSearch {
- public:
-  NeighbourSearch(const TaperSpace& points, const TaperSpace& sites, const Taper& taper)
-      : points_(&points),
-        sites_(&sites),
-        taper_(taper),
-        radius_(taper.reach() +
-                (1e-9 * (taper.reach() + points.periods.max() + points.sphere_radius))),
-        queries_(embedded(points.coordinates, points.periods)),
-        cloud_{embedded(sites.coordinates, sites.periods)} {
-    const arma::uvec axes = searchable_axes(queries_, cloud_.points);
-    if (axes.n_elem < queries_.n_rows) {
-      queries_ = arma::resize(queries_.rows(axes), axes.n_elem + 1, queries_.n_cols).eval();
-      cloud_.points =
-          arma::resize(cloud_.points.rows(axes), axes.n_elem + 1, cloud_.points.n_cols).eval();
-    }
-    tree_ = std::make_unique<KdTree>(static_cast<int>(cloud_.points.n_rows), cloud_);
-  }
-
-  // The rows of the weight table for the blocks from `block` up to `end`.
-  [[nodiscard]] BlockWeights weigh(std::size_t block, std::size_t end) const {
-    WithinRadius near{0, std::vector<bool>(cloud_.points.n_cols)};
-    BlockWeights table;
-    for (; block < end; ++block) {
-      const std::size_t first = block * block_size;
-      const std::size_t count = std::min<std::size_t>(block_size, queries_.n_cols - first);
-      find_near(first, count, near);
-      for (const std::uint32_t site : near.found) {
-        near.is_found[site] = false;
-        WeightPattern weights{};
-        for (std::size_t i = 0; i < count; ++i) {
-          weights[i] = taper_.weight(points_->distance(first + i, *sites_, site));
-        }
-        if (weights != WeightPattern{}) table.link(site, weights);
-      }
-      table.close_row();
-    }
-    return table;
-  }
-
- private:
-  // If the block's points lie close together, one wider search replaces a search for each.
-  void find_near(std::size_t first, std::size_t count, WithinRadius& near) const {
-    const std::size_t middle = first + (count / 2);
-    const arma::mat offsets =
-        queries_.cols(first, first + count - 1).eval().each_col() - queries_.col(middle);
-    const double extent = std::sqrt(arma::sum(arma::square(offsets)).max());
-    near.found.clear();
-    if (offsets.has_nan()) {
-      for (std::uint32_t site = 0; site < cloud_.points.n_cols; ++site) near.addPoint(0, site);
-    } else if (extent <= radius_) {
-      near.squared_radius = std::pow(radius_ + extent, 2);
-      tree_->findNeighbors(near, queries_.colptr(middle), {});
-    } else {
-      near.squared_radius = radius_ * radius_;
-      for (std::size_t i = first; i < first + count; ++i) {
-        tree_->findNeighbors(near, queries_.colptr(i), {});
-      }
-    }
-    std::ranges::sort(near.found);
-  }
-
-  const TaperSpace* points_;
-  const TaperSpace* sites_;
-  Taper taper_;
-  double radius_;  // The reach, with room for rounding.
-  arma::mat queries_;
-  PointCloud cloud_;
-  std::unique_ptr<KdTree> tree_;
-};
 
 }  // namespace
 
@@ -158,12 +53,7 @@ TaperSpace::TaperSpace(const Geometry& geometry, const Taper& taper, arma::mat p
   coordinates.tail_rows(1) *= taper.vertical_stretch;
   periods.tail(1) *= taper.vertical_stretch;
   if (sphere_radius > 0) {
-    const arma::mat angles = std::numbers::pi / 180 * coordinates.head_rows(2);
-    const arma::rowvec from_axis = sphere_radius * arma::cos(angles.row(1));
-    coordinates.insert_rows(0, 1);
-    coordinates.head_rows(3) =
-        arma::join_cols(from_axis % arma::cos(angles.row(0)), from_axis % arma::sin(angles.row(0)),
-                        sphere_radius * arma::sin(angles.row(1)));
+    coordinates = on_sphere(coordinates, sphere_radius);
   } else if (geometry.chords) {
     coordinates = embedded(coordinates, periods);
   } else {
@@ -195,11 +85,19 @@ double TaperSpace::distance(arma::uword own, const TaperSpace& others, arma::uwo
 BlockWeights taper_weights(const TaperSpace& points, const TaperSpace& sites, const Taper& taper) {
   std::map<std::size_t, BlockWeights> parts;
   {
-    const NeighbourSearch search(points, sites, taper);
+    const SiteIndex index(sites, taper);
     std::mutex mutex;
     share_work(blocks_for(points.coordinates.n_cols), grain_for(500),
                [&](std::size_t first, std::size_t end) {
-                 BlockWeights part = search.weigh(first, end);
+                 BlockWeights part;
+                 for (std::size_t at = first * block_size; at < end * block_size;
+                      at += block_size) {
+                   const std::size_t count =
+                       std::min<std::size_t>(block_size, points.coordinates.n_cols - at);
+                   for (const auto& [site, weights] : index.reaching(points, at, count))
+                     part.link(site, weights);
+                   part.close_row();
+                 }
                  const std::scoped_lock lock(mutex);
                  parts[first] = std::move(part);
                });

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dasim/options.hpp"
+
 namespace dasim {
 namespace {
 

@@ -2,10 +2,12 @@
 
 #include <cstdint>
 #include <optional>
-
-#include "dasim/options.hpp"
+#include <vector>
 
 namespace dasim {
+
+class Settings;
+struct Option;
 
 /// The weight that localization gives to an observation at a distance.
 struct Taper {
@@ -16,12 +18,14 @@ struct Taper {
   double cutoff = 0;            ///< Weights up to this become 0.
   double vertical_stretch = 1;  ///< Multiplies distances along the last axis.
 
+  bool operator==(const Taper&) const = default;
+
   [[nodiscard]] double weight(double distance) const;
   /// Beyond this distance the weight is 0.
   [[nodiscard]] double reach() const;
 };
 
-Options taper_options();
+std::vector<Option> taper_options();
 /// Empty unless the settings ask for localization.
 std::optional<Taper> read_taper(const Settings& settings);
 

@@ -41,6 +41,10 @@ Shape shape_of(Type type) {
       return {Type::real, 2, "a list of rows, or the diagonal"};
     case Type::mapping:
       return {Type::mapping, 0, "a table of keys and values"};
+    case Type::bounds:
+      return {Type::real, 0, "a number, a list with one per variable, or a table by name"};
+    case Type::time:
+      return {Type::time, 0, "a number, or a date or duration"};
   }
   throw std::logic_error("unknown option type");
 }
@@ -73,7 +77,8 @@ class ValueChecker {
   void check_single(Value& value) const {
     if (shape_.depth == 1 && list_depth(value) == 0) value.data = Value::List{value};
     const bool diagonal = option_->type == Type::covariance && list_depth(value) == 1;
-    check_nested(value, diagonal ? 1 : shape_.depth);
+    const bool by_index = option_->type == Type::bounds && list_depth(value) == 1;
+    check_nested(value, diagonal || by_index ? 1 : shape_.depth);
   }
 
   void check_nested(Value& value, std::size_t depth) const {
@@ -95,7 +100,8 @@ class ValueChecker {
     if (shape_.element == Type::mapping) refuse_value(value);
     if (shape_.element == Type::flag) {
       if (!std::holds_alternative<bool>(value.data)) refuse_value(value);
-    } else if (shape_.element == Type::text) {
+    } else if (shape_.element == Type::text ||
+               (shape_.element == Type::time && !as_number(value))) {
       check_text(value);
     } else {
       check_number(value);
@@ -114,11 +120,11 @@ class ValueChecker {
   void check_number(Value& value) const {
     const double number = as_number(value).value_or(std::nan(""));
     const Range& range = option_->range;
-    if (!std::isfinite(number) || number < range.low || number > range.high ||
-        (range.excludes_low && number == range.low)) {
+    if (std::isnan(number) || (std::isinf(number) && option_->type != Type::bounds) ||
+        number < range.low || number > range.high || (range.excludes_low && number == range.low)) {
       refuse_value(value);
     }
-    if (shape_.element == Type::real) {
+    if (shape_.element != Type::integer) {
       value.data = number;
     } else if (std::holds_alternative<double>(value.data)) {
       if (number != std::floor(number) || std::abs(number) > 0x1p53) refuse_value(value);
@@ -199,7 +205,9 @@ Table validate(Table table, const Options& options) {
   for (Table::Entry& entry : table.entries) {
     const Option* option = find_option(options, entry.key);
     const Option* parent = find_option(options, entry.key.substr(0, entry.key.find('.')));
-    if (option == nullptr && parent != nullptr && parent->type == Type::mapping) continue;
+    if (option == nullptr && parent != nullptr &&
+        (parent->type == Type::mapping || parent->type == Type::bounds))
+      continue;
     if (option == nullptr) refuse_unknown(table, options, entry);
     ValueChecker(*option, table.qualified(entry.key)).check(entry.value);
   }

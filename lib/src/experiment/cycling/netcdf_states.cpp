@@ -153,13 +153,14 @@ NetcdfStates::NetcdfStates(const Plan& plan, const std::filesystem::path& path, 
       "repeat", along[1], arma::regspace(0, static_cast<double>(along[1].size) - 1),
       {{"long_name", "number of the truth"}, {"standard_name", "realization"}, {"units", "1"}},
       Content::integers);
-  const std::string& dated = plan.cases.front().scenario->observations.time_units;
+  const Calendar calendar = plan.cases.front().scenario->observations.dates.value_or(Calendar{});
+  const std::string dated = calendar.units_text();
   coordinates.numbers(
       "time", along[2], shape.times,
       dated.empty()
           ? NetcdfFile::Attributes{{"long_name", "model time"}, {"units", "1"}}
           : NetcdfFile::Attributes{
-                {"standard_name", "time"}, {"units", dated}, {"calendar", "proleptic_gregorian"}});
+                {"standard_name", "time"}, {"units", dated}, {"calendar", calendar.name}});
   coordinates.numbers("index", along[3], arma::conv_to<arma::vec>::from(shape.indices),
                       {{"long_name", "number of the state variable"}}, Content::integers);
   names.clear();

@@ -57,7 +57,7 @@ bool has_row_names(const std::vector<std::string>& header, const CsvRow& first_r
 
 }  // namespace
 
-MatrixFile read_matrix_file(const std::filesystem::path& path, const AxisNames& names) {
+MatrixFile read_matrix_file(const std::filesystem::path& path, const MatrixContent& names) {
   const CsvFile file(path);
   MatrixFile result{{}, file.dialect(), {}, {}};
   std::span<const CsvRow> rows = file.rows();
@@ -67,6 +67,10 @@ MatrixFile read_matrix_file(const std::filesystem::path& path, const AxisNames& 
     rows = rows.subspan(1);
   }
   if (rows.empty()) throw InputError(Origin{path.string()}, "holds no numbers");
+  if (names.row == "member" && file.totals_in(rows) != CsvFile::Totals::none) {
+    throw InputError(file.origin(rows.back()),
+                     "this row holds the totals of the others; remove it");
+  }
   const std::size_t width = rows[0].cells.size();
   const std::size_t skipped = has_row_names(result.header, rows[0]) && width > 1 ? 1 : 0;
   const auto words = std::ranges::count_if(result.header, [](const auto& c) { return !c.empty(); });
@@ -82,7 +86,7 @@ MatrixFile read_matrix_file(const std::filesystem::path& path, const AxisNames& 
     if (skipped == 1) result.row_names.push_back(rows[j].cells[0]);
     for (std::size_t i = skipped; i < width; ++i) {
       double number = file.parse_number(rows[j].cells[i]).value_or(arma::datum::nan);
-      if (!std::isfinite(number)) {
+      if (!std::isfinite(number) && !(names.with_gaps && is_missing(rows[j].cells[i]))) {
         number = file.number(
             rows[j], i,
             fmt::format("{} {}, {} {} (counted from 0)", names.row, j, names.column, i - skipped));

@@ -17,14 +17,16 @@ struct MatrixFile {
   std::vector<std::string> row_names;  ///< Empty if the file has none.
 };
 
-/// What a file's rows and columns are called in messages.
-struct AxisNames {
+/// What a file's rows and columns are.
+struct MatrixContent {
   std::string row = "row";
   std::string column = "column";
+  bool with_gaps = false;  ///< Whether a missing value is read as NaN, and not refused.
 };
 
-/// Takes an optional header, and the row names that pandas and R write. Refuses any gap.
-MatrixFile read_matrix_file(const std::filesystem::path& path, const AxisNames& names = {});
+/// Takes an optional header, and the row names that pandas and R write. Among members, a
+/// row of totals is refused.
+MatrixFile read_matrix_file(const std::filesystem::path& path, const MatrixContent& names = {});
 void write_matrix_file(const std::filesystem::path& path, const MatrixFile& file);
 
 }  // namespace dasim

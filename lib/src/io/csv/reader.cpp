@@ -19,12 +19,42 @@ bool is_spreadsheet_error(std::string_view line) {
   return std::ranges::any_of(codes, [&](const char* code) { return line.starts_with(code); });
 }
 
-// Whether a number's one mark stands where a thousands separator would, as in 1.120.
-bool looks_grouped(std::string_view cell) {
-  if (cell.starts_with('-')) cell.remove_prefix(1);
-  const std::size_t mark = cell.find_first_of(".,");
-  return mark >= 1 && mark <= 3 && cell.size() == mark + 4 && cell[0] != '0' &&
-         cell.find_first_not_of("0123456789.,") == std::string_view::npos;
+// What the cells of a file show about its decimal mark. Each entry is an example, if there is one.
+struct MarkEvidence {
+  struct Example {
+    const CsvRow* row = nullptr;
+    std::string cell{};
+
+    explicit operator bool() const { return row != nullptr; }
+  };
+
+  void add(const CsvRow& row, const std::string& cell) {
+    const bool comma = cell.find(',') != std::string::npos;
+    const bool point = cell.find('.') != std::string::npos;
+    if (!comma && !point) return;
+    const bool by_point = parse_cell(cell, '.').has_value();
+    const bool by_comma = parse_cell(cell, ',').has_value();
+    if (by_point && by_comma) {
+      (comma ? doubtful_comma : doubtful_point) = {&row, cell};
+    } else if (by_point || by_comma) {
+      (by_point ? decimal_point : decimal_comma) = {&row, cell};
+      groups_by_point = groups_by_point || (by_comma && point);
+    }
+  }
+
+  Example decimal_point{};   // 1.5 or 1,234.5
+  Example decimal_comma{};   // 1,5 or 1.234,5
+  Example doubtful_point{};  // 1.234
+  Example doubtful_comma{};  // 1,234
+  bool groups_by_point = false;
+};
+
+bool is_word_for_totals(std::string_view cell) {
+  constexpr std::array<std::string_view, 12> words = {"total", "totals", "grand total", "sum",
+                                                      "summe", "gesamt", "totale",      "average",
+                                                      "итого", "Итого",  "合計",        "合计"};
+  if (cell.ends_with(':')) cell.remove_suffix(1);
+  return std::ranges::count(words, lowercase(cell)) > 0;
 }
 
 // Splits text into rows (RFC 4180), passing over comments and empty rows.
@@ -125,7 +155,7 @@ CsvFile::CsvFile(const std::filesystem::path& path) : source_(path.string()) {
   while (std::ranges::all_of(rows_, ends_empty)) {
     for (CsvRow& row : rows_) row.cells.pop_back();
   }
-  if (dialect_.delimiter != ',') detect_decimal_comma();
+  if (dialect_.delimiter != ',' || text.find('"') != std::string::npos) detect_decimal_mark();
 }
 
 CsvFile::CsvFile(std::string source, std::string_view text) : source_(std::move(source)) {
@@ -146,39 +176,61 @@ void CsvFile::scan(std::string_view text) {
   }
 }
 
-// Refuses a file with both commas and points in its numbers, since either could group thousands.
-void CsvFile::detect_decimal_comma() {
-  const std::string* with_point = nullptr;
-  const std::string* with_comma = nullptr;
-  const CsvRow* grouped_row = nullptr;
-  bool all_grouped = true;
+void CsvFile::detect_decimal_mark() {
+  MarkEvidence seen;
   for (const CsvRow& row : rows_) {
-    for (const std::string& cell : row.cells) {
-      const bool comma = cell.find(',') != std::string::npos;
-      if ((!comma && cell.find('.') == std::string::npos) || !parse_real(cell, ',')) continue;
-      (comma ? with_comma : with_point) = &cell;
-      all_grouped = all_grouped && looks_grouped(cell);
-      grouped_row = &row;
-      if (with_comma != nullptr && with_point != nullptr) {
-        throw InputError(origin(row), fmt::format("'{}' and '{}' use different decimal marks; save "
-                                                  "the numbers without thousands separators",
-                                                  *with_point, *with_comma));
-      }
-    }
+    for (const std::string& cell : row.cells) seen.add(row, cell);
   }
-  dialect_.decimal_comma = with_comma != nullptr;
-  // Semicolons go with decimal commas, and tabs or spaces with decimal points.
-  const std::string* unusual = dialect_.delimiter == ';' ? with_point : with_comma;
-  if (unusual != nullptr && all_grouped) {
-    throw InputError(origin(*grouped_row),
+  const bool commas = dialect_.delimiter == ',';
+  const auto& point =
+      seen.decimal_point || seen.groups_by_point ? seen.decimal_point : seen.doubtful_point;
+  if (seen.decimal_comma && point) {
+    if (commas)
+      return;  // The quoted cells may be text. One that must be a number is refused later.
+    throw InputError(origin(*point.row),
+                     fmt::format("'{}' and '{}' use different decimal marks; save the numbers "
+                                 "without thousands separators",
+                                 point.cell, seen.decimal_comma.cell));
+  }
+  // Semicolons go with decimal commas, and the other delimiters with decimal points.
+  const bool semicolons = dialect_.delimiter == ';';
+  const auto& unusual = semicolons ? seen.doubtful_point : seen.doubtful_comma;
+  if (unusual && !seen.decimal_point && !seen.decimal_comma && !commas) {
+    throw InputError(origin(*unusual.row),
                      fmt::format("the mark in '{}' could separate decimals or thousands; save the "
                                  "file with commas between cells and no thousands separators",
-                                 *unusual));
+                                 unusual.cell));
   }
+  if (seen.decimal_comma || (semicolons && seen.doubtful_comma && !seen.decimal_point))
+    decimal_mark_ = ',';
+  dialect_.decimal_comma = decimal_mark_ == ',' && !commas;
 }
 
 std::optional<double> CsvFile::parse_number(std::string_view cell) const {
-  return parse_real(cell, dialect_.decimal_comma ? ',' : '.');
+  return parse_cell(cell, decimal_mark_);
+}
+
+CsvFile::Totals CsvFile::totals_in(std::span<const CsvRow> rows) const {
+  if (rows.size() < 2) return Totals::none;
+  const std::span<const CsvRow> above = rows.first(rows.size() - 1);
+  std::size_t sums = 0;
+  bool only_sums = above.size() >= 3;
+  for (std::size_t i = 0; i < rows.back().cells.size(); ++i) {
+    const std::string& cell = rows.back().cells[i];
+    const auto cell_of = [&](const CsvRow& row) {
+      return i < row.cells.size() ? row.cells[i] : "";
+    };
+    if (is_word_for_totals(cell) && std::ranges::count(above, cell, cell_of) == 0)
+      return Totals::labelled;
+    const std::optional<double> last = parse_number(cell);
+    if (!last || !only_sums) continue;
+    double sum = 0;
+    for (const CsvRow& row : above) sum += parse_number(cell_of(row)).value_or(0);
+    only_sums = std::abs(sum - *last) <= 1e-9 * std::abs(*last);
+    if (*last != 0) ++sums;
+  }
+  const bool has_blank = std::ranges::any_of(rows.back().cells, &std::string::empty);
+  return only_sums && sums >= (has_blank ? 1U : 2U) ? Totals::unlabelled : Totals::none;
 }
 
 double CsvFile::number_or_missing(const CsvRow& row, std::size_t column,
@@ -206,22 +258,30 @@ void CsvFile::require_width(const CsvRow& row, std::size_t width) const {
                                             counted(row.cells.size(), "cell"), width));
 }
 
-bool is_missing(std::string_view cell) {
-  constexpr std::array<std::string_view, 9> spellings = {"",     "na",   "nan",  "-nan", "n/a",
-                                                         "#n/a", "null", "none", "<na>"};
-  return std::ranges::find(spellings, lowercase(trim(cell))) != spellings.end();
+std::pair<std::string, std::string> split_heading(std::string_view heading) {
+  heading = trim(heading);
+  const std::size_t open = heading.find_first_of("([");
+  if (open == std::string_view::npos || (!heading.ends_with(')') && !heading.ends_with(']'))) {
+    return {lowercase(heading), ""};
+  }
+  return {lowercase(trim(heading.substr(0, open))),
+          std::string(trim(heading.substr(open + 1, heading.size() - open - 2)))};
 }
 
 std::optional<std::size_t> find_column(const CsvFile& file, const CsvRow& header,
                                        std::string_view name) {
   std::optional<std::size_t> found;
-  for (std::size_t i = 0; i < header.cells.size(); ++i) {
-    if (lowercase(trim(header.cells[i])) != lowercase(name)) continue;
-    if (found) {
-      throw InputError(file.origin(header),
-                       fmt::format("two columns are named '{}'; rename one", name));
+  for (const bool whole : {true, false}) {
+    for (std::size_t i = 0; i < header.cells.size(); ++i) {
+      const std::string& cell = header.cells[i];
+      if ((whole ? lowercase(trim(cell)) : split_heading(cell).first) != lowercase(name)) continue;
+      if (found) {
+        throw InputError(file.origin(header),
+                         fmt::format("two columns are named '{}'; rename one", name));
+      }
+      found = i;
     }
-    found = i;
+    if (found) break;
   }
   return found;
 }

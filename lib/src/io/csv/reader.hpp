@@ -1,12 +1,15 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "dasim/error.hpp"
+#include "io/csv/numbers.hpp"
 
 namespace dasim {
 
@@ -45,19 +48,26 @@ class CsvFile {
   /// Refuses a row whose cells do not match the header's in number.
   void require_width(const CsvRow& row, std::size_t width) const;
 
+  enum class Totals : std::uint8_t { none, labelled, unlabelled };
+  /// Whether the last of these rows sums up the others: by a word such as "Total", or by its
+  /// numbers.
+  [[nodiscard]] Totals totals_in(std::span<const CsvRow> rows) const;
+
  private:
   void scan(std::string_view text);
-  void detect_decimal_comma();
+  void detect_decimal_mark();
 
   std::string source_;
   CsvDialect dialect_;
+  char decimal_mark_ = '.';
   std::vector<CsvRow> rows_;
   CsvRow commented_header_;
 };
 
-/// Empty, NA, NaN and the like.
-bool is_missing(std::string_view cell);
-/// The column with this name, ignoring case. Throws InputError if two have it.
+/// A heading such as "Depth (m)" or "depth [m]", as its name in lower case and its unit.
+std::pair<std::string, std::string> split_heading(std::string_view heading);
+/// The column with this name, ignoring case, or else that which has the name before a unit. Throws
+/// InputError if two have it.
 std::optional<std::size_t> find_column(const CsvFile& file, const CsvRow& header,
                                        std::string_view name);
 

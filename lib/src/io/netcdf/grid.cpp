@@ -4,80 +4,55 @@
 
 #include <algorithm>
 
+#include "core/no_value.hpp"
+#include "core/registry.hpp"
 #include "core/text.hpp"
-#include "dasim/error.hpp"
+#include "io/netcdf/coordinates.hpp"
+#include "io/netcdf/geography.hpp"
 #include "io/netcdf/packing.hpp"
-#include "io/units.hpp"
 
 namespace dasim {
 namespace {
 
-enum class Role : std::uint8_t { x, y, z, longitude, latitude, time, unknown };
-
-bool is_one_of(const std::string& word, std::initializer_list<std::string_view> words) {
-  return std::ranges::count(words, lowercase(word)) > 0;
-}
-
-Role role_by_name(const std::string& name) {
-  if (is_one_of(name, {"lon", "longitude", "nav_lon"})) return Role::longitude;
-  if (is_one_of(name, {"lat", "latitude", "nav_lat"})) return Role::latitude;
-  if (is_one_of(name, {"z", "lev", "level", "plev", "height", "depth", "altitude", "pressure"})) {
-    return Role::z;
-  }
-  if (is_one_of(name, {"time", "t"})) return Role::time;
-  if (is_one_of(name, {"x"})) return Role::x;
-  return is_one_of(name, {"y"}) ? Role::y : Role::unknown;
-}
-
-Role role_of(const NetcdfFile& file, const NetcdfFile::Variable& coordinate) {
-  const std::string units = file.text(coordinate, "units");
-  const std::string axis = file.text(coordinate, "axis");
-  if (is_one_of(units, {"degrees_east", "degree_east", "degrees_e", "degree_e"})) {
-    return Role::longitude;
-  }
-  if (is_one_of(units, {"degrees_north", "degree_north", "degrees_n", "degree_n"})) {
-    return Role::latitude;
-  }
-  if (units.find(" since ") != std::string::npos) return Role::time;
-  if (!file.text(coordinate, "positive").empty() || unit_factor(units, "Pa")) {
-    return Role::z;
-  }
-  for (const std::string& name : {file.text(coordinate, "standard_name"), coordinate.name, axis}) {
-    if (role_by_name(name) != Role::unknown) return role_by_name(name);
-  }
-  return Role::unknown;
-}
+using Variable = NetcdfFile::Variable;
 
 class GridReader {
  public:
-  GridReader(const NetcdfFile& file, const NetcdfFile::Variable& variable,
-             const std::string& member_dimension)
-      : file_(&file), variable_(&variable), grid_{.name = variable.name} {
+  GridReader(const NetcdfFile& file, const Variable& variable, const GridHints& hints)
+      : file_(&file),
+        variable_(&variable),
+        hints_(&hints),
+        found_{{.name = variable.name, .units = file.text(variable, "units")}} {
     for (const NetcdfFile::Dimension& dimension : variable.dimensions) {
-      if (dimension.name == member_dimension || dimension.size == 1) continue;
-      names_.push_back(dimension.name);
-      grid_.shape.push_back(dimension.size);
+      if (dimension.name == hints.member_dimension || dimension.size == 1) continue;
+      found_.dimensions.push_back(dimension.name);
+      found_.grid.shape.push_back(dimension.size);
     }
   }
 
   // The variables in the attribute `coordinates` come first, so that longitudes and latitudes
   // prevail over a projection's axes.
-  Grid read() && {
-    const std::string listed = file_->text(*variable_, "coordinates");
-    for (const std::string_view name : split_words(listed, " ,")) {
-      offer(file_->find(std::string(name)));
+  NetcdfGrid read() && {
+    for (const Variable* source : coordinates_of(*file_, *variable_))
+      offer(*source, role_of(*file_, *source));
+    const Mesh mesh = mesh_of(*file_, *variable_);
+    for (std::size_t i = 0; i < mesh.coordinates.size() && i < 2; ++i) {
+      const Role role = role_of(*file_, *mesh.coordinates[i]);
+      offer(*mesh.coordinates[i], role == Role::unknown ? static_cast<Role>(i) : role);
     }
-    for (const NetcdfFile::Dimension& dimension : variable_->dimensions) {
-      offer(file_->find(dimension.name));
-    }
-    for (const bool named : {true, false}) {
-      for (std::size_t d = names_.size(); d-- > 0;) cover(d, named);
-    }
-    if (angles_ == 1) {
+    if (hints_->seek_globe) seek_unlisted();
+    Grid& grid = found_.grid;
+    for (std::size_t d = grid.shape.size(); d-- > 0;) cover(d, true);
+    take_hinted_heights();
+    for (std::size_t d = grid.shape.size(); d-- > 0;) cover(d, false);
+    if (angles_ == 1)
       refuse("has a longitude or a latitude, but not both; rename it to treat it as a plain axis");
-    }
-    grid_.on_sphere = angles_ == 2;
-    return std::move(grid_);
+    grid.on_sphere = angles_ == 2;
+    if (grid.on_sphere) forget_stand_ins(grid);
+    if (hints_->seek_globe && !grid.on_sphere) undo_rotated_pole(*file_, *variable_, grid);
+    grid.triangles = mesh.triangles;
+    find_mask();
+    return std::move(found_);
   }
 
  private:
@@ -85,88 +60,237 @@ class GridReader {
     throw InputError(Origin{file_->source()}, fmt::format("'{}' {}", variable_->name, reason));
   }
 
-  [[nodiscard]] std::optional<Grid::Axis> coordinate_from(
-      const NetcdfFile::Variable* source) const {
-    if (source == nullptr || !source->is_numeric()) return std::nullopt;
-    Grid::Axis coordinate{.units = file_->text(*source, "units")};
-    for (const NetcdfFile::Dimension& dimension : source->dimensions) {
-      const auto known = std::ranges::find(names_, dimension.name);
-      if (known != names_.end()) {
-        coordinate.dimensions.push_back(static_cast<std::size_t>(known - names_.begin()));
-      }
-      if (known == names_.end() && dimension.size != 1) return std::nullopt;
-    }
-    const Packing packing(*file_, *source);
-    coordinate.values = file_->read(*source);
-    coordinate.values.transform([&](double stored) {
-      return packing.is_gap(stored) ? arma::datum::nan : packing.unpack(stored);
-    });
-    if (coordinate.units.starts_with("radian")) coordinate.values *= 180 / arma::datum::pi;
-    return coordinate;
+  [[nodiscard]] auto matched(const Variable& source, bool staggered = false) const {
+    return source.is_numeric()
+               ? match_dimensions(source, found_, hints_->member_dimension, staggered)
+               : std::nullopt;
   }
 
-  void offer(const NetcdfFile::Variable* source) {
-    std::optional<Grid::Axis> coordinate = coordinate_from(source);
-    if (!coordinate) return;
-    const Role role = role_of(*file_, *source);
-    if (role == Role::time || role == Role::unknown) return;
-    const std::size_t axis = static_cast<std::size_t>(role) % 3;
-    if (grid_.axes.at(axis)) return;
-    grid_.axes.at(axis) = std::move(coordinate);
-    if (role == Role::longitude || role == Role::latitude) ++angles_;
+  // The grid's dimensions along which the variable changes.
+  [[nodiscard]] std::vector<std::size_t> extent_of(const Variable& source,
+                                                   bool staggered = false) const {
+    std::vector<std::size_t> dimensions =
+        matched(source, staggered).value_or(std::vector<std::size_t>{});
+    std::erase(dimensions, found_.dimensions.size());
+    return dimensions;
+  }
+
+  [[nodiscard]] bool is_covered(std::size_t dimension) const {
+    return std::ranges::any_of(found_.grid.axes, [&](const auto& axis) {
+      return axis && std::ranges::count(axis->dimensions, dimension) > 0;
+    });
+  }
+
+  // Empty if the members differ.
+  [[nodiscard]] std::optional<arma::vec> shared_values(const Variable& source) const {
+    NetcdfFile::Box box = NetcdfFile::Box::whole(source);
+    const auto member =
+        static_cast<std::size_t>(std::ranges::find(source.dimensions, hints_->member_dimension,
+                                                   &NetcdfFile::Dimension::name) -
+                                 source.dimensions.begin());
+    if (member == box.count.size()) return read_values(*file_, source);
+    const std::size_t members = std::exchange(box.count[member], 1);
+    const arma::vec first = file_->read(source, box);
+    for (box.start[member] = 1; box.start[member] < members; ++box.start[member]) {
+      if (!same_numbers(file_->read(source, box), first, 0)) return std::nullopt;
+    }
+    box.start[member] = 0;
+    return read_values(*file_, source, box);
+  }
+
+  [[nodiscard]] std::optional<Grid::Axis> axis_from(const Variable& source) const {
+    std::optional<arma::vec> values = matched(source) ? shared_values(source) : std::nullopt;
+    if (!values) return std::nullopt;
+    Grid::Axis axis{.dimensions = extent_of(source),
+                    .values = std::move(*values),
+                    .units = file_->text(source, "units"),
+                    .rounding = Packing(*file_, source).rounding()};
+    for (const Variable* bounds : listed_in(*file_, source, "bounds")) {
+      if (axis.values.n_elem > 1 || bounds->size() != 2 || !bounds->is_numeric()) continue;
+      axis.half_width = arma::abs(read_values(*file_, *bounds) - axis.values(0)).max();
+    }
+    return axis;
+  }
+
+  void offer(const Variable& source, Role role) {
+    if (role == Role::time || role == Role::unknown || !matched(source)) return;
+    std::optional<Grid::Axis>& axis = found_.grid.axes.at(static_cast<std::size_t>(role) % 3);
+    if (role == Role::z) {
+      offer_vertical(source, axis);
+      return;
+    }
+    if (axis) return;
+    axis = axis_from(source);
+    if (axis) found_.sources.at(static_cast<std::size_t>(role) % 3) = source.name;
+    if (!axis) {
+      found_.notes.push_back(fmt::format(
+          "'{}' differs between the members, and so is not used as a coordinate", source.name));
+    } else if (role == Role::longitude || role == Role::latitude) {
+      axis->values *= to_degrees(axis->units);
+      axis->half_width *= to_degrees(axis->units);
+      ++angles_;
+    }
+  }
+
+  // Heights that differ by column or member are read when they are needed, since they are as large
+  // as the state.
+  void offer_vertical(const Variable& source, std::optional<Grid::Axis>& axis) {
+    std::optional<Grid::Axis> own =
+        extent_of(source).size() <= 1 ? axis_from(source) : std::nullopt;
+    if (!found_.heights)
+      found_.heights =
+          own ? fitting(heights_by_formula(*file_, source)) : heights_by_sum(*file_, source.name);
+    if (!own || (axis && (!axis->dimensions.empty() || own->dimensions.empty()))) return;
+    axis = std::move(own);
+    axis->kind = vertical_of(*file_, source);
+    found_.sources[2] = source.name;
+  }
+
+  [[nodiscard]] std::optional<HeightField> fitting(std::optional<HeightField> field) const {
+    const auto fits = [&](const std::string& term) {
+      return matched(*file_->find(term), true).has_value();
+    };
+    return field && std::ranges::all_of(field->terms, fits) ? field : std::nullopt;
+  }
+
+  // The heights' slowest dimension that has no axis yet counts the levels.
+  void take_hinted_heights() {
+    for (const std::string& names : hints_->heights) {
+      const std::optional<HeightField> field = fitting(heights_by_sum(*file_, names));
+      if (!field) continue;
+      found_.heights = field;
+      break;
+    }
+    if (!found_.heights || found_.grid.axes[2]) return;
+    for (const std::size_t dimension : extent_of(*file_->find(found_.heights->terms[0]), true)) {
+      if (!is_covered(dimension) && !found_.grid.axes[2])
+        found_.grid.axes[2] = counting_axis(dimension);
+    }
+  }
+
+  // Restart files often hold their coordinates without saying so. One is taken only if it is the
+  // only one of its kind, and if its dimensions have no others.
+  [[nodiscard]] const Variable* only_unlisted(Role role) const {
+    std::vector<const Variable*> candidates;
+    for (const Variable& other : file_->variables()) {
+      const std::vector<std::size_t> extent = extent_of(other);
+      const bool free = std::ranges::none_of(extent, [&](std::size_t d) { return is_covered(d); });
+      const bool suits =
+          role != Role::z || (extent.size() == 1 && role_by_name(other.name) == Role::z);
+      if (!extent.empty() && free && suits && role_of(*file_, other) == role)
+        candidates.push_back(&other);
+    }
+    return candidates.size() == 1 ? candidates[0] : nullptr;
+  }
+
+  void seek_unlisted() {
+    const Variable* longitude = only_unlisted(Role::longitude);
+    const Variable* latitude = only_unlisted(Role::latitude);
+    if (!found_.grid.axes[0] && !found_.grid.axes[1] && longitude != nullptr &&
+        latitude != nullptr) {
+      offer(*longitude, Role::longitude);
+      offer(*latitude, Role::latitude);
+      found_.notes.push_back(
+          fmt::format("'{}' and '{}' are taken as coordinates", longitude->name, latitude->name));
+    }
+    const Variable* vertical = only_unlisted(Role::z);
+    if (angles_ == 2 && !found_.grid.axes[2] && !found_.heights && vertical != nullptr) {
+      offer(*vertical, Role::z);
+      found_.notes.push_back(
+          fmt::format("'{}' is taken as the vertical coordinate", vertical->name));
+    }
+  }
+
+  [[nodiscard]] Grid::Axis counting_axis(std::size_t dimension) const {
+    return {{dimension},
+            arma::regspace(0, static_cast<double>(found_.grid.shape[dimension]) - 1),
+            "",
+            false};
   }
 
   // If a dimension has no axis yet, gives it the axis that its name suggests or the first free one.
   void cover(std::size_t dimension, bool by_name) {
-    const auto depends = [&](const auto& axis) {
-      return axis && std::ranges::count(axis->dimensions, dimension) > 0;
-    };
-    if (std::ranges::any_of(grid_.axes, depends)) return;
-    const NetcdfFile::Variable* source = file_->find(names_[dimension]);
-    const Role role =
-        source != nullptr ? role_of(*file_, *source) : role_by_name(names_[dimension]);
+    if (is_covered(dimension)) return;
+    const std::string& name = found_.dimensions[dimension];
+    const Variable* source = file_->find(name);
+    const Role role = source != nullptr ? role_of(*file_, *source) : role_by_name(name);
     if (role == Role::time) {
-      refuse(fmt::format("has {} times; keep only the one to analyze", grid_.shape[dimension]));
+      refuse(
+          fmt::format("has {} times; keep only the one to analyze, or take them as the members "
+                      "with --member-dimension {}",
+                      found_.grid.shape[dimension], name));
     }
     if (by_name && role == Role::unknown) return;
-    auto* axis = by_name
-                     ? &grid_.axes.at(static_cast<std::size_t>(role) % 3)
-                     : std::ranges::find_if(grid_.axes, [](const auto& taken) { return !taken; });
-    if (axis == grid_.axes.end()) {
+    auto& axes = found_.grid.axes;
+    auto* axis = by_name ? &axes.at(static_cast<std::size_t>(role) % 3)
+                         : std::ranges::find_if(axes, [](const auto& taken) { return !taken; });
+    if (axis == axes.end()) {
       refuse(fmt::format(
           "has a fourth axis, '{}'; if that counts the members, say so with --member-dimension",
-          names_[dimension]));
+          name));
     }
     if (*axis) return;
-    *axis = coordinate_from(source).value_or(
-        Grid::Axis{{dimension},
-                   arma::regspace(0, static_cast<double>(grid_.shape[dimension]) - 1),
-                   "",
-                   false});
+    *axis = source != nullptr ? axis_from(*source) : std::nullopt;
+    if (*axis) {
+      found_.sources.at(static_cast<std::size_t>(axis - axes.begin())) = name;
+    } else {
+      *axis = counting_axis(dimension);
+    }
+  }
+
+  // ROMS names its masks by the points that they describe.
+  void find_mask() {
+    std::size_t best = 0;
+    const auto consider = [&](const Variable& mask) {
+      const std::size_t rank = extent_of(mask).size();
+      if (rank > best) found_.mask = mask.name;
+      best = std::max(best, rank);
+    };
+    for (const std::string& name : hints_->masks)
+      consider(find_named(file_->variables(), name, "variable", {file_->source()}));
+    if (!hints_->masks.empty() || !hints_->seek_globe) return;
+    for (const char* name : {"mask_rho", "mask_u", "mask_v"}) {
+      if (const Variable* mask = file_->find(name)) consider(*mask);
+    }
+    if (best > 0)
+      found_.notes.push_back(fmt::format("points where '{}' is 0 are taken as land", found_.mask));
   }
 
   const NetcdfFile* file_;
-  const NetcdfFile::Variable* variable_;
-  Grid grid_;
-  std::vector<std::string> names_;
+  const Variable* variable_;
+  const GridHints* hints_;
+  NetcdfGrid found_;
   int angles_ = 0;
 };
 
 }  // namespace
 
-Grid read_grid(const NetcdfFile& file, const NetcdfFile::Variable& variable,
-               const std::string& member_dimension) {
-  return GridReader(file, variable, member_dimension).read();
+NetcdfGrid read_grid(const NetcdfFile& file, const Variable& variable, const GridHints& hints) {
+  return GridReader(file, variable, hints).read();
 }
 
-bool is_coordinate(const NetcdfFile& file, const NetcdfFile::Variable& variable) {
-  const auto described_by = [&](const NetcdfFile::Variable& other) {
-    const std::string names =
-        fmt::format("{} {}", file.text(other, "coordinates"), file.text(other, "bounds"));
-    return std::ranges::count(split_words(names, " ,"), variable.name) > 0 ||
-           std::ranges::count(other.dimensions, variable.name, &NetcdfFile::Dimension::name) > 0;
-  };
-  return std::ranges::any_of(file.variables(), described_by);
+std::optional<std::vector<std::size_t>> match_dimensions(const Variable& variable,
+                                                         const NetcdfGrid& grid,
+                                                         const std::string& member_dimension,
+                                                         bool staggered) {
+  const std::size_t rank = grid.dimensions.size();
+  std::vector<std::size_t> numbers(variable.dimensions.size(), rank);
+  std::size_t from_end = 0;
+  for (std::size_t d = numbers.size(); d-- > 0;) {
+    const auto& [name, size] = variable.dimensions[d];
+    if (name == member_dimension || size == 1) continue;
+    ++from_end;
+    numbers[d] = static_cast<std::size_t>(std::ranges::find(grid.dimensions, name) -
+                                          grid.dimensions.begin());
+    if (numbers[d] == rank && (!staggered || from_end > rank)) return std::nullopt;
+    if (numbers[d] == rank) numbers[d] = rank - from_end;
+    const std::size_t own = grid.grid.shape[numbers[d]];
+    if (std::max(size, own) - std::min(size, own) > (staggered ? 1U : 0U) ||
+        std::ranges::count(numbers, numbers[d]) > 1) {
+      return std::nullopt;
+    }
+  }
+  return numbers;
 }
 
 }  // namespace dasim

@@ -25,7 +25,7 @@ MethodEntry denkf_method() {
           .summary = "Deterministic ensemble Kalman filter (Sakov and Oke 2008)",
           .options = EnsembleFilter::options(),
           .make = construct_method<Denkf>,
-          .traits = {.ensemble = true}};
+          .traits = {.ensemble = true, .deterministic = true}};
 }
 
 }  // namespace dasim

@@ -51,13 +51,15 @@ Options EnsembleFilter::options() {
        .fallback = usual_lag,
        .range = between(1, 1e6),
        .effective = if_equal("smoother", {true})}};
-  return InitialEnsemble::options(20) + Inflation::options() + adjustments;
+  return InitialEnsemble::options(20) + Inflation::options() + adjustments + Bounds::options();
 }
 
 EnsembleFilter::EnsembleFilter(const Settings& settings, const Problem& problem)
     : problem_(problem),
       initial_(settings, problem),
       inflation_(settings),
+      bounds_(settings, problem.dynamics->model().fields()),
+      localizes_(settings.has("localization")),
       rtps_(settings.real("rtps")),
       rtpp_(settings.real("rtpp")),
       rotate_(settings.flag("rotate")),
@@ -90,12 +92,15 @@ Innovation EnsembleFilter::analyze(const Cycle& cycle, const Observations& obser
   const Sample predicted(observations.network->observe->apply(members_));
   Sample state(std::move(members_));
   for (Sample& earlier : past_) update_earlier(earlier, predicted, observations, cycle);
-  update_and_relax(state, predicted, observations, cycle);
-  state.inflate(inflation_.posterior);
+  adjust_after([&] { update(state, predicted, observations, cycle); }, state);
   if (rotate_) rotate(state, cycle);
   estimate_.mean = state.mean;
   estimate_.variance = state.variance();
   members_ = std::move(state).to_members();
+  if (bounds_.any()) {
+    bounds_.impose(members_);
+    refresh_estimate();
+  }
 
   Innovation innovation{observations.values - predicted.mean, predicted.variance(), {}};
   if (problem_.wants_likelihood) {
@@ -104,26 +109,57 @@ Innovation EnsembleFilter::analyze(const Cycle& cycle, const Observations& obser
   return innovation;
 }
 
-void EnsembleFilter::update_and_relax(Sample& state, const Sample& predicted,
-                                      const Observations& observations, const Cycle& cycle) {
+void EnsembleFilter::adjust_after(const std::function<void()>& update, Sample& state) const {
   const arma::mat prior_deviations = rtpp_ > 0 ? state.deviations : arma::mat();
   const arma::vec prior_variance = rtps_ > 0 ? state.variance() : arma::vec();
-  update(state, predicted, observations, cycle);
+  update();
   // Relaxation to the prior deviations (Zhang et al. 2004).
   if (rtpp_ > 0) state.deviations += rtpp_ * (prior_deviations - state.deviations);
   if (rtps_ > 0) relax_to_prior_spread(state, prior_variance, rtps_);
+  state.inflate(inflation_.posterior);
+}
+
+void EnsembleFilter::widen(StatePart& part) const {
+  part.state.inflate(inflation_.prior);
+  prepare_part(part);
+}
+
+// Without localization, all variables get the same transform. The update of the identity shows
+// which.
+PartUpdate EnsembleFilter::plan_update(const Sample& predicted, const Observations& observations,
+                                       const Cycle& cycle, const SiteIndex* /*sites*/) {
+  Sample unit;
+  unit.mean.zeros(predicted.size());
+  unit.deviations.eye(predicted.size(), predicted.size());
+  update(unit, predicted, observations, cycle);
+  return [unit](StatePart& part) {
+    part.state.mean += part.state.deviations * unit.mean;
+    part.state.deviations *= unit.deviations;
+  };
+}
+
+void EnsembleFilter::analyze_part(StatePart& part, const PartUpdate& update,
+                                  const arma::mat& rotation) const {
+  widen(part);
+  adjust_after([&] { update(part); }, part.state);
+  if (!rotation.is_empty()) part.state.deviations *= rotation;
+}
+
+arma::mat EnsembleFilter::rotation(std::size_t members, const Cycle& cycle) const {
+  Random stream = random().stream(Purpose::rotation, cycle.number);
+  return rotate_ ? random_mean_preserving_rotation(members, stream) : arma::mat();
 }
 
 // Earlier ensembles get the same rotation, or their covariances with the present one would be lost.
 void EnsembleFilter::rotate(Sample& state, const Cycle& cycle) {
-  Random stream = random().stream(Purpose::rotation, cycle.number);
   if (!smooths()) {
+    Random stream = random().stream(Purpose::rotation, cycle.number);
     rotate_at_random(state.deviations, stream);
     return;
   }
-  const arma::mat rotation = random_mean_preserving_rotation(state.size(), stream);
-  state.deviations *= rotation;
-  for (Sample& earlier : past_) earlier.deviations *= rotation;
+  const arma::mat turn = rotation(state.size(), cycle);
+  state.deviations *= turn;
+  for (Sample& earlier : past_) earlier.deviations *= turn;
 }
 
 arma::mat EnsembleFilter::covariance_with(const arma::uvec& variables) const {

@@ -4,11 +4,15 @@
 
 #include "dasim/method.hpp"
 #include "dasim/options.hpp"
+#include "methods/bounds.hpp"
 #include "methods/ensemble/initial_ensemble.hpp"
 #include "methods/inflation.hpp"
+#include "methods/state_part.hpp"
 #include "numerics/sample.hpp"
 
 namespace dasim {
+
+class SiteIndex;
 
 /// What all ensemble filters share: sampling, the forecast, and the adjustments of spread on
 /// either side of the analysis. A filter supplies only `update`.
@@ -27,6 +31,21 @@ class EnsembleFilter : public Method {
   std::vector<Estimate> take_smoothed(bool last_cycle) final;
   bool persist(Archive& archive) override;
 
+  // An analysis in parts, for a state that is too large to hold. It needs no `start`.
+
+  /// Whether each variable's update follows from its own members and the observations alone.
+  [[nodiscard]] virtual bool works_in_parts() const { return !localizes_; }
+  /// The inflation that comes before an analysis. The predictions must be those of widened members.
+  void widen(StatePart& part) const;
+  /// The update alone, which is linear in the state unless the inflation adapts. With localization,
+  /// the sites are those of the observations.
+  virtual PartUpdate plan_update(const Sample& predicted, const Observations& observations,
+                                 const Cycle& cycle, const SiteIndex* sites);
+  /// All that `analyze` does round the update, but for the bounds.
+  void analyze_part(StatePart& part, const PartUpdate& update, const arma::mat& rotation) const;
+  /// What `analyze_part` needs. Empty unless the members are to be rotated.
+  [[nodiscard]] arma::mat rotation(std::size_t members, const Cycle& cycle) const;
+
  protected:
   [[nodiscard]] const RandomSource& random() const { return problem_.random; }
   void report_inflation(const arma::mat& beliefs) { estimate_.inflation = &beliefs; }
@@ -34,6 +53,7 @@ class EnsembleFilter : public Method {
  private:
   /// The last change to the forecast members before they are observed.
   virtual void prepare(arma::mat& /*members*/) {}
+  virtual void prepare_part(StatePart& /*part*/) const {}
   /// Turns the prior state into the analysis. `predicted` is h of every prior member.
   virtual void update(Sample& state, const Sample& predicted, const Observations& observations,
                       const Cycle& cycle) = 0;
@@ -45,13 +65,15 @@ class EnsembleFilter : public Method {
   }
 
   void rotate(Sample& state, const Cycle& cycle);
-  void update_and_relax(Sample& state, const Sample& predicted, const Observations& observations,
-                        const Cycle& cycle);
+  /// Calls `update`, which changes the state, and then relaxes and inflates that.
+  void adjust_after(const std::function<void()>& update, Sample& state) const;
   void refresh_estimate();
 
   Problem problem_;
   InitialEnsemble initial_;
   Inflation inflation_;
+  Bounds bounds_;
+  bool localizes_;
   double rtps_;
   double rtpp_;
   bool rotate_;

@@ -31,7 +31,7 @@ MethodEntry ensrf_method() {
           "Hamill 2002)",
       .options = EnsembleFilter::options() + taper_options(),
       .make = construct_method<Ensrf>,
-      .traits = {.ensemble = true, .localizes = true}};
+      .traits = {.ensemble = true, .localizes = true, .deterministic = true}};
 }
 
 }  // namespace dasim

@@ -43,7 +43,7 @@ MethodEntry eaqf_method() {
       .options = serial_polynomial_options(),
       .make = construct_method<SerialPolynomial<false>>,
       .starter = {{"rotate", {true}}, {"localization", {8.0}}},
-      .traits = {.ensemble = true, .localizes = true}};
+      .traits = {.ensemble = true, .localizes = true, .deterministic = true}};
 }
 
 MethodEntry enqf_method() {

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/options/conditions.hpp"
-#include "numerics/sample.hpp"
 
 namespace dasim {
 namespace {
@@ -145,14 +144,13 @@ Options AdaptiveInflation::options() {
 void AdaptiveInflation::start(const arma::mat& earlier, std::size_t variables) {
   beliefs_ =
       earlier.is_empty() ? arma::repmat(arma::rowvec{1, first_deviation_}, variables, 1) : earlier;
+  applied_ = beliefs_.col(0);
 }
 
-void AdaptiveInflation::inflate(arma::mat& members) {
+void AdaptiveInflation::inflate(Sample& state) {
   applied_ = 1 + damping_ * (beliefs_.col(0) - 1);
   beliefs_.col(0) = applied_;
-  Sample sample(std::move(members));
-  sample.deviations.each_col() %= arma::sqrt(applied_);
-  members = std::move(sample).to_members();
+  state.deviations.each_col() %= arma::sqrt(applied_);
 }
 
 void AdaptiveInflation::revise(std::size_t variable, const Evidence& evidence) {

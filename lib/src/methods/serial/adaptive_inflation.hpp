@@ -4,6 +4,7 @@
 
 #include "core/record.hpp"
 #include "dasim/options.hpp"
+#include "numerics/sample.hpp"
 
 namespace dasim {
 
@@ -26,7 +27,7 @@ class AdaptiveInflation {
   /// Starts from the earlier beliefs, or from a factor of 1 if there are none.
   void start(const arma::mat& earlier, std::size_t variables);
   /// Damps the factors, and applies them.
-  void inflate(arma::mat& members);
+  void inflate(Sample& state);
   /// The revision takes effect in the next analysis.
   void revise(std::size_t variable, const Evidence& evidence);
 

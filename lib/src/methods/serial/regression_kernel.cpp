@@ -73,6 +73,60 @@ void regress_blocks(const std::array<PackedEnsemble::Reach, 2>& reaches,
   regress_some<most>(targets.data(), count, regressor, change);
 }
 
+// Several layers at once share each loaded factor. Their entries alternate in x.
+template <std::size_t Count>
+void replay_layers(const Replay& replay, std::size_t layer, std::size_t first,
+                   Lanes* HWY_RESTRICT x) {
+  const std::size_t rows = replay.mean.size();
+  const std::size_t members = replay.deviations.size() / rows;
+  const std::size_t points = rows / replay.layers;
+  const auto entry = [&](std::size_t j, std::size_t k) {
+    const std::size_t row = ((layer + k) * points) + first;
+    return j < members ? &replay.deviations[(j * rows) + row] : &replay.mean[row];
+  };
+  for (std::size_t i = 0; i < (members + 1) * Count; ++i)
+    x[i] = load_first(entry(i / Count, i % Count), points - first);
+  for (const BlockWeights::Link link : replay.weights->row(first / block_size)) {
+    const Lanes weights = load(&replay.weights->weights(link)[first % block_size]);
+    if (hn::AllTrue(LaneTag(), weights == splat(0))) continue;
+    for (std::size_t step = 0; step < replay.rows_per_site; ++step) {
+      const double* regressor =
+          &replay.steps[((link.index * replay.rows_per_site) + step) * ((2 * members) + 1)];
+      std::array<Lanes, Count> even;
+      std::array<Lanes, Count> odd;
+      for (std::size_t k = 0; k < Count; ++k) {
+        even[k] = members % 2 == 1 ? x[k] * splat(regressor[0]) : splat(0);
+        odd[k] = splat(0);
+      }
+      for (std::size_t j = members % 2; j < members; j += 2) {
+        for (std::size_t k = 0; k < Count; ++k) {
+          even[k] = hn::MulAdd(x[(j * Count) + k], splat(regressor[j]), even[k]);
+          odd[k] = hn::MulAdd(x[((j + 1) * Count) + k], splat(regressor[j + 1]), odd[k]);
+        }
+      }
+      for (std::size_t k = 0; k < Count; ++k) even[k] = weights * (even[k] + odd[k]);
+      for (std::size_t j = 0; j <= members; ++j) {
+        const Lanes change = splat(regressor[members + j]);
+        for (std::size_t k = 0; k < Count; ++k)
+          x[(j * Count) + k] = hn::MulAdd(even[k], change, x[(j * Count) + k]);
+      }
+    }
+  }
+  for (std::size_t i = 0; i < (members + 1) * Count; ++i)
+    store_first(x[i], points - first, entry(i / Count, i % Count));
+}
+
+void replay_points(const Replay& replay) {
+  constexpr std::size_t together = 4;
+  LaneBuffer x(together * ((replay.deviations.size() / replay.mean.size()) + 1));
+  for (std::size_t first = 0; first < replay.mean.size() / replay.layers; first += lane_count) {
+    std::size_t layer = 0;
+    for (; layer + together <= replay.layers; layer += together)
+      replay_layers<together>(replay, layer, first, x.data());
+    for (; layer < replay.layers; ++layer) replay_layers<1>(replay, layer, first, x.data());
+  }
+}
+
 // The last block is filled up with zeros.
 void pack_blocks(std::span<const double> mean, std::span<const double> deviations,
                  BlockSlot* slot) {
@@ -117,6 +171,9 @@ namespace dasim {
 HWY_EXPORT(regress_blocks);
 HWY_EXPORT(pack_blocks);
 HWY_EXPORT(unpack_blocks);
+HWY_EXPORT(replay_points);
+
+void replay_regressions(const Replay& replay) { HWY_DYNAMIC_DISPATCH(replay_points)(replay); }
 
 PackedEnsemble::PackedEnsemble(std::span<const double> mean, std::span<const double> deviations)
     : members_(deviations.size() / mean.size()),

@@ -46,4 +46,18 @@ class PackedEnsemble {
   std::unique_ptr<BlockSlot[]> slots_;  // NOLINT(*-c-arrays): a vector would first fill it.
 };
 
+/// Recorded regressions, and layers of variables at the same points.
+struct Replay {
+  std::span<double> mean;
+  std::span<double> deviations;  ///< Member after member.
+  std::size_t layers;
+  const BlockWeights* weights;  ///< A row per block of points, linking sites.
+  /// For each row of each site: a regressor and a change, as for PackedEnsemble::regress.
+  std::span<const double> steps;
+  std::size_t rows_per_site;
+};
+
+/// Takes each variable through the regressions that reach it, in their order.
+void replay_regressions(const Replay& replay);
+
 }  // namespace dasim

@@ -1,6 +1,7 @@
 #include "methods/serial/serial_filter.hpp"
 
 #include "methods/registry.hpp"
+#include "methods/serial/serial_record.hpp"
 
 namespace dasim {
 
@@ -30,7 +31,37 @@ bool SerialFilter::persist(Archive& archive) {
 }
 
 void SerialFilter::prepare(arma::mat& members) {
-  if (adaptive_) adaptive_->inflate(members);
+  if (!adaptive_) return;
+  Sample sample(std::move(members));
+  adaptive_->inflate(sample);
+  members = std::move(sample).to_members();
+}
+
+void SerialFilter::prepare_part(StatePart& part) const {
+  if (!adaptive_) return;
+  AdaptiveInflation inflation = *adaptive_;
+  inflation.start(part.inflation, part.state.mean.n_elem);
+  inflation.inflate(part.state);
+  part.inflation = inflation.beliefs();
+}
+
+PartUpdate SerialFilter::plan_update(const Sample& predicted, const Observations& observations,
+                                     const Cycle& cycle, const SiteIndex* sites) {
+  if (!localizer_.active())
+    return EnsembleFilter::plan_update(predicted, observations, cycle, sites);
+  const auto record = std::make_shared<SerialRecord>(
+      rows_for(ScalarObservations::from(predicted, observations), cycle), rows_per_observation_,
+      *sites);
+  return [record, adaptive = adaptive_](StatePart& part) {
+    if (!adaptive) {
+      record->apply(part);
+      return;
+    }
+    AdaptiveInflation inflation = *adaptive;
+    inflation.start(part.inflation, part.state.mean.n_elem);
+    record->apply(part, inflation);
+    part.inflation = inflation.beliefs();
+  };
 }
 
 const SerialReach* SerialFilter::reach_of(const Observations& observations) {
@@ -73,7 +104,7 @@ MethodEntry eakf_method() {
           .summary = "Serial ensemble adjustment filter, one observation at a time (Anderson 2003)",
           .options = SerialFilter::options(),
           .make = construct_method<SerialFilter>,
-          .traits = {.ensemble = true, .localizes = true}};
+          .traits = {.ensemble = true, .localizes = true, .deterministic = true}};
 }
 
 }  // namespace dasim

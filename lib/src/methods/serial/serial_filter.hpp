@@ -20,6 +20,10 @@ class SerialFilter : public EnsembleFilter {
   void start(const Prior& prior) override;
   bool persist(Archive& archive) override;
 
+  [[nodiscard]] bool works_in_parts() const final { return localizer_.active() || !adaptive_; }
+  PartUpdate plan_update(const Sample& predicted, const Observations& observations,
+                         const Cycle& cycle, const SiteIndex* sites) final;
+
  private:
   [[nodiscard]] virtual ScalarObservations rows_for(ScalarObservations observations,
                                                     const Cycle& /*cycle*/) const {
@@ -27,6 +31,7 @@ class SerialFilter : public EnsembleFilter {
   }
 
   void prepare(arma::mat& members) final;
+  void prepare_part(StatePart& part) const final;
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& cycle) final;
   void update_earlier(Sample& state, const Sample& predicted, const Observations& observations,

@@ -53,23 +53,9 @@ void take_in_turn(PackedEnsemble& x, std::size_t variables, const ScalarObservat
   arma::vec change(members + 1);
   const std::span<const double> deviations = span_of(row).first(members);
   for (std::size_t k = 0; k < count; ++k) {
-    const double strength = observations.strengths.is_empty() ? 1 : observations.strengths[k];
-    if (strength == 0) continue;
+    if (!observations.strengths.is_empty() && observations.strengths[k] == 0) continue;
     z.read_row(k, span_of(row));
-    const double squares =
-        std::transform_reduce(deviations.begin(), deviations.end(), deviations.begin(), 0.0);
-    const double r = observations.variances[k];
-    const double total = (squares / predicted.degrees_of_freedom()) + r;
-    // With v the predictions' variance, their mean moves by v / (v + r) of the innovation and their
-    // deviations, if adjusted, shrink by sqrt(r / (v + r)). The regression's division by v is done
-    // here already, so v = 0 needs no special case.
-    const double gain = strength / (predicted.degrees_of_freedom() * total);
-    if (observations.perturbations.is_empty()) {
-      change = -gain / (1 + std::sqrt(r / total)) * row;
-    } else {
-      change.head(members) = gain * (observations.perturbations.row(k).t() - row.head(members));
-    }
-    change[members] = gain * (observations.values[k] - row[members]);
+    find_serial_change(observations, k, row, change);
 
     const std::size_t links = reach != nullptr ? k : 0;
     if (watcher) {
@@ -85,6 +71,28 @@ void take_in_turn(PackedEnsemble& x, std::size_t variables, const ScalarObservat
 }
 
 }  // namespace
+
+// With v the predictions' variance, their mean moves by v / (v + r) of the innovation and their
+// deviations, if adjusted, shrink by sqrt(r / (v + r)). The regression's division by v is done here
+// already, so v = 0 needs no special case.
+void find_serial_change(const ScalarObservations& observations, std::size_t k,
+                        const arma::vec& predictions, arma::vec& change) {
+  const std::size_t members = predictions.n_elem - 1;
+  const double* row = predictions.memptr();
+  const double degrees_of_freedom = static_cast<double>(members) - 1;
+  const double r = observations.variances[k];
+  const double total =
+      (std::transform_reduce(row, row + members, row, 0.0) / degrees_of_freedom) + r;
+  const double gain = (observations.strengths.is_empty() ? 1 : observations.strengths[k]) /
+                      (degrees_of_freedom * total);
+  if (observations.perturbations.is_empty()) {
+    change = -gain / (1 + std::sqrt(r / total)) * predictions;
+  } else {
+    change.head(members) =
+        gain * (observations.perturbations.row(k).t() - predictions.head(members));
+  }
+  change[members] = gain * (observations.values[k] - row[members]);
+}
 
 // The deviations are freed while their packed copy is in use, to save memory.
 void serial_update(Sample& state, const ScalarObservations& observations, const SerialReach* reach,

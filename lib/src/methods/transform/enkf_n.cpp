@@ -68,7 +68,7 @@ MethodEntry enkf_n_method() {
       .summary = "Finite-size filter: an ETKF that estimates its inflation (Bocquet et al. 2015)",
       .options = EnsembleFilter::options() + own,
       .make = construct_method<EnkfN>,
-      .traits = {.ensemble = true}};
+      .traits = {.ensemble = true, .deterministic = true}};
 }
 
 }  // namespace dasim

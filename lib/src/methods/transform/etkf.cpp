@@ -39,7 +39,7 @@ MethodEntry etkf_method() {
           .summary = "Ensemble transform filter with the symmetric root (Hunt et al. 2007)",
           .options = EnsembleFilter::options(),
           .make = construct_method<Etkf>,
-          .traits = {.ensemble = true}};
+          .traits = {.ensemble = true, .deterministic = true}};
 }
 
 }  // namespace dasim

@@ -26,22 +26,27 @@ void shared_local_analysis(Sample& state, const arma::uvec& variables,
   state.deviations.rows(variables) = local.deviations;
 }
 
-void local_square_root_analysis(Sample& state, const arma::mat& predicted, arma::vec innovation,
-                                arma::vec scales, const BlockWeights& weights) {
-  const std::size_t members = state.size();
-  arma::mat rows = blank_matrix(padded_members(members), predicted.n_rows);
-  innovation %= scales;
-  arma::vec& squares = scales;  // Reuses the memory: each scale is read before it is replaced.
-  share_work(rows.n_cols, grain_for(4 * members), [&](std::size_t first, std::size_t end) {
+LocalAnalysis::LocalAnalysis(const arma::mat& predicted, arma::vec innovation, arma::vec scales)
+    : rows_(blank_matrix(padded_members(predicted.n_cols), predicted.n_rows)),
+      squares_(std::move(scales)),
+      innovation_(std::move(innovation)) {
+  const std::size_t members = predicted.n_cols;
+  innovation_ %= squares_;
+  // Each scale is read before its sum of squares replaces it.
+  share_work(rows_.n_cols, grain_for(4 * members), [&](std::size_t first, std::size_t end) {
     for (std::size_t k = first; k < end; ++k) {
-      double* row = rows.colptr(k);
-      for (std::size_t j = 0; j < members; ++j) row[j] = scales[k] * predicted.at(k, j);
-      std::fill(row + members, row + rows.n_rows, 0.0);
-      squares[k] = std::transform_reduce(row, row + members, row, 0.0);
+      double* row = rows_.colptr(k);
+      for (std::size_t j = 0; j < members; ++j) row[j] = squares_[k] * predicted.at(k, j);
+      std::fill(row + members, row + rows_.n_rows, 0.0);
+      squares_[k] = std::transform_reduce(row, row + members, row, 0.0);
     }
   });
-  apply_local_transform({members, span_of(state.mean), span_of(state.deviations), span_of(rows),
-                         span_of(squares), span_of(innovation), &weights});
+}
+
+void LocalAnalysis::apply(Sample& state, const BlockWeights& weights, std::size_t layers) const {
+  apply_local_transform({state.size(), span_of(state.mean), span_of(state.deviations),
+                         span_of(rows_), span_of(squares_), span_of(innovation_), &weights,
+                         layers});
 }
 
 }  // namespace dasim

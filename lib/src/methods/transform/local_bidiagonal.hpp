@@ -33,9 +33,11 @@ class LocalBidiagonal {
     return matrix_.data();
   }
 
+  /// Once the rows are written.
+  void prepare() { reduce(); }
+
   /// With A = I + M'M, replaces x by A^(-1/2) x, and returns x' A^-1 M' W^(1/2) d of the old x.
   Lanes analyze(Lanes* x, const InverseRootRule& rule) {
-    reduce();
     const std::size_t turns = std::min(p_, n_ - 1);
     for (std::size_t j = 0; j < turns; ++j) {
       reflect(&at(j, j + 1), scales_[j], x + j + 1, 1, n_ - j - 1);

@@ -18,6 +18,8 @@
 #include "numerics/kernels/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
+#include <cstdint>
+
 namespace dasim::HWY_NAMESPACE {
 
 /// C = S'WS for a group of neighbouring variables, one per lane. The lanes share the rows of S
@@ -30,14 +32,18 @@ class LocalGram {
   /// Selects the group that starts at this variable. False if no observation affects the group.
   bool select(std::size_t first) {
     const BlockWeights& table = *problem_->weights;
-    links_ = table.row(first / block_size);
-    rows_.resize(links_.size());
-    weights_.grow(links_.size());
+    const std::span<const BlockWeights::Link> links = table.row(first / block_size);
+    rows_.clear();
+    sites_.clear();
+    weights_.grow(links.size());
     Lanes trace = splat(0);
-    for (std::size_t k = 0; k < links_.size(); ++k) {
-      rows_[k] = &problem_->scaled_deviations[links_[k].index * height_];
-      weights_[k] = load(&table.weights(links_[k])[first % block_size]);
-      trace = hn::MulAdd(weights_[k], splat(problem_->squares[links_[k].index]), trace);
+    for (const BlockWeights::Link link : links) {
+      const Lanes weights = load(&table.weights(link)[first % block_size]);
+      if (hn::AllTrue(LaneTag(), weights == splat(0))) continue;
+      weights_[rows_.size()] = weights;
+      rows_.push_back(&problem_->scaled_deviations[link.index * height_]);
+      sites_.push_back(link.index);
+      trace = hn::MulAdd(weights, splat(problem_->squares[link.index]), trace);
     }
     store(trace, trace_.data());
     return !hn::AllTrue(LaneTag(), trace == splat(0));
@@ -50,22 +56,40 @@ class LocalGram {
   }
   [[nodiscard]] std::size_t observations() const { return rows_.size(); }
 
-  /// Forms C if that costs less than applying S and S' in every term, and returns a series that
-  /// covers its eigenvalues. Null if a decomposition costs less than either.
-  const ChebyshevSeries* prepare() {
-    const ChebyshevSeries* series = chebyshev_series(largest_trace());
-    if (series == nullptr) return nullptr;
+  enum class Way : std::uint8_t { series, tridiagonal, bidiagonal };
+
+  /// Chooses the way that costs least, and forms C if that way needs it or gains by it.
+  Way prepare() {
+    // Forming C loses digits in proportion to its size. Shared by many layers, a few more are
+    // spared.
+    const std::size_t layers = problem_->layers;
+    bound_ = largest_trace();
+    if (!(bound_ <= (layers > 1 ? 0x1p17 : 0x1p14))) return Way::bidiagonal;
     // The cost of each way, in multiplications divided by N.
-    const std::size_t terms = series->inverse.size();
     const std::size_t count = rows_.size();
-    const std::size_t factored = terms * 2 * count;
-    const std::size_t formed = (count * (height_ + panel_height) / 2) + (terms * height_);
-    const std::size_t decomposed = (4 * count * std::min(count, height_)) + 1000;
-    if (decomposed < std::min(factored, formed)) return nullptr;
+    const std::size_t forming = count * (height_ + panel_height) / 2;
+    const std::size_t tridiagonal = (height_ * height_) + 200 + (layers * ((4 * height_) + 100));
+    const std::size_t factored = layers * terms() * 2 * count;
+    const std::size_t formed = forming + std::min(layers * terms() * height_, tridiagonal);
+    const std::size_t bidiagonal = (4 * count * std::min(count, height_)) + (1000 * layers);
+    if (bidiagonal < std::min(factored, formed)) return Way::bidiagonal;
     formed_ = formed < factored;
-    if (!formed_) return series;
+    if (!formed_) return Way::series;
     // The Frobenius norm is a tighter bound than the trace.
-    return chebyshev_series(std::min(std::sqrt(largest(form())), largest_trace()));
+    bound_ = std::min(std::sqrt(largest(form())), bound_);
+    return tridiagonal < layers * terms() * height_ ? Way::tridiagonal : Way::series;
+  }
+
+  /// No eigenvalue of C is larger.
+  [[nodiscard]] double bound() const { return bound_; }
+
+  /// The lower triangle of the C that was formed, row after row.
+  void write_triangle(Lanes* entries) {
+    for (std::size_t i = 0; i < problem_->members; ++i) {
+      const std::size_t top = i / panel_height * panel_height;
+      const Lanes* panel = matrix_.data() + (top * (top + panel_height) / 2) + (i - top);
+      for (std::size_t j = 0; j <= i; ++j) *entries++ = panel[j * panel_height];
+    }
   }
 
   /// Each row of W^(1/2) S, followed by its entry of W^(1/2) d.
@@ -73,7 +97,7 @@ class LocalGram {
     for (std::size_t k = 0; k < rows_.size(); ++k) {
       const Lanes root = hn::Sqrt(weights_[k]);
       for (std::size_t j = 0; j < problem_->members; ++j) *entries++ = root * splat(rows_[k][j]);
-      *entries++ = root * splat(problem_->scaled_innovation[links_[k].index]);
+      *entries++ = root * splat(problem_->scaled_innovation[sites_[k]]);
     }
   }
 
@@ -81,7 +105,7 @@ class LocalGram {
   void weigh_innovation(Lanes* result) {
     work_.grow(rows_.size());
     for (std::size_t k = 0; k < rows_.size(); ++k) {
-      work_[k] = weights_[k] * splat(problem_->scaled_innovation[links_[k].index]);
+      work_[k] = weights_[k] * splat(problem_->scaled_innovation[sites_[k]]);
     }
     combine_rows(work_.data(), result);
   }
@@ -100,6 +124,11 @@ class LocalGram {
 
   // As many columns as keep their sums in registers: AVX-512 has 32, the others 16.
   static constexpr std::size_t tile_width = lane_count == 8 ? 4 : 2;
+
+  [[nodiscard]] std::size_t terms() const {
+    const ChebyshevSeries* series = chebyshev_series(bound_);
+    return series != nullptr ? series->inverse.size() : 100'000;
+  }
 
   static double largest(Lanes values) { return hn::GetLane(hn::MaxOfLanes(LaneTag(), values)); }
   static HWY_INLINE Panel zero_panel() { return {splat(0), splat(0), splat(0), splat(0)}; }
@@ -207,13 +236,14 @@ class LocalGram {
 
   const LocalTransform* problem_;
   std::size_t height_;
-  std::span<const BlockWeights::Link> links_;
+  std::vector<std::uint32_t> sites_;
   std::vector<const double*> rows_;
   std::array<double, lane_count> trace_{};
   LaneBuffer weights_;
   LaneBuffer work_;
   LaneBuffer matrix_;
   bool formed_ = false;
+  double bound_ = 0;
 };
 
 }  // namespace dasim::HWY_NAMESPACE

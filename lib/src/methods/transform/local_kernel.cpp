@@ -8,59 +8,104 @@
 
 #include "methods/transform/local_bidiagonal.hpp"
 #include "methods/transform/local_gram.hpp"
+#include "methods/transform/local_tridiagonal.hpp"
 #include "numerics/kernels/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE {
 namespace {
 
-// Analyses a group of neighbouring variables, one per lane.
+// Analyses all layers at a group of neighbouring points, one point per lane.
 class GroupAnalysis {
  public:
   explicit GroupAnalysis(const LocalTransform& problem)
       : problem_(&problem),
         height_(padded_members(problem.members)),
+        points_(problem.mean.size() / problem.layers),
         gram_(problem),
         gradient_(height_),
         previous_(height_),
         current_(height_),
         product_(height_),
-        root_(height_) {}
+        root_(LocalTridiagonal::together * height_) {}
 
   void run(std::size_t first) {
     if (!gram_.select(first)) return;
-    const std::size_t size = problem_->mean.size();
-    const std::size_t count = size - first;
-    double* x = &problem_->deviations[first];
-    double* mean = &problem_->mean[first];
-    for (std::size_t j = 0; j < height_; ++j) {
-      current_[j] = j < problem_->members ? load_first(x + (j * size), count) : splat(0);
+    first_ = first;
+    const LocalGram::Way way = gram_.prepare();
+    if (way == LocalGram::Way::bidiagonal) {
+      by_bidiagonal();
+      return;
     }
-    const ChebyshevSeries* series = gram_.prepare();
-    const Lanes increment = series != nullptr ? sum_series(*series) : decompose();
-    store_first(load_first(mean, count) + increment, count, mean);
-    // A variable beyond the reach of all observations is left exactly as it was.
-    const auto unreached = gram_.trace() == splat(0);
-    for (std::size_t j = 0; j < problem_->members; ++j) {
-      double* member = x + (j * size);
-      store_first(hn::IfThenElse(unreached, load_first(member, count), root_[j]), count, member);
+    gram_.weigh_innovation(gradient_.data());
+    if (way == LocalGram::Way::tridiagonal) {
+      by_tridiagonal();
+      return;
+    }
+    const ChebyshevSeries& series = *chebyshev_series(gram_.bound());
+    for (std::size_t layer = 0; layer < problem_->layers; ++layer) {
+      load_layer(layer, current_.data(), 1);
+      std::fill(current_.data() + problem_->members, current_.data() + height_, splat(0));
+      store_layer(layer, sum_series(series), root_.data(), 1);
     }
   }
 
  private:
-  // Gives the same results as sum_series, but by a bidiagonal decomposition.
-  Lanes decompose() {
+  void load_layer(std::size_t layer, Lanes* to, std::size_t stride) const {
+    const double* x = &problem_->deviations[(layer * points_) + first_];
+    for (std::size_t j = 0; j < problem_->members; ++j) {
+      to[j * stride] = load_first(x + (j * problem_->mean.size()), points_ - first_);
+    }
+  }
+
+  // A variable beyond the reach of all observations is left exactly as it was.
+  void store_layer(std::size_t layer, Lanes increment, const Lanes* from,
+                   std::size_t stride) const {
+    const std::size_t count = points_ - first_;
+    double* mean = &problem_->mean[(layer * points_) + first_];
+    store_first(load_first(mean, count) + increment, count, mean);
+    const auto unreached = gram_.trace() == splat(0);
+    for (std::size_t j = 0; j < problem_->members; ++j) {
+      double* member =
+          &problem_->deviations[(j * problem_->mean.size()) + (layer * points_) + first_];
+      store_first(hn::IfThenElse(unreached, load_first(member, count), from[j * stride]), count,
+                  member);
+    }
+  }
+
+  void by_bidiagonal() {
     const InverseRootRule* rule = inverse_root_rule(gram_.largest_trace());
     if (rule == nullptr) throw Divergence("the predicted observations overflowed");
     gram_.write_weighted_rows(bidiagonal_.rows(gram_.observations(), problem_->members));
-    std::copy_n(current_.data(), problem_->members, root_.data());
-    return bidiagonal_.analyze(root_.data(), *rule);
+    bidiagonal_.prepare();
+    for (std::size_t layer = 0; layer < problem_->layers; ++layer) {
+      load_layer(layer, root_.data(), 1);
+      store_layer(layer, bidiagonal_.analyze(root_.data(), *rule), root_.data(), 1);
+    }
+  }
+
+  void by_tridiagonal() {
+    constexpr std::size_t together = LocalTridiagonal::together;
+    gram_.write_triangle(tridiagonal_.triangle(problem_->members));
+    tridiagonal_.prepare(gradient_.data(), *inverse_root_rule(gram_.bound()));
+    std::size_t layer = 0;
+    for (; layer + together <= problem_->layers; layer += together)
+      transform_layers<together>(layer);
+    for (; layer < problem_->layers; ++layer) transform_layers<1>(layer);
+  }
+
+  template <std::size_t Count>
+  void transform_layers(std::size_t first) {
+    std::array<Lanes, Count> increments;
+    for (std::size_t k = 0; k < Count; ++k) load_layer(first + k, root_.data() + k, Count);
+    tridiagonal_.analyze<Count>(root_.data(), increments.data());
+    for (std::size_t k = 0; k < Count; ++k)
+      store_layer(first + k, increments[k], root_.data() + k, Count);
   }
 
   // Runs t_0 = x, t_1 = B x, t_k+1 = 2 B t_k - t_k-1 with B = 2 S'WS / bound - I, from x in
   // current_. Leaves A^(-1/2) x in root_, and returns x' A^-1 g.
   Lanes sum_series(const ChebyshevSeries& series) {
-    gram_.weigh_innovation(gradient_.data());
     Lanes* HWY_RESTRICT root = root_.data();
     const Lanes* HWY_RESTRICT gradient = gradient_.data();
     Lanes* product = product_.data();
@@ -97,7 +142,10 @@ class GroupAnalysis {
 
   const LocalTransform* problem_;
   std::size_t height_;
+  std::size_t points_;
+  std::size_t first_ = 0;
   LocalGram gram_;
+  LocalTridiagonal tridiagonal_;
   LocalBidiagonal bidiagonal_;
   LaneBuffer gradient_;
   LaneBuffer previous_;
@@ -122,7 +170,7 @@ HWY_EXPORT(transform_groups);
 
 void apply_local_transform(const LocalTransform& problem) {
   const std::size_t grain = block_size * grain_for(100 * problem.members * problem.members);
-  share_work(problem.mean.size(), grain, [&](std::size_t first, std::size_t end) {
+  share_work(problem.mean.size() / problem.layers, grain, [&](std::size_t first, std::size_t end) {
     HWY_DYNAMIC_DISPATCH(transform_groups)(problem, first, end);
   });
 }

@@ -23,7 +23,9 @@ struct LocalTransform {
   std::span<const double> scaled_deviations;
   std::span<const double> squares;            ///< The sum of squares of each row of S.
   std::span<const double> scaled_innovation;  ///< d, with p entries.
-  const BlockWeights* weights;                ///< One row per block of variables.
+  const BlockWeights* weights;                ///< One row per block of points.
+  /// The variables are so many layers, one after the other, that all lie at the same points.
+  std::size_t layers = 1;
 };
 
 /// For each variable, with deviations x, taper weights W and A = I + S'WS, adds x' A^-1 S'W d to

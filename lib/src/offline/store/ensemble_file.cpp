@@ -1,0 +1,116 @@
+#include "offline/store/ensemble_file.hpp"
+
+#include <set>
+
+#include "io/csv/matrix_file.hpp"
+#include "offline/store/memory_store.hpp"
+#include "offline/store/netcdf_sink.hpp"
+
+namespace dasim {
+namespace {
+
+namespace fs = std::filesystem;
+
+class CsvSink final : public MemorySink {
+ public:
+  CsvSink(const MemoryStore& store, Ensemble old, MatrixFile layout, fs::path path)
+      : MemorySink(store, std::move(old)), layout_(std::move(layout)), path_(std::move(path)) {}
+
+  void finish(std::optional<double> /*time*/, Remarks& /*remarks*/) override {
+    layout_.columns = std::move(result.members);
+    if (!path_.empty()) write_matrix_file(path_, layout_);
+    result.members = std::move(layout_.columns);
+  }
+
+ private:
+  MatrixFile layout_;
+  fs::path path_;  // Empty on all ranks but the first.
+};
+
+class CsvEnsemble final : public EnsembleFile {
+ public:
+  explicit CsvEnsemble(const fs::path& path)
+      : layout_(read_matrix_file(path, {"member", "variable"})),
+        ensemble_{std::move(layout_.columns)},
+        store_(ensemble_) {
+    store_.labels = layout_.row_names;
+    const auto named = static_cast<std::ptrdiff_t>(
+        std::min<std::size_t>(layout_.header.size(), ensemble_.members.n_rows));
+    store_.point_names.assign(layout_.header.end() - named, layout_.header.end());
+  }
+
+  [[nodiscard]] EnsembleStore& store() override { return store_; }
+
+  [[nodiscard]] std::vector<fs::path> outputs(const fs::path& out) const override {
+    if (out.extension() == ".nc")
+      throw InputError(Origin{"--out"},
+                       "ends in .nc, but the output is CSV like the ensemble; rename it");
+    return {out};
+  }
+
+  [[nodiscard]] std::unique_ptr<EnsembleSink> sink(std::vector<fs::path> paths,
+                                                   const std::string& /*history*/, const Team& team,
+                                                   OutputSet& /*files*/) const override {
+    return std::make_unique<CsvSink>(store_, ensemble_, layout_, team.own() == 0 ? paths[0] : "");
+  }
+
+ private:
+  MatrixFile layout_;
+  Ensemble ensemble_;
+  MemoryStore store_;
+};
+
+class NetcdfEnsemble final : public EnsembleFile {
+ public:
+  explicit NetcdfEnsemble(const EnsembleSource& source) : store_(source) {}
+
+  [[nodiscard]] EnsembleStore& store() override { return store_; }
+
+  // Each output keeps its input's path, relative to the deepest folder that holds all the inputs.
+  [[nodiscard]] std::vector<fs::path> outputs(const fs::path& out) const override {
+    if (out.extension() == ".csv")
+      throw InputError(Origin{"--out"},
+                       "ends in .csv, but the output is netCDF like the ensemble; rename it");
+    std::vector<fs::path> paths = store_.files().source.files;
+    if (paths.size() == 1) return {out};
+    if (out.extension() == ".nc" || fs::is_regular_file(out)) {
+      throw InputError(Origin{"--out"}, "must name a folder, since there is one file per member");
+    }
+    for (fs::path& path : paths) path = fs::absolute(path).lexically_normal();
+    if (std::set(paths.begin(), paths.end()).size() < paths.size())
+      throw InputError(Origin{"--ensemble"}, "names a file twice");
+    fs::path shared = paths.front().parent_path();
+    for (const fs::path& path : paths) {
+      while (*path.lexically_relative(shared).begin() == "..") shared = shared.parent_path();
+    }
+    for (fs::path& path : paths) path = out / path.lexically_relative(shared);
+    return paths;
+  }
+
+  [[nodiscard]] std::unique_ptr<EnsembleSink> sink(std::vector<fs::path> paths,
+                                                   const std::string& history, const Team& team,
+                                                   OutputSet& files) const override {
+    return std::make_unique<NetcdfSink>(store_, std::move(paths), history, team, files);
+  }
+
+ private:
+  NetcdfStore store_;
+};
+
+}  // namespace
+
+std::unique_ptr<EnsembleFile> EnsembleFile::open(const EnsembleSource& source) {
+  const fs::path& first = source.files.front();
+  if (NetcdfFile::recognizes(first)) return std::make_unique<NetcdfEnsemble>(source);
+  auto ensemble = std::make_unique<CsvEnsemble>(first);
+  const GridHints& hints = source.hints;
+  if (source.files.size() > 1 || !source.variables.empty() || !hints.member_dimension.empty() ||
+      !hints.heights.empty() || !hints.masks.empty()) {
+    throw InputError(Origin{first.string()},
+                     "is not netCDF, so it must hold the whole ensemble, and has no variables or "
+                     "dimensions to name");
+  }
+  return ensemble;
+}
+
+}  // namespace dasim
