@@ -57,7 +57,7 @@ file(CONFIGURE OUTPUT ${all_kernels} @ONLY CONTENT [[
 
 dasim_library_part(dasim_computing
   "methods/*"
-  "offline/tile* offline/predictions offline/store/variable_view offline/store/netcdf_store io/netcdf/packing"
+  "offline/tile* offline/predictions offline/store/variable_view offline/store/netcdf_store io/netcdf/packing io/netcdf/classic_access"
   "numerics/* models/* space/* observations/operators scores/* core/random core/digest experiment/feed experiment/cycling/loop experiment/cycling/scorekeeper")
 target_sources(dasim_computing PRIVATE ${all_kernels})
 target_precompile_headers(dasim_computing PRIVATE <algorithm> <armadillo> <filesystem> <functional> <fmt/format.h>)

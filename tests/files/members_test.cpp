@@ -59,7 +59,7 @@ TEST_CASE("A set of member files appears whole or not at all") {
   CHECK(bytes_of(folder / "out/m1.nc") == "earlier");
 }
 
-TEST_CASE("--out writes through a link, and replaces nothing that is no file") {
+TEST_CASE("The output goes through a link, and replaces nothing that is no file") {
   const Scratch folder;
   folder.write("in.csv", "-1\n0\n1\n");
   folder.write("y.csv", "index,value,variance\n0,2,1\n");

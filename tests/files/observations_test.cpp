@@ -94,8 +94,9 @@ TEST_CASE("Bounds hold by variable, by index or by a column's name, and are coun
   CHECK_THAT(
       refusal(folder, analysis_of_files({"in.csv"}, "out.csv") + set({"lower=1", "upper=0"})),
       mentions("leaves no value"));
-  const Observations seen = observe_ring(2, {1}, {4}, uniform_error(1, 0.25));
-  CHECK(analyze(method_named("eakf"), {"lower=[0, -inf]"}, {{0.1, 0.2, 0.6}, {3, 2, 1}}, seen)
+  const Observations seen = observe_ring(4, {1}, {4}, uniform_error(1, 0.25));
+  CHECK(analyze(method_named("eakf"), {"lower=[0, -inf, 0, 0]"},
+                arma::repmat(arma::mat{{0.1, 0.2, 0.6}, {3, 2, 1}}, 2, 1), seen)
             .min() == 0);
 }
 
@@ -156,7 +157,7 @@ TEST_CASE("A bad analysis comes with a warning that names the likely cause") {
        {"S,9,0,0,35,1\n", {}, "no observation was used (1 off the grid)"},
        {"S,0.5,0.5,0,35,1\n",
         {"localization=0.2"},
-        "78.63 km from the nearest point, and a localization of 0.2 km"},
+        "78.62 km from the nearest point, and a localization of 0.2 km"},
        {"S,0,0,0,35,1\nT,0,0,0,290,1\nS,0,0,0,35,1\n", {}, "y.csv:4 is identical to y.csv:2"},
        {"S,0,0,0,35,1\n", {"error_factor.SS=2"}, "'error_factor.SS' has no effect"}}));
   CHECK_THAT(FileAnalysis(two_variables())

@@ -234,7 +234,7 @@ TEST_CASE("The results have the same bytes for any budget, threads and ranks") {
   CHECK(succeed(folder, command("b") + Words{"--threads", "3", "--memory", "30M"}).out == report);
   CHECK((results("b") == results("a")));
   CHECK_THAT(refusal(folder, command("c") + Words{"--memory", "1M"}),
-             mentions("needs at least") && mentions("--memory is 1M"));
+             mentions("needs at least") && mentions("--memory is 1 MB"));
 #ifdef DASIM_HAS_MPI
   const Outcome ranks = launch(folder, 3, Words{DASIM_PROGRAM} + command("c"));
   CHECK(ranks.out == report);

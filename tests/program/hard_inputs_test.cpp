@@ -14,8 +14,8 @@ std::string one_method(const std::string& name) { return "\n[[method]]\nname = '
 
 TEST_CASE("Every method turns N(0, 1) and y = 5 with std 2 into mean 1 and variance 0.8") {
   const std::string method = GENERATE(from_range(names_of(methods())));
-  // Two know only the climate, and one estimates its own prior variance.
-  if (method == "climatology" || method == "oi" || method == "enkf-n") return;
+  // Three know only the climate, and one estimates its own prior variance.
+  if (method == "climatology" || method == "oi" || method == "enoi" || method == "enkf-n") return;
   INFO(method);
   const bool samples =
       method == "enkf" || method == "enqf" || method == "eaqf" || method == "qef" || method == "pf";

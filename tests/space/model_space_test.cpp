@@ -69,7 +69,7 @@ TEST_CASE("A recipe observes a model on the sphere at any place, by keys or from
     CHECK(distance(network->observe->apply(globe.state()), expected) < 1e-12);
     CHECK(distance(network->positions.col(1), arma::vec{-15, -60, 40}) == 0);
   }
-  CHECK_THROWS_WITH(network_of(globe, {"fields=['T']", "places=[[0, 80, 0]]", "variance=1"}),
+  CHECK_THROWS_WITH(network_of(globe, {"fields=['T']", "places=[[0, 50, 500]]", "variance=1"}),
                     mentions("off the grid of T"));
   CHECK_THROWS_WITH(network_of(globe, {"positions=[3]", "variance=1"}), mentions("'places'"));
 }

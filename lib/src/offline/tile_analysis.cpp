@@ -36,13 +36,15 @@ struct Stack {
   std::vector<Layer> layers{};
 };
 
-void mark_reached(const UpdatePlan& plan, const BlockWeights& weights, std::size_t row,
-                  std::span<double> sums) {
+// Returns the sum of the weights at each point of the block.
+WeightPattern mark_reached(const UpdatePlan& plan, const BlockWeights& weights, std::size_t row) {
+  WeightPattern sums{};
   for (const BlockWeights::Link link : weights.row(row)) {
     if (!plan.has_reached[link.index].load(std::memory_order_relaxed))
       plan.has_reached[link.index] = true;
-    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += weights.weights(link)[i];
+    std::ranges::transform(sums, weights.weights(link), sums.begin(), std::plus());
   }
+  return sums;
 }
 
 class TileAnalysis {
@@ -75,12 +77,15 @@ class TileAnalysis {
       survey(field);
       if (work_->whole != nullptr) work_->whole->fill(field.values);
     }
-    for (const Stack& stack : work_->plans != nullptr ? stacks() : std::vector<Stack>{}) {
-      std::optional<CoarseTransforms> coarse = coarse_transforms(stack);
-      for (std::size_t first = 0; first < tile_->columns; first += strip_columns) {
-        analyze_strip(stack, first, std::min(first + strip_columns, tile_->columns),
-                      coarse ? &*coarse : nullptr);
-      }
+    for (const UpdatePlan& plan :
+         work_->plans != nullptr ? std::span(work_->plans->all) : std::span<const UpdatePlan>()) {
+      const std::vector<Stack> own = stacks(plan);
+      const bool interpolates =
+          plan.sites && keys_->has("transform_stride") && keys_->count("transform_stride") > 1;
+      for (const Stack& stack : interpolates ? std::span(own) : std::span<const Stack>())
+        interpolate_transforms(stack);
+      for (std::size_t first = 0; !interpolates && first < tile_->columns; first += strip_columns)
+        analyze_strip(plan, own, wet_columns(own, first));
     }
     for (TileField& field : fields_) conclude(field);
   }
@@ -105,79 +110,116 @@ class TileAnalysis {
     }
   }
 
-  [[nodiscard]] std::vector<Stack> stacks() {
+  [[nodiscard]] std::vector<Stack> stacks(const UpdatePlan& plan) {
     std::vector<Stack> all;
-    std::map<std::pair<const UpdatePlan*, std::uint64_t>, std::size_t> known;
+    std::map<std::uint64_t, std::size_t> known;
     for (TileField& field : fields_) {
-      const UpdatePlan* plan = &work_->plans->of(field.values.field);
+      if (&work_->plans->of(field.values.field) != &plan) continue;
       const bool by_column =
           work_->settings->localizes() && work_->distances->differs_by_column(field.values.field);
       for (std::size_t level = 0; level < field.values.slab.levels; ++level) {
         const double* heights = &field.heights[by_column ? level * tile_->columns : level];
         const std::uint64_t key = std::isnan(*heights) ? 1 : std::bit_cast<std::uint64_t>(*heights);
         const std::size_t number =
-            by_column ? all.size() : known.try_emplace({plan, key}, all.size()).first->second;
-        if (number == all.size()) all.push_back({plan, heights, by_column});
+            by_column ? all.size() : known.try_emplace(key, all.size()).first->second;
+        if (number == all.size()) all.push_back({&plan, heights, by_column});
         all[number].layers.push_back({&field, level * tile_->columns});
       }
     }
     return all;
   }
 
-  // The columns are counted in the whole field.
-  [[nodiscard]] TaperSpace space_of(const Stack& stack, std::span<const std::size_t> columns) {
-    const Distances& distances = *work_->distances;
-    arma::mat places = distances.places(tile_->fields[0], columns);
-    for (std::size_t i = 0; distances.is_vertical() && i < columns.size(); ++i) {
-      places.at(places.n_rows - 1, i) =
-          stack.heights[stack.by_column ? columns[i] - tile_->first_column : 0];
-    }
-    return {distances.geometry(), distances.taper(), std::move(places)};
+  [[nodiscard]] bool is_wet(const Stack& stack, std::size_t column) const {
+    return std::ranges::any_of(stack.layers, [&](const Stack::Layer& layer) {
+      return !std::isnan(layer.field->mean[layer.first_row + column - tile_->first_column]);
+    });
   }
 
-  [[nodiscard]] std::optional<CoarseTransforms> coarse_transforms(const Stack& stack) {
-    if (!keys_->has("transform_stride") || keys_->count("transform_stride") == 1 ||
-        !stack.plan->sites)
-      return std::nullopt;
-    const auto weigh = [this, &stack](std::span<const std::size_t> nodes, BlockWeights& weights) {
-      stack.plan->sites->add_row(space_of(stack, nodes), 0, nodes.size(), weights);
-      mark_reached(*stack.plan, weights, 0, {});
+  // Those of a strip that have any value, counted in the whole field.
+  [[nodiscard]] std::vector<std::size_t> wet_columns(std::span<const Stack> stacks,
+                                                     std::size_t first) const {
+    std::vector<std::size_t> columns;
+    for (std::size_t k = first; k < std::min(first + strip_columns, tile_->columns); ++k) {
+      const std::size_t column = tile_->first_column + k;
+      if (std::ranges::any_of(stacks, [&](const Stack& stack) { return is_wet(stack, column); }))
+        columns.push_back(column);
+    }
+    return columns;
+  }
+
+  // Without heights, so that all levels can share the search and the horizontal distances.
+  [[nodiscard]] TaperSpace space_of(std::span<const std::size_t> columns) const {
+    return {work_->distances->geometry(), work_->distances->taper(),
+            work_->distances->places(tile_->fields[0], columns)};
+  }
+
+  // Adds the row of a block of columns. Dry ones get no weight, unless they are the nodes of
+  // transforms.
+  void weigh_block(const Stack& stack, std::span<const SiteNumbers> squares,
+                   std::span<const std::size_t> columns, bool are_nodes,
+                   BlockWeights& table) const {
+    WeightPattern heights{};
+    WeightPattern factors{};
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      heights[i] = work_->distances->taper().vertical_stretch *
+                   stack.heights[stack.by_column ? columns[i] - tile_->first_column : 0];
+      factors[i] = are_nodes || is_wet(stack, columns[i]) ? 1 : 0;
+    }
+    add_row(stack.plan->sites->weigh(factors == WeightPattern{} ? squares.first(0) : squares,
+                                     heights, factors),
+            table);
+  }
+
+  void interpolate_transforms(const Stack& stack) {
+    const auto weigh = [&](std::span<const std::size_t> nodes, BlockWeights& weights) {
+      weigh_block(stack, stack.plan->sites->measure(space_of(nodes), 0, nodes.size()), nodes, true,
+                  weights);
+      mark_reached(*stack.plan, weights, 0);
     };
-    return CoarseTransforms(work_->layout->columns(tile_->fields[0]).shape,
+    CoarseTransforms coarse(work_->layout->columns(tile_->fields[0]).shape,
                             keys_->count("transform_stride"), work_->store->members,
                             stack.plan->update, weigh);
+    for (std::size_t first = 0; first < tile_->columns; first += strip_columns) {
+      const std::vector<std::size_t> columns = wet_columns({&stack, 1}, first);
+      std::vector<double> reach(columns.size());
+      if (!columns.empty()) analyze_columns(stack, columns, reach, &coarse);
+    }
   }
 
-  // Weights are made for as many blocks as keep their table small, used, and dropped.
-  void analyze_strip(const Stack& stack, std::size_t first, std::size_t end,
-                     CoarseTransforms* coarse) {
-    std::vector<std::size_t> columns;
-    for (std::size_t k = first; k < end; ++k) {
-      const auto is_wet = [&](const Stack::Layer& layer) {
-        return !std::isnan(layer.field->mean[layer.first_row + k]);
-      };
-      if (std::ranges::any_of(stack.layers, is_wet)) columns.push_back(tile_->first_column + k);
-    }
+  // Neighbours are found for as many blocks as keep their table small, used at every height, and
+  // dropped.
+  void analyze_strip(const UpdatePlan& plan, std::span<const Stack> stacks,
+                     std::span<const std::size_t> columns) {
     if (columns.empty()) return;
-    std::vector<double> reach(columns.size(),
-                              stack.plan->rows.is_empty() || stack.plan->sites ? 0 : 1);
-    if (!stack.plan->sites || coarse != nullptr) {
-      analyze_columns(stack, columns, reach, coarse);
+    std::vector<double> reach(blocks_for(columns.size()) * block_size,
+                              plan.rows.is_empty() ? 0 : 1);
+    if (!plan.sites) {
+      for (const Stack& stack : stacks) analyze_columns(stack, columns, reach, nullptr);
       return;
     }
-    const TaperSpace space = space_of(stack, columns);
+    const TaperSpace space = space_of(columns);
     constexpr std::size_t most_links = 8192;
     for (std::size_t start = 0, stop = 0; start < columns.size(); start = stop) {
-      weights_.clear();
-      while (stop < columns.size() && weights_.links() < most_links) {
-        const std::size_t count = std::min(block_size, columns.size() - stop);
-        stack.plan->sites->add_row(space, stop, count, weights_);
-        mark_reached(*stack.plan, weights_, weights_.rows() - 1,
-                     std::span(reach).subspan(stop, count));
-        stop += count;
+      squares_.clear();
+      std::vector<std::size_t> ends = {0};
+      for (; stop < columns.size() && squares_.size() < most_links;
+           stop = std::min(stop + block_size, columns.size())) {
+        const std::span<const SiteNumbers> near =
+            plan.sites->measure(space, stop, std::min(block_size, columns.size() - stop));
+        squares_.insert(squares_.end(), near.begin(), near.end());
+        ends.push_back(squares_.size());
       }
-      analyze_columns(stack, std::span(columns).subspan(start, stop - start),
-                      std::span(reach).subspan(start, stop - start), nullptr);
+      for (const Stack& stack : stacks) {
+        weights_.clear();
+        for (std::size_t block = 0, at = start; at < stop; ++block, at += block_size) {
+          weigh_block(stack,
+                      std::span(squares_).subspan(ends[block], ends[block + 1] - ends[block]),
+                      columns.subspan(at, std::min(block_size, stop - at)), false, weights_);
+          std::ranges::copy(mark_reached(plan, weights_, block), &reach[at - start]);
+        }
+        analyze_columns(stack, columns.subspan(start, stop - start),
+                        std::span(reach).first(stop - start), nullptr);
+      }
     }
   }
 
@@ -318,6 +360,7 @@ class TileAnalysis {
   double unreached_factor_ = 1;  // Takes the inflation back.
   bool keeps_unreached_;         // Whether such a variable stays exactly as it was.
   std::vector<TileField> fields_;
+  std::vector<SiteNumbers> squares_;
   BlockWeights weights_;
 };
 
@@ -371,9 +414,10 @@ arma::mat analyze_at(const TileWork& work, const UpdatePlan& plan, arma::mat mem
     StatePart part{.state = Sample(members.rows(rows)), .weights = &weights};
     weights.clear();
     if (plan.sites)
-      plan.sites->add_row(
-          {work.distances->geometry(), work.distances->taper(), positions.cols(rows)}, 0,
-          part.points(), weights);
+      add_row(plan.sites->reaching(
+                  {work.distances->geometry(), work.distances->taper(), positions.cols(rows)}, 0,
+                  part.points()),
+              weights);
     work.filter->analyze_part(part, plan.update, work.rotation);
     members.rows(rows) = std::move(part.state).to_members();
   }

@@ -17,13 +17,13 @@ std::map<std::size_t, std::vector<std::size_t>> fields_by_place(const Layout& la
   return groups;
 }
 
-// Beside the members: as much again for their stored form or a message, and a few numbers per
-// point.
+// Beside the members: their stored form or their heights, and a few numbers per point.
 double bytes_per_column(const std::vector<std::size_t>& fields, const Layout& layout,
                         const EnsembleStore& store) {
   double bytes = 0;
   for (const std::size_t field : fields) {
-    const std::size_t numbers = ((store.heights[field] ? 3 : 2) * store.members) + 12;
+    const std::size_t numbers =
+        (((store.heights[field] ? 2U : 1U) + (store.needs_buffer ? 1U : 0U)) * store.members) + 10;
     bytes += static_cast<double>(sizeof(double) * numbers * layout.columns(field).levels);
   }
   return bytes;
@@ -56,7 +56,7 @@ double least_tile_bytes(const Layout& layout, const EnsembleStore& store) {
 std::vector<Tile> cut_into_tiles(const Layout& layout, const EnsembleStore& store,
                                  const Workspace& workspace) {
   const std::size_t workers = workspace.team.count() * workspace.team.threads;
-  const double room = workspace.room() / (workspace.team.count() > 1 ? 2 : 1);
+  const double room = workspace.room() / (workspace.team.count() > 1 ? 3 : 1);
   std::vector<Tile> tiles;
   for (const auto& [first, fields] : fields_by_place(layout)) {
     const std::size_t count = layout.columns(first).count;

@@ -11,8 +11,8 @@ namespace dasim {
 namespace {
 
 std::string bytes_text(double bytes) {
-  return bytes < 1e9 ? fmt::format("{:.0f}M", std::ceil(bytes / 1e6))
-                     : fmt::format("{:.1f}G", std::ceil(bytes / 1e8) / 10);
+  return bytes < 1e9 ? fmt::format("{:.0f} MB", std::ceil(bytes / 1e6))
+                     : fmt::format("{:.1f} GB", std::ceil(bytes / 1e8) / 10);
 }
 
 }  // namespace

@@ -94,13 +94,11 @@ void SiteIndex::find_near(std::size_t group, const TaperSpace& points, std::size
     *entry = own.sites[*entry];
 }
 
-std::span<const SiteWeights> SiteIndex::reaching(const TaperSpace& points, std::size_t first,
-                                                 std::size_t count, std::size_t end) const {
+std::span<const SiteNumbers> SiteIndex::measure(const TaperSpace& points, std::size_t first,
+                                                std::size_t count, std::size_t end) const {
   thread_local std::vector<std::uint32_t> candidates;
   thread_local std::vector<WeightPattern> lanes;
-  thread_local std::vector<SiteWeights> unordered;
-  thread_local std::vector<SiteWeights> ordered;
-  thread_local std::vector<std::uint64_t> order;
+  thread_local std::vector<SiteNumbers> found;
   candidates.clear();
   for (std::size_t group = 0; group < groups_.size(); ++group)
     find_near(group, points, first, count, candidates);
@@ -110,22 +108,25 @@ std::span<const SiteWeights> SiteIndex::reaching(const TaperSpace& points, std::
     for (std::size_t i = 0; i < block_size; ++i)
       lanes[axis][i] = points.coordinates.at(axis, first + std::min(i, count - 1));
   }
-  if (unordered.size() < candidates.size()) unordered.resize(candidates.size());
-  const TaperProblem problem{{sites_.periods.memptr(), lanes.size()},
-                             sites_.sphere_radius,
-                             lanes,
-                             count,
-                             sites_.coordinates.memptr(),
-                             tapers_,
-                             kinds_};
-  order.resize(weigh_sites(problem, candidates, unordered.data()));
-  for (std::size_t k = 0; k < order.size(); ++k)
-    order[k] = (std::uint64_t{unordered[k].site} << 32U) + k;
-  std::ranges::sort(order);
-  ordered.clear();
-  for (const std::uint64_t key : order)
-    ordered.push_back(unordered[static_cast<std::uint32_t>(key)]);
-  return ordered;
+  if (found.size() < candidates.size()) found.resize(candidates.size());
+  return {found.data(), measure_sites(for_kernel(), lanes, count, candidates, found.data())};
+}
+
+std::span<const SiteNumbers> SiteIndex::weigh(std::span<const SiteNumbers> squares,
+                                              const WeightPattern& heights,
+                                              const WeightPattern& factors) const {
+  thread_local std::vector<SiteNumbers> found;
+  if (found.size() < squares.size()) found.resize(squares.size());
+  return {found.data(), weigh_sites(for_kernel(), squares, heights, factors, found.data())};
+}
+
+std::span<const SiteNumbers> SiteIndex::reaching(const TaperSpace& points, std::size_t first,
+                                                 std::size_t count, std::size_t end) const {
+  WeightPattern heights;
+  heights.fill(arma::datum::nan);
+  WeightPattern factors{};
+  std::fill_n(factors.begin(), count, 1.0);
+  return weigh(measure(points, first, count, end), heights, factors);
 }
 
 }  // namespace dasim

@@ -20,21 +20,32 @@ class SiteIndex {
 
   [[nodiscard]] const TaperSpace& sites() const { return sites_; }
 
-  /// The sites that reach a block of up to `block_size` consecutive points, in ascending order.
-  /// Valid until this thread's next search. Only sites with a number below `end` count.
-  [[nodiscard]] std::span<const SiteWeights> reaching(const TaperSpace& points, std::size_t first,
+  // Each result is in ascending order, and valid until this thread's next call of the same
+  // function.
+
+  /// The squared distances of the sites near a block of up to `block_size` consecutive points. Only
+  /// sites with a number below `end` count.
+  [[nodiscard]] std::span<const SiteNumbers> measure(const TaperSpace& points, std::size_t first,
+                                                     std::size_t count,
+                                                     std::size_t end = SIZE_MAX) const;
+  /// The weights of those that reach a point, times its factor. Columns that were measured with NaN
+  /// on the last axis can be weighed at many heights.
+  [[nodiscard]] std::span<const SiteNumbers> weigh(std::span<const SiteNumbers> squares,
+                                                   const WeightPattern& heights,
+                                                   const WeightPattern& factors) const;
+  /// Both steps, for points that have all their coordinates.
+  [[nodiscard]] std::span<const SiteNumbers> reaching(const TaperSpace& points, std::size_t first,
                                                       std::size_t count,
                                                       std::size_t end = SIZE_MAX) const;
 
-  /// Adds those sites to a table that is soon dropped, as one row.
-  void add_row(const TaperSpace& points, std::size_t first, std::size_t count,
-               BlockWeights& table) const {
-    for (const auto& [site, weights] : reaching(points, first, count))
-      table.link_anew(site, weights);
-    table.close_row();
-  }
-
  private:
+  [[nodiscard]] TaperSites for_kernel() const {
+    return {{sites_.periods.memptr(), sites_.periods.n_elem},
+            sites_.sphere_radius,
+            sites_.coordinates.memptr(),
+            tapers_,
+            kinds_};
+  }
   using Axes = std::vector<bool>;  // Which coordinates are known.
 
   // Sites with the same taper and the same known axes.
@@ -59,5 +70,11 @@ class SiteIndex {
   mutable std::mutex mutex_;
   mutable std::vector<std::map<Axes, PointTree>> trees_;
 };
+
+/// Adds the weights of a block to a table that is soon dropped, as one row.
+inline void add_row(std::span<const SiteNumbers> weights, BlockWeights& table) {
+  for (const auto& [site, numbers] : weights) table.link_anew(site, numbers);
+  table.close_row();
+}
 
 }  // namespace dasim

@@ -8,26 +8,34 @@
 
 namespace dasim {
 
-/// A block of points and some sites, in the coordinates of a TaperSpace.
-struct TaperProblem {
+/// Sites, in the coordinates of a TaperSpace.
+struct TaperSites {
   std::span<const double> periods;  ///< One for each axis.
   double sphere_radius;
-  std::span<const WeightPattern> points;  ///< For each axis, the coordinate of each point.
-  std::size_t count;                      ///< Of the points. Further lanes get the weight 0.
-  const double* sites;                    ///< Site after site.
+  const double* coordinates;  ///< Site after site.
   /// Each site's taper is tapers[kinds[site]]. Its `vertical_stretch` acts on these coordinates.
   std::span<const Taper> tapers;
   std::span<const std::uint32_t> kinds;
 };
 
-struct SiteWeights {
+/// A number for each point of a block.
+struct SiteNumbers {
   std::uint32_t site;
-  WeightPattern weights;
+  WeightPattern numbers;
 };
 
-/// Taper::weight of TaperSpace::distance, between each candidate and the points. Only those that
-/// reach a point are written to `found`, which must have room for all. Returns their number.
-std::size_t weigh_sites(const TaperProblem& problem, std::span<const std::uint32_t> candidates,
-                        SiteWeights* found);
+// Together, these two give Taper::weight of TaperSpace::distance. Each writes only the sites that
+// may reach a point, in ascending order, and returns their number. There must be room for all.
+
+/// The squared distances from a block of `count` points, which has a pattern for each axis. Leaves
+/// the candidates in disorder.
+std::size_t measure_sites(const TaperSites& sites, std::span<const WeightPattern> points,
+                          std::size_t count, std::span<std::uint32_t> candidates,
+                          SiteNumbers* squares);
+/// The weights, times the factors. If the points were measured without the last axis, `heights` are
+/// their coordinates along it; otherwise these are NaN.
+std::size_t weigh_sites(const TaperSites& sites, std::span<const SiteNumbers> squares,
+                        const WeightPattern& heights, const WeightPattern& factors,
+                        SiteNumbers* weights);
 
 }  // namespace dasim

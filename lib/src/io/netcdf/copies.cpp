@@ -58,6 +58,20 @@ void write_no_fill_values(NetcdfFile& file) {
   file.check(nc_set_fill(file.id(), NC_NOFILL, &earlier));
 }
 
+// Writing each variable's last value gives the file its records and its length.
+std::unique_ptr<NetcdfFile> reopened(NetcdfFile& created,
+                                     const std::vector<NetcdfFile::Variable>& variables) {
+  for (const NetcdfFile::Variable& variable : variables) {
+    NetcdfFile::Box last = NetcdfFile::Box::whole(variable);
+    for (std::size_t d = 0; d < last.count.size(); ++d)
+      last.start[d] = std::exchange(last.count[d], 1) - 1;
+    if (variable.size() > 0)
+      created.write_stored(*created.find(variable.name), last, std::array<std::byte, 8>{});
+  }
+  created.close();
+  return std::make_unique<NetcdfFile>(created.source(), NetcdfFile::Mode::overwrite);
+}
+
 }  // namespace
 
 void for_each_box(const NetcdfFile::Variable& variable, std::vector<std::size_t> chunks,
@@ -116,6 +130,7 @@ std::unique_ptr<NetcdfFile> copy_for_rewriting(const NetcdfFile& input,
   define_as(input, *output, rewritten);
   add_history(input, *output, history);
   output->finish_defining({});
+  output = reopened(*output, input.variables());
   for (const NetcdfFile::Variable& variable : input.variables()) {
     if (!rewritten.contains(variable.name)) copy_values(input, variable, *output);
   }
@@ -128,7 +143,7 @@ std::unique_ptr<NetcdfFile> create_scratch(const std::filesystem::path& path,
   write_no_fill_values(*file);
   for (const NetcdfFile::Variable& variable : variables) file->define(variable);
   file->finish_defining({});
-  return file;
+  return reopened(*file, variables);
 }
 
 }  // namespace dasim

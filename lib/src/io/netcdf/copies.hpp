@@ -14,14 +14,15 @@ void for_each_box(const NetcdfFile::Variable& variable, std::vector<std::size_t>
                   std::size_t most_values,
                   const std::function<void(const NetcdfFile::Box&)>& visit);
 
-/// A copy of the file, open for writing, with a line added to its history. The `rewritten`
+/// A copy of the file, open for overwriting, with a line added to its history. The `rewritten`
 /// variables lose any checksum, and may lack their values until the caller has written them all.
 std::unique_ptr<NetcdfFile> copy_for_rewriting(const NetcdfFile& input,
                                                const std::filesystem::path& path,
                                                const std::set<std::string>& rewritten,
                                                const std::string& history);
 
-/// A file without compression or attributes, open for writing, that has room for such variables.
+/// A file without compression or attributes, open for overwriting, that has room for such
+/// variables.
 std::unique_ptr<NetcdfFile> create_scratch(const std::filesystem::path& path,
                                            const std::vector<NetcdfFile::Variable>& variables);
 

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <fstream>
 #include <numeric>
 #include <utility>
@@ -14,61 +13,9 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "dasim/error.hpp"
+#include "io/netcdf/classic_access.hpp"
 
 namespace dasim {
-namespace {
-
-// The size of a classic file without spare room, from the grammar in the format's specification.
-class ClassicSize {
- public:
-  ClassicSize(int file, char version)
-      : file_(file), count_(version == 5 ? 8 : 4), offset_(version == 1 ? 4 : 8) {}
-
-  [[nodiscard]] double of(const std::vector<NetcdfFile::Variable>& variables) const {
-    double bytes = 12 + (3 * count_) + attributes(NC_GLOBAL);
-    std::array<char, NC_MAX_NAME + 1> text{};
-    for (int d = 0; nc_inq_dimname(file_, d, text.data()) == NC_NOERR; ++d) {
-      bytes += name(text.data()) + count_;
-    }
-    for (const NetcdfFile::Variable& variable : variables) {
-      bytes += name(variable.name) +
-               (count_ * static_cast<double>(variable.dimensions.size() + 2)) +
-               attributes(variable.id) + 4 + offset_ + values(variable.type, variable.size());
-    }
-    return bytes;
-  }
-
- private:
-  static double padded(double bytes) { return 4 * std::ceil(bytes / 4); }
-
-  [[nodiscard]] double name(std::string_view text) const {
-    return count_ + padded(static_cast<double>(text.size()));
-  }
-
-  [[nodiscard]] double values(nc_type type, std::size_t length) const {
-    std::size_t width = 0;
-    nc_inq_type(file_, type, nullptr, &width);
-    return static_cast<double>(width) * static_cast<double>(length);
-  }
-
-  [[nodiscard]] double attributes(int variable) const {
-    double bytes = 4 + count_;
-    std::array<char, NC_MAX_NAME + 1> text{};
-    for (int a = 0; nc_inq_attname(file_, variable, a, text.data()) == NC_NOERR; ++a) {
-      nc_type type = NC_NAT;
-      std::size_t length = 0;
-      nc_inq_att(file_, variable, text.data(), &type, &length);
-      bytes += name(text.data()) + 4 + count_ + padded(values(type, length));
-    }
-    return bytes;
-  }
-
-  int file_;
-  double count_;
-  double offset_;
-};
-
-}  // namespace
 
 std::size_t NetcdfFile::Variable::size() const {
   double count = 1;
@@ -97,6 +44,11 @@ std::size_t NetcdfFile::Box::size() const {
       })));
 }
 
+std::recursive_mutex& NetcdfFile::mutex() {
+  static std::recursive_mutex only;
+  return only;
+}
+
 NetcdfFile::Variable NetcdfFile::globals() {
   return {.id = NC_GLOBAL, .name = "the file's attributes"};
 }
@@ -119,19 +71,19 @@ bool NetcdfFile::recognizes(const std::filesystem::path& path) {
 NetcdfFile::NetcdfFile(const std::filesystem::path& path, Mode mode)
     : source_(path.string()), mode_(mode) {
   const std::string absolute = std::filesystem::weakly_canonical(std::filesystem::absolute(path));
-  if (mode != Mode::read && mode != Mode::update) {
+  if (mode >= Mode::create_small) {
     const int smaller = mode == Mode::create ? NC_64BIT_OFFSET : NC_CLOBBER;
     check(nc_create(absolute.c_str(), mode == Mode::create_large ? NC_64BIT_DATA : smaller, &id_));
     return;
   }
-  check(nc_open(absolute.c_str(), mode == Mode::update ? NC_WRITE : NC_NOWRITE, &id_));
-  list_variables();
-  // Check the size, because netCDF silently reads zeros beyond the end of a truncated classic file.
-  const std::string magic = first_bytes(path, 4);
-  if (magic.starts_with("CDF") && ClassicSize(id_, magic.back()).of(variables_) >
-                                      static_cast<double>(std::filesystem::file_size(path))) {
-    close();
-    throw InputError(Origin{source_}, "is shorter than its variables; copy it again");
+  const bool direct = mode != Mode::update && first_bytes(path, 3) == "CDF";
+  check(nc_open(absolute.c_str(), direct || mode == Mode::read ? NC_NOWRITE : NC_WRITE, &id_));
+  try {
+    list_variables();
+    if (direct) direct_ = std::make_unique<ClassicAccess>(*this, mode == Mode::overwrite);
+  } catch (...) {
+    nc_close(id_);
+    throw;
   }
 }
 
@@ -244,6 +196,7 @@ arma::vec NetcdfFile::read(const Variable& variable, const Box& box) const {
     throw InputError(Origin{source_}, fmt::format("'{}' {}; split the file", variable.name, lack));
   }
   arma::vec values(box.size(), arma::fill::none);
+  const std::scoped_lock lock(mutex());
   check(nc_get_vara_double(id_, variable.id, box.start.data(), box.count.data(), values.memptr()),
         variable.name);
   return values;
@@ -271,20 +224,32 @@ std::vector<std::string> NetcdfFile::read_texts(const Variable& variable) const 
 }
 
 std::size_t NetcdfFile::value_bytes(const Variable& variable) const {
-  std::size_t width = 0;
-  check(nc_inq_type(id_, variable.type, nullptr, &width), variable.name);
-  return width;
+  // The widths of netCDF's own types, which are numbered from NC_BYTE to NC_UINT64.
+  constexpr std::array<std::size_t, 11> widths = {1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8};
+  check(variable.type >= NC_BYTE && variable.type <= NC_UINT64 ? NC_NOERR : NC_EBADTYPE,
+        variable.name);
+  return widths.at(static_cast<std::size_t>(variable.type - NC_BYTE));
 }
 
 void NetcdfFile::read_stored(const Variable& variable, const Box& box,
                              std::vector<std::byte>& bytes) const {
   bytes.resize(box.size() * value_bytes(variable));
+  if (direct_) {
+    direct_->read(variable, box, bytes);
+    return;
+  }
+  const std::scoped_lock lock(mutex());
   check(nc_get_vara(id_, variable.id, box.start.data(), box.count.data(), bytes.data()),
         variable.name);
 }
 
 void NetcdfFile::write_stored(const Variable& variable, const Box& box,
                               std::span<const std::byte> bytes) {
+  if (direct_) {
+    direct_->write(variable, box, bytes);
+    return;
+  }
+  const std::scoped_lock lock(mutex());
   check(nc_put_vara(id_, variable.id, box.start.data(), box.count.data(), bytes.data()),
         variable.name);
 }

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <memory>
+#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -11,12 +13,16 @@
 
 namespace dasim {
 
+class ClassicAccess;
+
 /// An open netCDF file. Failures throw InputError while reading, and RunError otherwise. The
-/// library serves one thread at a time.
+/// library serves one thread at a time, so only the functions that take a box may be called by
+/// several.
 class NetcdfFile {
  public:
-  /// The last three create the classic formats 1, 2 and 5.
-  enum class Mode : std::uint8_t { read, update, create_small, create, create_large };
+  /// `overwrite` allows only `write_stored`, and is faster for that than `update`. The last three
+  /// create the classic formats 1, 2 and 5.
+  enum class Mode : std::uint8_t { read, overwrite, update, create_small, create, create_large };
 
   struct Dimension {
     std::string name;
@@ -44,6 +50,8 @@ class NetcdfFile {
     [[nodiscard]] std::size_t size() const;
   };
 
+  /// To be held for any other call to the library while several threads work.
+  static std::recursive_mutex& mutex();
   /// Stands for the file itself where attributes are read or written.
   static Variable globals();
 
@@ -118,6 +126,7 @@ class NetcdfFile {
   Mode mode_;
   int id_ = -1;
   std::vector<Variable> variables_;
+  std::unique_ptr<ClassicAccess> direct_;
 };
 
 }  // namespace dasim

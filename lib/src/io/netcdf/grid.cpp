@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/limits.hpp"
 #include "core/no_value.hpp"
 #include "core/registry.hpp"
 #include "core/text.hpp"
@@ -15,6 +16,19 @@ namespace dasim {
 namespace {
 
 using Variable = NetcdfFile::Variable;
+
+// The dimension whose name differs only by WRF's ending for a staggered one, or in ROMS's last
+// part.
+std::optional<std::size_t> staggered_twin(const std::string& name,
+                                          const std::vector<std::string>& dimensions) {
+  const auto stem = [](const std::string& one) { return one.substr(0, one.rfind('_')); };
+  for (std::size_t d = 0; d < dimensions.size(); ++d) {
+    if (stem(name) == dimensions[d] || name == stem(dimensions[d]) ||
+        stem(name) == stem(dimensions[d]))
+      return d;
+  }
+  return std::nullopt;
+}
 
 class GridReader {
  public:
@@ -202,6 +216,10 @@ class GridReader {
   }
 
   [[nodiscard]] Grid::Axis counting_axis(std::size_t dimension) const {
+    if (const std::string lack =
+            lack_of_room(3 * static_cast<double>(found_.grid.shape[dimension]));
+        !lack.empty())
+      refuse(lack);
     return {{dimension},
             arma::regspace(0, static_cast<double>(found_.grid.shape[dimension]) - 1),
             "",
@@ -283,7 +301,8 @@ std::optional<std::vector<std::size_t>> match_dimensions(const Variable& variabl
     numbers[d] = static_cast<std::size_t>(std::ranges::find(grid.dimensions, name) -
                                           grid.dimensions.begin());
     if (numbers[d] == rank && (!staggered || from_end > rank)) return std::nullopt;
-    if (numbers[d] == rank) numbers[d] = rank - from_end;
+    if (numbers[d] == rank)
+      numbers[d] = staggered_twin(name, grid.dimensions).value_or(rank - from_end);
     const std::size_t own = grid.grid.shape[numbers[d]];
     if (std::max(size, own) - std::min(size, own) > (staggered ? 1U : 0U) ||
         std::ranges::count(numbers, numbers[d]) > 1) {

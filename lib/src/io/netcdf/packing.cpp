@@ -94,6 +94,15 @@ double first_or(const arma::vec& numbers, double fallback) {
   return numbers.is_empty() ? fallback : numbers(0);
 }
 
+// Without an early end, the compiler can look at several values at once.
+bool all_between(std::span<const double> values, double low, double high) {
+  double outside = 0;
+#pragma omp simd reduction(+ : outside)
+  for (std::size_t i = 0; i < values.size(); ++i)
+    outside += (values[i] > low ? 0.0 : 1.0) + (values[i] < high ? 0.0 : 1.0);
+  return outside == 0;
+}
+
 bool is_real_type(int type) { return type == NC_FLOAT || type == NC_DOUBLE; }
 
 double as_float(double number) { return static_cast<double>(static_cast<float>(number)); }
@@ -172,22 +181,29 @@ double Packing::unpack(double stored) const {
   return is_packed() ? (number * scale_) + offset_ : number;
 }
 
-void Packing::unpack(std::span<const std::byte> stored, std::span<double> values) const {
+bool Packing::unpack(std::span<const std::byte> stored, std::span<double> values) const {
   with_type(type_, [&](auto number) {
-    // No gap lies between these, so the usual number needs two comparisons.
-    double low = wrap_ > 0 ? 0 : readable_[0];
-    double high = readable_[1];
-    for (const double gap : gaps_) {
-      if (gap <= 0) low = std::max(low, gap);
-      if (gap > 0) high = std::min(high, gap);
-    }
-    if (is_packed()) high = low;
     for (std::size_t i = 0; i < values.size(); ++i) {
       std::memcpy(&number, &stored[i * sizeof number], sizeof number);
-      const auto wide = static_cast<double>(number);
-      values[i] = wide > low && wide < high ? wide : unpack(wide);
+      values[i] = static_cast<double>(number);
     }
   });
+  // No gap lies between these, so the usual number stands for itself.
+  double low = wrap_ > 0 ? 0 : readable_[0];
+  double high = readable_[1];
+  for (const double gap : gaps_) {
+    if (gap <= 0) low = std::max(low, gap);
+    if (gap > 0) high = std::min(high, gap);
+  }
+  if (is_packed()) high = low;
+  if (all_between(values, low, high)) return true;
+  bool finite = true;
+  for (double& value : values) {
+    if (value > low && value < high) continue;
+    value = unpack(value);
+    finite = finite && !std::isinf(value);
+  }
+  return finite;
 }
 
 double Packing::number_for(double value, std::size_t& clipped) const {
@@ -205,6 +221,13 @@ std::size_t Packing::pack(std::span<const double> values, std::span<std::byte> s
   with_type(type_, [&](auto number) {
     const double low = writable_[0];
     const double high = whole_ || is_packed() ? low : writable_[1];
+    if (all_between(values, low, high)) {
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        number = static_cast<decltype(number)>(values[i]);
+        std::memcpy(&stored[i * sizeof number], &number, sizeof number);
+      }
+      return;
+    }
     for (std::size_t i = 0; i < values.size(); ++i) {
       const bool plain = values[i] > low && values[i] < high;
       if (!plain && std::isnan(values[i])) continue;

@@ -21,7 +21,9 @@ class Packing {
   /// NaN for a fill value, a missing value, or one outside the valid range. Infinite for any other
   /// number that is not finite.
   [[nodiscard]] double unpack(double stored) const;
-  void unpack(std::span<const std::byte> stored, std::span<double> values) const;
+  /// False if any is infinite.
+  bool unpack(std::span<const std::byte> stored,
+              std::span<double> values) const;  // NOLINT(*-nodiscard)
   /// Stores the nearest number that is no gap, and leaves it as it is for NaN. Returns how many
   /// values lay out of range.
   std::size_t pack(std::span<const double> values, std::span<std::byte> stored) const;

@@ -20,7 +20,7 @@ SerialRecord::SerialRecord(const ScalarObservations& observations, std::size_t r
   arma::vec row(members_ + 1);
   arma::vec change(members_ + 1);
   for (std::size_t site = 0; site * rows_per_site < steps_.n_cols; ++site) {
-    const std::span<const SiteWeights> near = sites.reaching(sites.sites(), site, 1, site + 1);
+    const std::span<const SiteNumbers> near = sites.reaching(sites.sites(), site, 1, site + 1);
     const std::size_t first = site * rows_per_site;
     evidence_.push_back({observations.values[first] - predicted.mean[first], variances[first],
                          observations.variances[first], 0, members_});

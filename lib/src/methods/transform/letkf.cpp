@@ -95,7 +95,7 @@ class Letkf final : public EnsembleFilter {
                               const SiteIndex& sites) const {
     const auto weigh_nodes = [&](std::span<const std::size_t> nodes, BlockWeights& weights) {
       const arma::uvec variables(std::vector<arma::uword>(nodes.begin(), nodes.end()));
-      sites.add_row(localizer_.state_space(variables), 0, nodes.size(), weights);
+      add_row(sites.reaching(localizer_.state_space(variables), 0, nodes.size()), weights);
     };
     std::vector<std::size_t> points(whole.points());
     std::iota(points.begin(), points.end(), 0);

@@ -122,8 +122,10 @@ class LocalGram {
  private:
   using Panel = std::array<Lanes, panel_height>;
 
-  // As many columns as keep their sums in registers: AVX-512 has 32, the others 16.
-  static constexpr std::size_t tile_width = lane_count == 8 ? 4 : 2;
+  // As many rows as keep their sums in registers: AVX-512 has 32, the others 16.
+  static constexpr std::size_t tile_height = lane_count == 8 ? 4 : 2;
+  // So many observations at a time stay in the fastest cache.
+  static constexpr std::size_t batch = 64;
 
   [[nodiscard]] std::size_t terms() const {
     const ChebyshevSeries* series = chebyshev_series(bound_);
@@ -137,47 +139,58 @@ class LocalGram {
   // diagonal tile. Returns the squared Frobenius norm.
   Lanes form() {
     matrix_.grow(height_ * (height_ + panel_height) / 2);
-    work_.grow(rows_.size() * panel_height);
-    Lanes* entry = matrix_.data();
+    work_.grow(batch * tile_height);
     Lanes norm = splat(0);
-    for (std::size_t top = 0; top < height_; top += panel_height) {
-      weigh_panel(top);
-      for (std::size_t left = 0; left < top + panel_height; left += tile_width) {
-        norm = hn::MulAdd(splat(left < top ? 2 : 1), form_tile(left, entry), norm);
-        entry += tile_width * panel_height;
+    for (std::size_t first = 0; first < rows_.size(); first += batch) {
+      const std::size_t count = std::min(batch, rows_.size() - first);
+      norm = splat(0);
+      for (std::size_t row = 0; row < height_; row += tile_height) {
+        weigh_rows(row, first, count);
+        const std::size_t top = row / panel_height * panel_height;
+        Lanes* panel = matrix_.data() + (top * (top + panel_height) / 2) + (row - top);
+        for (std::size_t left = 0; left <= top; left += panel_height) {
+          norm = hn::MulAdd(splat(left < top ? 2 : 1),
+                            add_to_tile(left, first, count, panel + (left * panel_height)), norm);
+        }
       }
     }
     return norm;
   }
 
-  HWY_INLINE void weigh_panel(std::size_t top) {
+  HWY_INLINE void weigh_rows(std::size_t row, std::size_t first, std::size_t count) {
     Lanes* HWY_RESTRICT weighted = work_.data();
-    const Lanes* HWY_RESTRICT weight = weights_.data();
-    for (const double* row : rows_) {
-      for (std::size_t i = 0; i < panel_height; ++i) *weighted++ = *weight * splat(row[top + i]);
-      ++weight;
+    const Lanes* weights = weights_.data() + first;
+    const double* const* rows = rows_.data() + first;
+    for (std::size_t k = 0; k < count; ++k) {
+      const Lanes weight = weights[k];
+      const double* entries = rows[k] + row;
+      for (std::size_t i = 0; i < tile_height; ++i)
+        weighted[(k * tile_height) + i] = weight * splat(entries[i]);
     }
   }
 
-  // Returns the tile's sum of squares.
-  HWY_INLINE Lanes form_tile(std::size_t left, Lanes* HWY_RESTRICT entries) {
-    std::array<Panel, tile_width> sums;
-    for (Panel& column : sums) column = zero_panel();
+  // Adds a batch of observations, and returns the tile's sum of squares.
+  HWY_INLINE Lanes add_to_tile(std::size_t left, std::size_t first, std::size_t count,
+                               Lanes* HWY_RESTRICT entries) {
+    std::array<Panel, tile_height> sums;
+    for (std::size_t i = 0; i < tile_height; ++i) {
+      for (std::size_t j = 0; j < panel_height; ++j)
+        sums[i][j] = first == 0 ? splat(0) : entries[(j * panel_height) + i];
+    }
     const Lanes* weighted = work_.data();
-    for (const double* row : rows_) {
-      for (std::size_t j = 0; j < tile_width; ++j) {
+    for (const double* row : std::span(rows_).subspan(first, count)) {
+      for (std::size_t j = 0; j < panel_height; ++j) {
         const Lanes factor = splat(row[left + j]);
-        for (std::size_t i = 0; i < panel_height; ++i) {
-          sums[j][i] = hn::MulAdd(weighted[i], factor, sums[j][i]);
-        }
+        for (std::size_t i = 0; i < tile_height; ++i)
+          sums[i][j] = hn::MulAdd(weighted[i], factor, sums[i][j]);
       }
-      weighted += panel_height;
+      weighted += tile_height;
     }
     Panel squares = zero_panel();
-    for (std::size_t j = 0; j < tile_width; ++j) {
-      for (std::size_t i = 0; i < panel_height; ++i) {
-        *entries++ = sums[j][i];
-        squares[i] = hn::MulAdd(sums[j][i], sums[j][i], squares[i]);
+    for (std::size_t i = 0; i < tile_height; ++i) {
+      for (std::size_t j = 0; j < panel_height; ++j) {
+        entries[(j * panel_height) + i] = sums[i][j];
+        squares[j] = hn::MulAdd(sums[i][j], sums[i][j], squares[j]);
       }
     }
     return (squares[0] + squares[1]) + (squares[2] + squares[3]);

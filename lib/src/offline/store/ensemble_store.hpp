@@ -59,6 +59,7 @@ class EnsembleStore {
   /// The kind and unit of each field's true heights, if they differ by column or member.
   std::vector<std::optional<Grid::Axis>> heights;
   std::size_t members = 0;
+  bool needs_buffer = false;  ///< Whether reading or writing a slab takes as much memory again.
   bool has_inflation = false;
   bool has_summaries = false;  ///< Whether the members' mean and deviation are stored beside them.
   std::optional<double> time;

@@ -72,7 +72,7 @@ void NetcdfSink::write(Target& target, const Slab& slab, MemberRange range, cons
     least = std::min(least, value);  // In this order, NaN is passed over.
     greatest = std::max(greatest, value);
   }
-  const std::scoped_lock lock(netcdf_mutex());
+  const std::scoped_lock lock(mutex_);
   target.written = true;
   target.least = std::min(target.least, least);
   target.greatest = std::max(target.greatest, greatest);
@@ -80,7 +80,7 @@ void NetcdfSink::write(Target& target, const Slab& slab, MemberRange range, cons
 
 void NetcdfSink::write(const SlabValues& values) {
   std::call_once(copied_, [&] {
-    const std::scoped_lock lock(netcdf_mutex());
+    const std::scoped_lock lock(NetcdfFile::mutex());
     const MemberRange own = store_->files_of(team_.own(), team_.count());
     for (std::size_t number = own.first; number < own.first + own.count; ++number)
       make_copy(number);
@@ -144,6 +144,12 @@ void NetcdfSink::complete(std::size_t number, const std::string& name, Target& t
 void NetcdfSink::finish(std::optional<double> time, Remarks& remarks) {
   const std::optional<FileTime>& old = store_->file_time();
   for (auto& [number, copy] : copies_) {
+    // The library has not seen the values that were written beside it.
+    for (std::unique_ptr<NetcdfFile>* file : {&copy.file, &copy.scratch}) {
+      if (!*file || !(*file)->is_classic()) continue;
+      (*file)->close();
+      *file = std::make_unique<NetcdfFile>((*file)->source(), NetcdfFile::Mode::update);
+    }
     for (auto& [name, target] : copy.targets) {
       if (target.written) complete(number, name, target);
     }

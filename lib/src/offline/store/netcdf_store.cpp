@@ -28,6 +28,7 @@ NetcdfStore::NetcdfStore(EnsembleSource source)
       for (const std::string& term : own.heights ? own.heights->terms : std::vector<std::string>{})
         add_view(file, field, term);
     }
+    needs_buffer = needs_buffer || view(0, field, own.grid.name)->interleaves_members();
     if (!own.mask.empty()) add_view(0, field, own.mask);
     add_companions(field);
     add_field(own.grid, first.text(*first.find(own.grid.name), "standard_name"));
@@ -109,7 +110,6 @@ void NetcdfStore::prepare(const Team& team, OutputSet& outputs, const std::strin
 
 // A compressed chunk is held as stored, unpacked, and as doubles when it is written.
 double NetcdfStore::own_bytes() const {
-  const std::scoped_lock lock(netcdf_mutex());
   std::size_t chunk = 0;
   for (const auto& [file_field_name, one] : views_) {
     const NetcdfFile& file = files_.files[std::get<0>(file_field_name)];
@@ -125,15 +125,19 @@ arma::mat NetcdfStore::read(std::size_t field, const Slab& slab, MemberRange ran
   const NetcdfGrid& own = files_.fields[field];
   arma::mat values(slab.size(), range.count, arma::fill::none);
   const std::size_t step = files_.files.size() > 1 ? 1 : range.count;
+  bool valid = true;
   for (std::size_t j = 0; j < range.count; j += step) {
     const std::size_t file = files_.files.size() > 1 ? range.first + j : 0;
-    view(file, field, own.grid.name)->read(slab, {range.first + j - file, step}, values.colptr(j));
+    valid = view(file, field, own.grid.name)
+                ->read(slab, {range.first + j - file, step}, values.colptr(j)) &&
+            valid;
   }
   if (!own.mask.empty()) {
     const arma::vec mask = view(0, field, own.mask)->read_spread_out(slab, 0);
     values.rows(arma::find(mask == 0 || mask != mask)).fill(arma::datum::nan);
   }
-  if (const double* bad = std::find(values.begin(), values.end(), HUGE_VAL); bad != values.end()) {
+  if (const double* bad = valid ? values.end() : std::find(values.begin(), values.end(), HUGE_VAL);
+      bad != values.end()) {
     refuse_value(field, slab, range, static_cast<std::size_t>(bad - values.begin()));
   }
   return values;

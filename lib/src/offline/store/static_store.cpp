@@ -44,6 +44,7 @@ StaticStore::StaticStore(EnsembleStore& state, EnsembleStore& statics, double sc
   standard_names = state.standard_names;
   heights = state.heights;
   members = statics.members;
+  needs_buffer = statics.needs_buffer;
   time = state.time;
   calendar = state.calendar;
   point_names = state.point_names;

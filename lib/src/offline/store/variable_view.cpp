@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <ranges>
 
 namespace dasim {
@@ -41,11 +42,6 @@ arma::uvec combined(const arma::uvec& earlier, const arma::uvec& steps) {
 
 }  // namespace
 
-std::mutex& netcdf_mutex() {
-  static std::mutex mutex;
-  return mutex;
-}
-
 VariableView::VariableView(NetcdfFile& file, const std::string& name, Packing packing,
                            const NetcdfGrid& grid, const std::string& member_dimension)
     : file_(&file),
@@ -59,6 +55,11 @@ VariableView::VariableView(NetcdfFile& file, const std::string& name, Packing pa
   for (std::size_t d = 0; d < along_.size(); ++d) {
     if (variable_->dimensions[d].name == member_dimension) member_ = d;
   }
+}
+
+bool VariableView::interleaves_members() const {
+  return std::ranges::any_of(std::span(along_).first(member_.value_or(0)),
+                             [&](std::size_t d) { return d < shape_.size(); });
 }
 
 void VariableView::move_to(NetcdfFile& copy) {
@@ -101,10 +102,7 @@ std::vector<VariableView::Piece> VariableView::pieces_of(const Slab& slab) const
 // Members that lie apart in the file are taken one by one, which keeps the buffer small.
 template <typename Visit>
 void VariableView::for_each_box(const Slab& slab, MemberRange range, const Visit& visit) const {
-  const bool interleaved =
-      member_ && std::any_of(along_.begin(), along_.begin() + static_cast<std::ptrdiff_t>(*member_),
-                             [&](std::size_t d) { return d < shape_.size(); });
-  const std::size_t step = interleaved || slab.size() < 256 ? range.count : 1;
+  const std::size_t step = interleaves_members() || slab.size() < 256 ? range.count : 1;
   NetcdfFile::Box box{std::vector<std::size_t>(along_.size()),
                       std::vector<std::size_t>(along_.size(), 1)};
   std::vector<std::size_t> strides(along_.size(), slab.size());
@@ -125,32 +123,31 @@ void VariableView::for_each_box(const Slab& slab, MemberRange range, const Visit
   }
 }
 
-void VariableView::read(const Slab& slab, MemberRange range, double* values) const {
+bool VariableView::read(const Slab& slab, MemberRange range, double* values) const {
+  bool valid = true;
   std::vector<std::byte> stored;
   std::vector<double> run;
   for_each_box(
       slab, range,
       [&](const NetcdfFile::Box& box, const std::vector<std::size_t>& strides, std::size_t first) {
-        {
-          const std::scoped_lock lock(netcdf_mutex());
-          file_->read_stored(*variable_, box, stored);
-        }
+        file_->read_stored(*variable_, box, stored);
         for_each_run(
             box.count, strides,
             [&](std::size_t at, std::size_t offset, std::size_t length, std::size_t stride) {
               double* to = values + first + offset;
               if (stride != 1) run.resize(length);
-              packing_.unpack(std::span(stored).subspan(at * value_bytes_),
-                              {stride == 1 ? to : run.data(), length});
+              valid = packing_.unpack(std::span(stored).subspan(at * value_bytes_),
+                                      {stride == 1 ? to : run.data(), length}) &&
+                      valid;
               for (std::size_t i = 0; stride != 1 && i < length; ++i) to[i * stride] = run[i];
             });
       });
+  return valid;
 }
 
 std::size_t VariableView::write(const Slab& slab, MemberRange range, const double* values,
                                 const VariableView* old) const {
-  const bool has_gaps = std::any_of(values, values + (slab.size() * range.count),
-                                    [](double value) { return std::isnan(value); });
+  const bool has_gaps = std::isnan(std::reduce(values, values + (slab.size() * range.count)));
   std::vector<std::byte> stored;
   std::vector<double> run;
   std::size_t clipped = 0;
@@ -158,7 +155,6 @@ std::size_t VariableView::write(const Slab& slab, MemberRange range, const doubl
       slab, range,
       [&](const NetcdfFile::Box& box, const std::vector<std::size_t>& strides, std::size_t first) {
         if (has_gaps && old != nullptr) {
-          const std::scoped_lock lock(netcdf_mutex());
           old->file_->read_stored(*old->variable_, box, stored);
         } else {
           stored.assign(box.size() * value_bytes_, std::byte{0xFF});  // These bytes make a NaN.
@@ -172,7 +168,6 @@ std::size_t VariableView::write(const Slab& slab, MemberRange range, const doubl
               clipped += packing_.pack({stride == 1 ? from : run.data(), length},
                                        std::span(stored).subspan(at * value_bytes_));
             });
-        const std::scoped_lock lock(netcdf_mutex());
         file_->write_stored(*variable_, box, stored);
       });
   return clipped;
@@ -216,9 +211,9 @@ arma::vec VariableView::read_spread_out(const Slab& slab, std::size_t member) co
       targets = combined(targets,
                          piece.strides[d] * arma::regspace<arma::uvec>(0, piece.box.count[d] - 1));
     }
-    std::unique_lock lock(netcdf_mutex());
+
     arma::vec stored = file_->read(*variable_, box);
-    lock.unlock();
+
     for (double& number : stored) number = std::isnan(number) ? number : packing_.unpack(number);
     arma::vec sum(targets.n_elem, arma::fill::zeros);
     for (const arma::uvec& one : offsets) sum += stored(one);

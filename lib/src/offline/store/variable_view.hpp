@@ -1,15 +1,10 @@
 #pragma once
 
-#include <mutex>
-
 #include "io/netcdf/grid.hpp"
 #include "io/netcdf/packing.hpp"
 #include "offline/store/ensemble_store.hpp"
 
 namespace dasim {
-
-/// The netCDF library serves one thread at a time.
-std::mutex& netcdf_mutex();
 
 /// A variable of a netCDF file, seen as slabs of a grid. Its dimensions may come in any order.
 class VariableView {
@@ -21,12 +16,15 @@ class VariableView {
   [[nodiscard]] const NetcdfFile::Variable& variable() const { return *variable_; }
   [[nodiscard]] const Packing& packing() const { return packing_; }
   [[nodiscard]] bool has_members() const { return member_.has_value(); }
+  /// Whether a dimension of the grid runs slower than that of the members.
+  [[nodiscard]] bool interleaves_members() const;
   /// Goes on with a copy of the variable in another file.
   void move_to(NetcdfFile& copy);
 
   // These two need a variable with the grid's own dimensions. `values` has a column for each
   // member.
-  void read(const Slab& slab, MemberRange range, double* values) const;
+  /// False if any value is neither finite nor a gap, and so has become infinite.
+  bool read(const Slab& slab, MemberRange range, double* values) const;  // NOLINT(*-nodiscard)
   /// NaN takes what is stored in `old`, or stays NaN if that is null. Returns how many were
   /// clipped.
   std::size_t write(const Slab& slab, MemberRange range, const double* values,
