@@ -17,7 +17,7 @@ endef
 export CMAKE_GENERATOR ?= $(if $(wildcard $(BUILD)/Makefile),Unix Makefiles,$(if $(shell command -v ninja),Ninja,Unix Makefiles))
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all run test figures reproduce check check-quick references retune bench bench-scale lint format docs
+.PHONY: all run test figures reproduce check check-quick references retune bench bench-scale bench-files lint format docs
 .PHONY: verdicts install package sanitize fuzz clean help tools
 .SECONDARY:
 
@@ -119,6 +119,10 @@ bench: ## Time cycles, gradients and kernels, each beside a yardstick
 bench-scale: all ## Time and memory against the number of variables and of threads
 	@tools/setup.sh bench
 	tools/bench/scale.sh $(DASIM)
+
+bench-files: all ## Time and memory of analyses of large files; see tools/bench/files.sh for more cases
+	@tools/setup.sh bench
+	tools/bench/files.sh $(DASIM) $(BUILD)
 
 lint: ## Check the format and run clang-tidy and shellcheck
 	@tools/setup.sh build test lint

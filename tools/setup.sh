@@ -13,7 +13,7 @@ for group in "$@"; do
         libopenmpi-dev openmpi-bin gnuplot-nox fonts-dejavu-core)
       ;;
     test) packages+=(catch2 librapidcheck-dev gcc gfortran python3 netcdf-bin) ;;
-    bench) packages+=(time) ;;
+    bench) packages+=(time netcdf-bin python3-netcdf4 python3-scipy) ;;
     package) packages+=(dpkg-dev file git) ;;
     sanitize) packages+=(clang-19 libclang-rt-19-dev libomp-19-dev llvm-19) ;;
     lint) packages+=(clang-format-19 clang-tidy-19 libomp-19-dev shellcheck flake8 mypy) ;;

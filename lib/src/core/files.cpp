@@ -80,6 +80,15 @@ void sync_file(const std::filesystem::path& path) {
   if (failed) fail_to_write(path);
 }
 
+void begin_sync([[maybe_unused]] const std::filesystem::path& path) {
+#ifdef SYNC_FILE_RANGE_WRITE
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);  // NOLINT(*-vararg)
+  if (file < 0) return;
+  sync_file_range(file, 0, 0, SYNC_FILE_RANGE_WRITE);
+  close(file);
+#endif
+}
+
 void copy_bytes(const std::filesystem::path& from, const std::filesystem::path& to) {
   namespace fs = std::filesystem;
   std::error_code error;

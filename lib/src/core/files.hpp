@@ -20,6 +20,8 @@ std::string first_bytes(const std::filesystem::path& path, std::size_t count);
 std::filesystem::path resolve_output(const std::filesystem::path& path);
 /// A hidden name beside the path, which differs for each token.
 std::filesystem::path hidden_beside(const std::filesystem::path& path, std::string_view token);
+/// Lets the disk start on what has been written so far, so that `sync_file` waits less.
+void begin_sync(const std::filesystem::path& path);
 /// Waits until the file's content is on the disk, so that a rename cannot outlast it in a crash.
 /// Both throw RunError.
 void sync_file(const std::filesystem::path& path);

@@ -17,11 +17,11 @@ std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting)
       pairs ? arma::uvec(arma::vectorise(arma::join_rows(2 * reporting, 2 * reporting + 1).t()))
             : reporting;
   const Response single = pairs || own_operator ? Response::identity : response;
+  const bool all_report = reporting.n_elem == size() && reporting.is_sorted("strictascend");
   if (matrix.is_empty()) {
-    std::vector<Stencil> chosen;
-    chosen.reserve(used.n_elem);
-    for (const arma::uword k : used) chosen.push_back(sites[k]);
-    network->observe = site_operator(chosen, single);
+    std::vector<Stencil> chosen(all_report ? 0 : used.n_elem);
+    for (std::size_t k = 0; k < chosen.size(); ++k) chosen[k] = sites[used[k]];
+    network->observe = site_operator(all_report ? sites : chosen, single);
     if (deriving_model != nullptr) {
       network->observe = chained_operator(network->observe, derivation_operator(*deriving_model));
     }
@@ -33,8 +33,7 @@ std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting)
   if (observed_variables > 0) {
     network->observe = chained_operator(network->observe, leading_operator(observed_variables));
   }
-  network->error =
-      reporting.n_elem == size() && reporting.is_sorted() ? error : error.subset(reporting);
+  network->error = all_report ? error : error.subset(reporting);
   if (!positions.is_empty()) network->positions = positions.cols(reporting);
   return network;
 }

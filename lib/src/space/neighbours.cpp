@@ -82,10 +82,10 @@ double TaperSpace::distance(arma::uword own, const TaperSpace& others, arma::uwo
   return std::sqrt(sum);
 }
 
-BlockWeights taper_weights(const TaperSpace& points, const TaperSpace& sites, const Taper& taper) {
+BlockWeights taper_weights(const TaperSpace& points, TaperSpace sites, const Taper& taper) {
   std::map<std::size_t, BlockWeights> parts;
   {
-    const SiteIndex index(sites, taper);
+    const SiteIndex index(std::move(sites), taper);
     std::mutex mutex;
     share_work(blocks_for(points.coordinates.n_cols), grain_for(500),
                [&](std::size_t first, std::size_t end) {

@@ -24,7 +24,7 @@ struct TaperSpace {
 
 /// The taper weights between points and observation sites: one row per block of points, linking the
 /// sites that reach it. Only near pairs are ever looked at.
-BlockWeights taper_weights(const TaperSpace& points, const TaperSpace& sites, const Taper& taper);
+BlockWeights taper_weights(const TaperSpace& points, TaperSpace sites, const Taper& taper);
 
 /// The links of one row as plain arrays: weights(i, k) ties variable i of the block to indices(k).
 struct DenseLinks {

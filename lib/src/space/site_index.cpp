@@ -46,12 +46,15 @@ const PointTree& SiteIndex::tree_of(std::size_t group, const Axes& axes) const {
   if (const auto known = trees_[group].find(axes); known != trees_[group].end())
     return known->second;
   const std::vector<std::uint32_t>& sites = groups_[group].sites;
-  std::vector<double> places;
-  for (const std::uint32_t site : sites)
-    embed(sites_.coordinates.colptr(site), groups_[group], axes, places);
-  return trees_[group]
-      .emplace(axes, arma::mat(places.data(), places.size() / sites.size(), sites.size()))
-      .first->second;
+  arma::mat places;
+  std::vector<double> place;
+  for (std::size_t k = 0; k < sites.size(); ++k) {
+    place.clear();
+    embed(sites_.coordinates.colptr(sites[k]), groups_[group], axes, place);
+    places.set_size(place.size(), sites.size());
+    std::ranges::copy(place, places.colptr(k));
+  }
+  return trees_[group].emplace(axes, std::move(places)).first->second;
 }
 
 // If the block's points lie close together, one wider search replaces a search for each.

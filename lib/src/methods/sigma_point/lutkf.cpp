@@ -86,9 +86,9 @@ class Lutkf final : public Method {
     innovation.variance = arma::sum(arma::square(predicted), 1);
 
     if (localizer_.active()) {
-      LocalAnalysis(std::exchange(predicted, {}), innovation.mean,
-                    1 / arma::sqrt(network.error.variances()))
-          .apply(state_, weights_);
+      const LocalAnalysis local(std::exchange(predicted, {}), innovation.mean,
+                                1 / arma::sqrt(network.error.variances()));
+      local.apply(state_, weights_);
     } else {
       EnsembleSpace(
           {network.error.whiten(std::move(predicted)), network.error.whiten(innovation.mean)})

@@ -99,6 +99,11 @@ void NetcdfSink::write(const SlabValues& values) {
         write(target->second, values.slab, {0, 1}, pair.colptr(k % 2));
     }
   }
+  constexpr std::size_t values_per_sync = 1U << 23U;
+  if (values_written_.fetch_add(values.members.n_elem) % values_per_sync + values.members.n_elem >=
+      values_per_sync) {
+    for (const auto& [number, copy] : copies_) begin_sync(paths_[number]);
+  }
 }
 
 void NetcdfSink::complete(std::size_t number, const std::string& name, Target& target) {

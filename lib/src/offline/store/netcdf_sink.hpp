@@ -52,6 +52,7 @@ class NetcdfSink final : public EnsembleSink {
   OutputSet* outputs_;
   std::once_flag copied_;  // Nothing is copied before the request has been checked.
   std::map<std::size_t, Copy> copies_;
+  std::atomic<std::size_t> values_written_ = 0;
   std::mutex mutex_;
   std::atomic<std::size_t> clipped_ = 0;
 };
