@@ -66,7 +66,7 @@ class ByteStretch {
   MPI_Datatype type_ = MPI_DATATYPE_NULL;
 };
 
-// No call blocks while it holds the lock, and none keeps a processor busy.
+// No call blocks while it holds the lock, and none keeps a processor busy with waiting.
 class MpiRanks final : public Ranks {
  public:
   MpiRanks() {
@@ -91,7 +91,7 @@ class MpiRanks final : public Ranks {
     std::unique_lock lock(mutex_);
     MPI_Isend(bytes.data(), 1, ByteStretch(bytes.size()).type(), static_cast<int>(to),
               static_cast<int>(topic), MPI_COMM_WORLD, &request);
-    complete(request, lock);
+    complete(request, lock, [backoff = Backoff()]() mutable { backoff.wait(); });
   }
 
   std::optional<Message> poll(Topic topic, std::optional<std::size_t> from) override {
@@ -108,18 +108,19 @@ class MpiRanks final : public Ranks {
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Irecv(message.bytes.data(), 1, ByteStretch(message.bytes.size()).type(), status.MPI_SOURCE,
               status.MPI_TAG, MPI_COMM_WORLD, &request);
-    complete(request, lock);
+    // The message is under way, and each test moves it on by a piece.
+    complete(request, lock, std::this_thread::yield);
     return message;
   }
   // NOLINTEND(*-mpi.MPI-Checker)
 
  private:
-  static void complete(MPI_Request& request, std::unique_lock<std::mutex>& lock) {
+  static void complete(MPI_Request& request, std::unique_lock<std::mutex>& lock,
+                       const std::function<void()>& pause) {
     int done = 0;
-    for (Backoff backoff;
-         MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;) {
+    while (MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0) {
       lock.unlock();
-      backoff.wait();
+      pause();
       lock.lock();
     }
   }

@@ -36,8 +36,9 @@ table() {
 }
 
 "$python" "$here/ocean.py" "$scratch/ocean"
-ocean=(--observations "$scratch/ocean/obs.csv" --set localization=400 --memory 100M --out "$scratch/out")
-plain=(analyze --ensemble "$scratch"/ocean/ens/*.nc "${ocean[@]}")
+ocean=(--observations "$scratch/ocean/obs.csv" --set localization=400 --out "$scratch/out")
+members=("$scratch"/ocean/ens/*.nc)
+plain=(analyze --ensemble "${members[@]}" "${ocean[@]}" --memory 100M)
 table 'Ocean: 1.7 million variables, 40 members'
 [[ -z ${PEER:-} ]] || row 'the peer' "$PEER" "$scratch/ocean"
 row letkf "$dasim" "${plain[@]}" --method letkf --threads 1
@@ -47,11 +48,11 @@ if command -v mpirun > /dev/null; then
     mpirun -n 2 --oversubscribe --bind-to none "$dasim" "${plain[@]}" --method letkf --threads 1
 fi
 row 'letkf, transform_stride=3' "$dasim" "${plain[@]}" --method letkf --threads 1 --set transform_stride=3
-row eakf "$dasim" "${plain[@]}" --method eakf --threads 1 --memory 200M
+row eakf "$dasim" analyze --ensemble "${members[@]}" "${ocean[@]}" --memory 200M --method eakf --threads 1
 mkdir "$scratch/ocean/deflated"
-for file in "$scratch"/ocean/ens/*.nc; do nccopy -d 1 -s "$file" "${file/\/ens\///deflated/}"; done
+for file in "${members[@]}"; do nccopy -d 1 -s "$file" "${file/\/ens\///deflated/}"; done
 row 'letkf, compressed files' "$dasim" analyze --ensemble "$scratch"/ocean/deflated/*.nc "${ocean[@]}" \
-  --method letkf --threads 1
+  --memory 200M --method letkf --threads 1
 rm -r "$scratch/ocean"
 
 waves=(analyze --ensemble "$scratch/waves/ensemble.nc" --observations "$scratch/waves/obs.csv"

@@ -3,6 +3,7 @@
 #include <netcdf.h>
 #include <unistd.h>
 
+#include <fcntl.h>
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -127,6 +128,12 @@ ClassicAccess::ClassicAccess(const NetcdfFile& file, bool writable)
       throw InputError(Origin{source_}, "is shorter than its variables; copy it again");
     }
   }
+#ifdef __linux__
+  // Scattered writes are quicker into room that is there already. Not every file system has this.
+  if (writable && fallocate(fileno(stream_.get()), 0, 0, static_cast<off_t>(size)) != 0 &&
+      errno == ENOSPC)
+    fail_to_write(source_);
+#endif
 }
 
 // Each record holds a slice of every variable along the unlimited dimension. Slices are padded,

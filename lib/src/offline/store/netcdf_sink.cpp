@@ -99,11 +99,23 @@ void NetcdfSink::write(const SlabValues& values) {
         write(target->second, values.slab, {0, 1}, pair.colptr(k % 2));
     }
   }
-  constexpr std::size_t values_per_sync = 1U << 23U;
-  if (values_written_.fetch_add(values.members.n_elem) % values_per_sync + values.members.n_elem >=
-      values_per_sync) {
-    for (const auto& [number, copy] : copies_) begin_sync(paths_[number]);
+  keep_disk_busy(values.members.n_elem);
+}
+
+// The disk then works beside the analysis, and not after it.
+void NetcdfSink::keep_disk_busy(std::size_t new_values) {
+  constexpr std::size_t values_per_sync = 1U << 22U;
+  const std::scoped_lock lock(mutex_);
+  values_unsynced_ += new_values;
+  if (values_unsynced_ < values_per_sync ||
+      (syncing_.valid() &&
+       syncing_.wait_for(std::chrono::seconds(0)) != std::future_status::ready)) {
+    return;
   }
+  values_unsynced_ = 0;
+  syncing_ = std::async(std::launch::async, [this] {
+    for (const auto& [number, copy] : copies_) begin_sync(paths_[number]);
+  });
 }
 
 void NetcdfSink::complete(std::size_t number, const std::string& name, Target& target) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <future>
 #include <mutex>
 
 #include "offline/store/netcdf_store.hpp"
@@ -42,6 +43,7 @@ class NetcdfSink final : public EnsembleSink {
   };
 
   void make_copy(std::size_t number);
+  void keep_disk_busy(std::size_t new_values);
   void write(Target& target, const Slab& slab, MemberRange range, const double* values);
   void complete(std::size_t number, const std::string& name, Target& target);
 
@@ -52,7 +54,8 @@ class NetcdfSink final : public EnsembleSink {
   OutputSet* outputs_;
   std::once_flag copied_;  // Nothing is copied before the request has been checked.
   std::map<std::size_t, Copy> copies_;
-  std::atomic<std::size_t> values_written_ = 0;
+  std::size_t values_unsynced_ = 0;
+  std::future<void> syncing_;
   std::mutex mutex_;
   std::atomic<std::size_t> clipped_ = 0;
 };
