@@ -52,7 +52,7 @@ row eakf "$dasim" analyze --ensemble "${members[@]}" "${ocean[@]}" --memory 200M
 mkdir "$scratch/ocean/deflated"
 for file in "${members[@]}"; do nccopy -d 1 -s "$file" "${file/\/ens\///deflated/}"; done
 row 'letkf, compressed files' "$dasim" analyze --ensemble "$scratch"/ocean/deflated/*.nc "${ocean[@]}" \
-  --memory 200M --method letkf --threads 1
+  --memory 300M --method letkf --threads 1
 rm -r "$scratch/ocean"
 
 waves=(analyze --ensemble "$scratch/waves/ensemble.nc" --observations "$scratch/waves/obs.csv"

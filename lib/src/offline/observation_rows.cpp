@@ -130,7 +130,9 @@ ObservationRows::ObservationRows(const AnalysisRequest& request, const AnalysisS
       const std::string units = record.source ? record.source->value_units : "";
       const bool converts = field && !is_given[k] && is_in_play(k);
       const std::string variable = field ? layout.grids()[*field].name : record.variable;
-      const std::string& named = record.type.empty() ? record.variable : record.type;
+      std::string named = record.type.empty() ? record.variable : record.type;
+      if (record.type.empty() && named != variable && lowercase(named) == lowercase(variable))
+        named = variable;
       const auto [entry, is_new] = known.try_emplace(
           {named.empty() ? variable : named, field, units, converts}, groups.size());
       if (is_new) {

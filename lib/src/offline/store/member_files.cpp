@@ -136,10 +136,17 @@ void find_fields(MemberFiles& all, const std::vector<std::string>& names) {
   }
   const bool on_sphere =
       std::ranges::any_of(all.fields, [](const NetcdfGrid& field) { return field.grid.on_sphere; });
+  const auto has_time = [&](const NetcdfGrid& field) {
+    return std::ranges::any_of(file.find(field.grid.name)->dimensions, [](const auto& dimension) {
+      return lowercase(dimension.name).find("time") != std::string::npos;
+    });
+  };
+  const bool timed = std::ranges::any_of(all.fields, has_time);
   std::erase_if(all.fields, [&](const NetcdfGrid& field) {
     const Variable& variable = *file.find(field.grid.name);
     const Role role = role_of(file, variable);
-    const bool describes = (on_sphere && (!field.grid.on_sphere || role == Role::longitude ||
+    const bool describes = (timed && !has_time(field)) ||
+                           (on_sphere && (!field.grid.on_sphere || role == Role::longitude ||
                                           role == Role::latitude)) ||
                            is_referred_to(file, variable, {"formula_terms", "cell_measures"});
     return source.skips_constants && describes && skips(variable);
