@@ -18,8 +18,9 @@ std::string counts_text(const AnalysisReport& report) {
   const auto parts = [&](std::initializer_list<Status> kinds) {
     std::vector<std::string> found;
     for (const Status kind : kinds) {
-      if (report.count(kind) > 0)
+      if (report.count(kind) > 0) {
         found.push_back(fmt::format("{} {}", report.count(kind), status_name(kind)));
+      }
     }
     return join(found);
   };
@@ -50,8 +51,9 @@ void print_report(const AnalysisReport& report) {
   for (const auto& [variable, before, after, bounded] : report.spreads) {
     const std::string where = report.spreads.size() > 1 ? ", in " + variable : "";
     fmt::print("spread        {:.4g} before, {:.4g} after{}\n", before, after, where);
-    if (bounded > 0)
+    if (bounded > 0) {
       fmt::print("bounds        {} moved to a bound{}\n", counted(bounded, "value"), where);
+    }
   }
   if (report.out_of_reach > 0) {
     fmt::print("reach         {} of {} variables out of reach of all observations{}\n",

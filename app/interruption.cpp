@@ -50,8 +50,9 @@ ExitOnSignal::ExitOnSignal(void (*cleanup)())
         std::condition_variable_any wake;
         while (!stop.stop_requested()) {
           if (!wake.wait_for(lock, stop, std::chrono::milliseconds(20),
-                             [] { return Interruption::flag().load(); }))
+                             [] { return Interruption::flag().load(); })) {
             continue;
+          }
           cleanup();
           exit_with("error: interrupted\n");
         }

@@ -153,11 +153,13 @@ bool is_launched_as(const std::vector<std::string>& arguments) {
   const char* programs = std::getenv("OMPI_NUM_APP_CTX");
   const std::string own = join(arguments, " ");
   const std::string_view whole = launched != nullptr ? launched : "";
-  if (!whole.ends_with(own) || (programs != nullptr && std::string_view(programs) != "1"))
+  if (!whole.ends_with(own) || (programs != nullptr && std::string_view(programs) != "1")) {
     return false;
+  }
   const std::string_view before = whole.substr(0, whole.size() - own.size());
-  if (before.empty())
+  if (before.empty()) {
     return std::string_view(std::getenv("OMPI_COMMAND")).starts_with("dasim") || !parent_has_rank();
+  }
   return before.find("dasim") != std::string_view::npos &&
          before.find_first_of(";&|") == std::string_view::npos;
 }

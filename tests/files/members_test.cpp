@@ -124,8 +124,9 @@ TEST_CASE("Gaps and valid ranges are read as files really state them") {
   CHECK_THAT(file.run(row).out, mentions(counts));
   fs::rename(file.folder / "out.nc", file.folder / "in.nc");
   CHECK_THAT(file.run(row).out, mentions(counts));
-  if (variable.starts_with("int64"))
+  if (variable.starts_with("int64")) {
     CHECK(std::isnan(stored_values(file.folder, "out.nc", "v")(1)));
+  }
 }
 
 TEST_CASE("A netCDF-4 file may start with a user's block") {

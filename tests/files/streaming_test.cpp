@@ -17,15 +17,17 @@ struct Ocean {
   explicit Ocean(std::size_t count, double variance) : members(normal(size, count, 1)) {
     members.each_row() += normal(1, count, 2);
     for (std::size_t i = 0; i < size; ++i) {
-      if (i % 7 == 3 || (i / columns >= 5 && i / columns < 7 && i % 5 == 0))
+      if (i % 7 == 3 || (i / columns >= 5 && i / columns < 7 && i % 5 == 0)) {
         members.row(i).fill(arma::datum::nan);
+      }
     }
     const arma::vec draws = normal(60, 1, 3);
     for (std::size_t k = 0; k < draws.n_elem; ++k) {
       const std::size_t point = (k * 397) % (7 * columns);
-      if (!members.row(point).has_nan())
+      if (!members.row(point).has_nan()) {
         observations.push_back(
             {.value = draws[k], .variance = variance, .index = static_cast<double>(point)});
+      }
     }
   }
 
@@ -101,8 +103,9 @@ struct Ocean {
       const arma::rowvec change = (arma::var(h) / total * (seen.value - arma::mean(x.row(point)))) +
                                   ((std::sqrt(seen.variance / total) - 1) * h);
       for (std::size_t i = 0; i < size; ++i) {
-        if (const double w = weight(i, point, vertical); w > 0)
+        if (const double w = weight(i, point, vertical); w > 0) {
           x.row(i) += w * arma::dot(x.row(i), h) / arma::dot(h, h) * change;
+        }
       }
     }
     return x;
@@ -180,8 +183,9 @@ TEST_CASE("A streamed analysis equals the method's own on the whole state") {
   Ensemble ensemble{members};
   AnalysisRequest request{.method = method, .settings = {{"period", {150.0}}}};
   for (const std::string& key : keys) request.settings.push_back(parse_assignment(key)[0]);
-  for (arma::uword k = 0; k < values.n_elem; ++k)
+  for (arma::uword k = 0; k < values.n_elem; ++k) {
     request.observations.push_back({.value = values[k], .variance = 0.5, .place = {positions[k]}});
+  }
   dasim::analyze(ensemble, request);
   CHECK(distance(ensemble.members,
                  analyze(method_named(method), keys, members,
@@ -226,8 +230,9 @@ TEST_CASE("The results have the same bytes for any budget, threads and ranks") {
   };
   const auto results = [&](const std::string& out) {
     std::string bytes = bytes_of(folder / (out + ".csv"));
-    for (const std::string& file : files)
+    for (const std::string& file : files) {
       bytes += bytes_of(files.size() > 1 ? folder / out / file : folder / out);
+    }
     return bytes;
   };
   const std::string report = succeed(folder, command("a") + Words{"--threads", "1"}).out;

@@ -27,8 +27,9 @@ TEST_CASE("The traits of every method agree with its keys") {
     CHECK(method.traits.ensemble == (has("members") && has("sampling")));
     CHECK(method.traits.localizes == has("localization"));
     CHECK(method.traits.window == has("window"));
-    for (const char* key : {"initial_members", "static_members"})
+    for (const char* key : {"initial_members", "static_members"}) {
       CHECK(has(key) == (method.traits.sample_key == key));
+    }
   }
 }
 

@@ -48,8 +48,9 @@ TEST_CASE("dasim analyze gives DART's output from DART's files") {
 arma::mat copies_in(const fs::path& path) {
   const ObsSeq sequence(path);
   arma::mat all;
-  for (const auto& seen : sequence.observations)
+  for (const auto& seen : sequence.observations) {
     all = arma::join_rows(all, arma::join_cols(arma::vec(seen.values), arma::vec(seen.flags)));
+  }
   return all;
 }
 

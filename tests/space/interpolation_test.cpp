@@ -35,9 +35,10 @@ Grid as_points(Grid grid, bool with_mesh) {
     if (axis) axis->dimensions = {0};
   }
   for (arma::uword k = 0; with_mesh && k < n * (n - 1); ++k) {
-    if (k % n != n - 1)
+    if (k % n != n - 1) {
       grid.triangles = arma::join_rows(grid.triangles,
                                        arma::umat{{k, k + 1}, {k + 1, k + n + 1}, {k + n, k + n}});
+    }
   }
   return grid;
 }
@@ -60,8 +61,9 @@ double error_on(const Grid& grid, const Map& map) {
     const auto [x, y] = map(0.02 + (0.96 * square(0, k)), 0.02 + (0.96 * square(1, k)));
     const Spot spot = layout.at_place(0, x, y, {});
     double miss = spot.corners.empty() ? arma::datum::inf : -smooth(x, y);
-    for (const auto& [column, weight] : spot.corners)
+    for (const auto& [column, weight] : spot.corners) {
       miss += weight * smooth(grid.coordinate(0, column), grid.coordinate(1, column));
+    }
     sum += miss * miss;
   }
   return std::sqrt(sum / 400);
@@ -111,9 +113,11 @@ TEST_CASE("Places beyond a grid, or in a hole of a mesh or of scattered points, 
   Grid mesh = as_points(grid, true);
   mesh.triangles.shed_cols(0, 1);
   Grid holed = as_points(grid, false);
+  std::optional<Grid::Axis>& x = holed.axes[0];
   for (std::size_t k = 0; k < holed.size(); ++k) {
-    if (k % 33 > 8 && k % 33 < 24 && k / 33 > 8 && k / 33 < 24 && holed.axes[0])
-      holed.axes[0]->values[k] = arma::datum::nan;
+    if (k % 33 > 8 && k % 33 < 24 && k / 33 > 8 && k / 33 < 24 && x) {
+      x->values[k] = arma::datum::nan;
+    }
   }
   const auto is_on = [](const Grid& one, double s, double t) {
     const auto [x, y] = bent_across_date_line(s, t);

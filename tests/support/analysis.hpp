@@ -23,8 +23,9 @@ class FileAnalysis {
   }
 
   /// Both write the observations to y.csv, whatever their format.
+  // NOLINTNEXTLINE(*-nodiscard)
   Outcome run(const std::string& observations, const Words& flags = {},
-              const std::string& method = "etkf") const;  // NOLINT(*-nodiscard)
+              const std::string& method = "etkf") const;
   [[nodiscard]] std::string refused(const std::string& observations, const Words& flags = {},
                                     const std::string& method = "etkf") const;
   /// A column of the diagnostics of the latest run.

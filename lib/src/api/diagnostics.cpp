@@ -67,8 +67,9 @@ void write_table(AtomicFile& file, const std::vector<ObservationRecord>& records
   const std::vector<PlaceColumn> places = place_columns(records);
   CsvWriter csv;
   for (const char* name : {"status", "value", "variance", "prior_mean", "prior_spread",
-                           "posterior_mean", "posterior_spread", "variable", "type"})
+                           "posterior_mean", "posterior_spread", "variable", "type"}) {
     csv.text(name);
+  }
   for (const PlaceColumn& column : places) csv.text(column.name);
   csv.text("time").text("file").text("line").end_row();
   for (std::size_t k = 0; k < records.size(); ++k) {

@@ -31,8 +31,9 @@ namespace fs = std::filesystem;
 Table assigned_table(const EnsembleJob& job, const Options& options) {
   Table table;
   for (const std::string& assignment : job.assignments) {
-    for (auto& [key, value] : parse_assignment(assignment))
+    for (auto& [key, value] : parse_assignment(assignment)) {
       override_key(table, options, key, std::move(value));
+    }
   }
   resolve_file_values(table, options);
   return table;
@@ -41,8 +42,9 @@ Table assigned_table(const EnsembleJob& job, const Options& options) {
 // It names nothing that leaves the result as it is, such as the threads.
 std::string history_line(const std::string& command, const EnsembleJob& job) {
   std::string line = fmt::format("dasim {} {} {}", version(), command, job.name);
-  for (const std::string& assignment : job.assignments)
+  for (const std::string& assignment : job.assignments) {
     line += " --set " + shortened(assignment, 200);
+  }
   return job.seed == 1 ? line : fmt::format("{} --seed {}", line, job.seed);
 }
 
@@ -62,9 +64,10 @@ class JobOutputs {
     for (const fs::path& target : targets) {
       for (const fs::path& input :
            fs::exists(target, ignored) ? inputs_ : std::vector<fs::path>{}) {
-        if (fs::equivalent(input, target, ignored))
+        if (fs::equivalent(input, target, ignored)) {
           throw InputError(
               fmt::format("{} would replace the input {}; name another", flag, input.string()));
+        }
       }
     }
     std::vector<fs::path> hidden;
@@ -98,8 +101,9 @@ class JobOutputs {
 std::vector<ObservationRecord> read_observations(const AnalysisJob& job, const Table& settings,
                                                  const EnsembleStore& store, Remarks& remarks) {
   ObservationContext context{calendar_for_observations(store)};
-  for (std::size_t field = 0; field < store.grids.size(); ++field)
+  for (std::size_t field = 0; field < store.grids.size(); ++field) {
     context.quantities[store.grids[field].name] = store.standard_names[field];
+  }
   for (const auto& [key, value] : settings.entries) {
     if (key.starts_with("types.")) context.quantities.try_emplace(key.substr(6));
   }
@@ -113,8 +117,9 @@ std::vector<ObservationRecord> read_observations(const AnalysisJob& job, const T
             : Calendar{file.time_unit}.unit_seconds() / store.calendar.unit_seconds();
     for (ObservationRecord& record : file.records) record.time *= factor;
     if (!file.doubt_about_times.empty() &&
-        !(store.time && std::abs(*store.time - file.records[0].time) < 1000))
+        (!store.time || std::abs(*store.time - file.records[0].time) >= 1000)) {
       remarks.warn(file.doubt_about_times);
+    }
     if (records.empty()) {
       records = std::move(file.records);
     } else {
@@ -145,11 +150,13 @@ std::unique_ptr<EnsembleFile> open_static_members(const AnalysisJob& job, Ensemb
 
 double start_of(const ForecastJob& job, const EnsembleStore& store) {
   if (job.time.empty()) return store.time.value_or(0);
-  if (const std::optional<double> number = parse_real(job.time); number && std::isfinite(*number))
+  if (const std::optional<double> number = parse_real(job.time); number && std::isfinite(*number)) {
     return *number;
+  }
   const std::optional<Date> date = Date::parse(job.time);
-  if (!date || !store.calendar.origin)
+  if (!date || !store.calendar.origin) {
     throw InputError(Origin{"--time"}, "must be a number, or a date if the ensemble's time is one");
+  }
   return store.calendar.time_of(*date);
 }
 
@@ -166,8 +173,9 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
   std::optional<Workspace::Stopwatch> watch(std::in_place, workspace,
                                             Workspace::Stage::observations);
   EnsembleSource source = job.ensemble;
-  if (!job.static_members.empty())
-    source.hints.member_dimension.clear();  // It is that of the static members.
+  if (!job.static_members.empty()) {
+    source.hints.member_dimension.clear();
+  }  // It is that of the static members.
   std::unique_ptr<EnsembleFile> ensemble = EnsembleFile::open(source);
   if (ensemble->store().members < 2 && !takes_static_members(analysis_method(job.name))) {
     throw InputError(Origin{source.files.front().string()},
@@ -201,9 +209,10 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
                      job.team, outputs.files());
   const DiagnosticsFiles diagnostics(job.diagnostics, job.observations);
   const std::vector<fs::path> diagnostic_paths = outputs.reserve(job.diagnostics, "--diagnostics");
-  if (!job.predicted.empty())
+  if (!job.predicted.empty()) {
     request.predicted =
         read_predicted_file(job.predicted, request.observations.size(), store, remarks);
+  }
   for (std::string& warning : remarks.warnings) store.remarks.warn(std::move(warning));
   for (std::string& note : remarks.notes) store.remarks.note(std::move(note));
   watch.reset();
@@ -239,11 +248,13 @@ ForecastReport forecast_files(const ForecastJob& job) {
                      workspace, remarks, [&] { store.prepare(job.team, outputs.files(), "in"); });
   outputs.commit();
   std::string times = fmt::format("from {:.12g} to {:.12g}", start, start + outcome.duration);
-  if (store.calendar.origin)
+  if (store.calendar.origin) {
     times += fmt::format(" {}, which is {}", store.calendar.unit,
                          store.calendar.text_of(start + outcome.duration));
-  if (!store.time)
+  }
+  if (!store.time) {
     times += "; the file keeps no time, so give the next call --time if the model needs it";
+  }
   return {outcome, std::move(remarks), std::move(times), workspace.time_text()};
 }
 

@@ -53,13 +53,15 @@ std::string describe_sequence(const ObsSeq& sequence) {
   table.push_back(
       {"observed copy", sequence.observed_copy() ? sequence.value_names[copy] : "none"});
   table.push_back({"deciding flag", flag ? sequence.flag_names[*flag] : "none, so all pass"});
-  if (sequence.unlinked > 0)
+  if (sequence.unlinked > 0) {
     table.push_back({"unlinked records", std::to_string(sequence.unlinked)});
+  }
   if (sequence.observations.empty()) return aligned(table);
   const auto precomputed = std::ranges::count_if(
       sequence.observations, [](const auto& seen) { return !seen.predicted.empty(); });
-  if (precomputed > 0)
+  if (precomputed > 0) {
     table.push_back({"with predictions", fmt::format("{} (external_FO)", precomputed)});
+  }
   std::vector<double> values;
   std::vector<double> variances;
   std::vector<long> keys;
@@ -189,8 +191,9 @@ ObservationContext observed_in(const NetcdfFile& file) {
   ObservationContext context;
   if (file.text(NetcdfFile::globals(), "featureType").empty()) return context;
   for (const NetcdfFile::Variable& variable : file.variables()) {
-    if (variable.is_floating() && role_of(file, variable) == Role::unknown)
+    if (variable.is_floating() && role_of(file, variable) == Role::unknown) {
       context.quantities[variable.name];
+    }
   }
   return context;
 }

@@ -40,8 +40,9 @@ arma::mat read_predicted_file(const std::filesystem::path& path, std::size_t obs
                     counted(observations, "observation")));
   }
   const std::vector<std::string>& labels = file.row_names;
-  if (labels.empty() || store.labels.empty() || labels == store.labels)
+  if (labels.empty() || store.labels.empty() || labels == store.labels) {
     return std::move(file.columns);
+  }
   const std::set distinct(labels.begin(), labels.end());
   if (distinct.size() < labels.size() ||
       distinct != std::set(store.labels.begin(), store.labels.end())) {
@@ -51,9 +52,10 @@ arma::mat read_predicted_file(const std::filesystem::path& path, std::size_t obs
     return std::move(file.columns);
   }
   arma::uvec order(labels.size());
-  for (std::size_t j = 0; j < labels.size(); ++j)
+  for (std::size_t j = 0; j < labels.size(); ++j) {
     order[j] =
         static_cast<arma::uword>(std::ranges::find(labels, store.labels[j]) - labels.begin());
+  }
   remarks.note(fmt::format(
       "the members of {} come in another order, and are matched by their labels", path.string()));
   return file.columns.cols(order);

@@ -95,10 +95,11 @@ void copy_bytes(const std::filesystem::path& from, const std::filesystem::path& 
   const fs::perms usual = fs::status(to, error).permissions();
   const bool keeps_permissions = !error;
   fs::copy_file(from, to, fs::copy_options::overwrite_existing, error);
-  if (!error)
+  if (!error) {
     fs::permissions(
         to, keeps_permissions ? usual : fs::status(from).permissions() | fs::perms::owner_write,
         error);
+  }
   errno = error.value();
   if (error) fail_to_write(to);
 }

@@ -104,8 +104,9 @@ std::optional<Calendar> Calendar::from(const std::string& units, const std::stri
   std::string origin(trim(units.substr(since + 7)));
   origin.insert(0, 4 - std::min<std::size_t>(origin.find('-'), 4), '0');  // As in 1-1-1.
   calendar.origin = Date::parse(origin);
-  if (calendar.origin && days_to_next_month(*calendar.origin, calendar.name) < 1)
+  if (calendar.origin && days_to_next_month(*calendar.origin, calendar.name) < 1) {
     calendar.origin.reset();
+  }
   return calendar;
 }
 

@@ -93,8 +93,9 @@ void OutputSet::commit() {
   const bool several =
       std::ranges::count_if(entries_, [](const Entry& entry) { return !entry.target.empty(); }) > 1;
   for (const Entry& entry : entries_) {
-    if (several && !entry.target.empty() && fs::exists(entry.target))
+    if (several && !entry.target.empty() && fs::exists(entry.target)) {
       moves.push_back({entry.target, hidden_beside(entry.target, token_ + ".old")});
+    }
   }
   const std::size_t earlier = moves.size();
   std::ranges::copy_if(entries_, std::back_inserter(moves),

@@ -50,8 +50,9 @@ std::optional<std::string> decode(const std::string& bytes) {
   if (bytes.starts_with("\xFE\xFF") || (long_enough && bytes[0] == '\0')) {
     return recode(bytes, "UTF-16BE");
   }
-  if (std::ranges::all_of(bytes, [](char c) { return static_cast<unsigned char>(c) < 0x80; }))
+  if (std::ranges::all_of(bytes, [](char c) { return static_cast<unsigned char>(c) < 0x80; })) {
     return bytes;
+  }
   std::optional<std::string> text = recode(bytes, "UTF-8");
   if (!text && looks_japanese(bytes)) text = recode(bytes, "CP932");
   for (const char* page : code_pages) {

@@ -27,8 +27,9 @@ std::vector<arma::vec> limits_of(const Settings& settings, const char* key,
                       fmt::format("lists {}, but the state has {}; write inf or -inf for no bound",
                                   counted(all.n_elem, "number"), size));
     }
-    for (std::size_t f = 0; f < fields.size(); ++f)
+    for (std::size_t f = 0; f < fields.size(); ++f) {
       limits[f] = all.subvec(fields[f].first, arma::size(fields[f].size, 1));
+    }
   }
   for (const auto& [name, value] : settings.mapping(key).entries) {
     const Field& field = find_named(fields, name, "variable", value.origin);
@@ -59,8 +60,10 @@ Bounds::Bounds(const Settings& settings, const std::vector<Field>& fields)
   for (std::size_t f = 0; f < fields.size(); ++f) {
     for (std::size_t point = 0; point < std::max(lower_[f].n_elem, upper_[f].n_elem); ++point) {
       const Range range = at(f, point);
-      if (range.low <= range.high && range.low < arma::datum::inf && range.high > -arma::datum::inf)
+      if (range.low <= range.high && range.low < arma::datum::inf &&
+          range.high > -arma::datum::inf) {
         continue;
+      }
       settings.refuse("lower", fmt::format("is {} and 'upper' is {} in '{}', which leaves no "
                                            "value; -inf and inf stand for no bound",
                                            range.low, range.high, fields[f].name));
@@ -73,8 +76,9 @@ void Bounds::impose(arma::mat& members) const {
     for (std::size_t f = 0; f < fields_.size(); ++f) {
       double* values = members.colptr(j) + fields_[f].first;
       for (std::size_t point = 0; point < fields_[f].size; ++point) {
-        if (std::isfinite(values[point]))
+        if (std::isfinite(values[point])) {
           values[point] = std::clamp(values[point], at(f, point).low, at(f, point).high);
+        }
       }
     }
   }

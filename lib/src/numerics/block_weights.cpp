@@ -7,8 +7,9 @@ namespace dasim {
 
 std::size_t BlockWeights::PatternHash::operator()(const WeightPattern& pattern) const noexcept {
   std::uint64_t hash = 0;
-  for (const double weight : pattern)
+  for (const double weight : pattern) {
     hash = std::rotl(hash, 7) + std::bit_cast<std::uint64_t>(weight);
+  }
   return hash;
 }
 

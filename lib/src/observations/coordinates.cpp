@@ -52,8 +52,9 @@ void require_globe(const Grid& grid, bool has_latitude, Remarks& remarks) {
 double in_unit_of(const std::optional<Grid::Axis>& axis, const std::string& units,
                   const Grid& grid) {
   if (!axis || units.empty() || axis->units.empty() || !is_known_unit(units) ||
-      !is_known_unit(axis->units))
+      !is_known_unit(axis->units)) {
     return 1;
+  }
   if (const std::optional<double> factor = unit_factor(units, axis->units)) return *factor;
   throw InputError(fmt::format(
       "this observation's place is in {}, but that of '{}' has the units '{}'; convert one", units,
@@ -73,8 +74,9 @@ std::optional<Elevation> converted(const ObservationRecord::Height& height, cons
     }
     return Elevation{Elevation::Kind::distance, *factor * height.value};
   }
-  if (axis.kind != Vertical::unspecified)
+  if (axis.kind != Vertical::unspecified) {
     return Elevation{Elevation::Kind::value, *factor * height.value};
+  }
   const bool turned = height.kind == Vertical::depth && negative && height.value > 0;
   remarks.note(fmt::format("the levels of '{}' do not say what they measure, and are taken as {}s",
                            grid.name, turned ? "height" : kind_name(height.kind)));
@@ -116,10 +118,12 @@ std::string heights_text(const Grid::Axis& axis) {
 std::optional<double> height_factor(Vertical kind, const std::string& units, const Grid::Axis& to) {
   const bool open = kind == Vertical::unspecified || to.kind == Vertical::unspecified;
   if (kind != to.kind && !(is_length(kind) && is_length(to.kind)) && !open) return std::nullopt;
-  if (kind != to.kind && (kind > Vertical::pressure || to.kind > Vertical::pressure))
+  if (kind != to.kind && (kind > Vertical::pressure || to.kind > Vertical::pressure)) {
     return std::nullopt;
-  if (units.empty() && kind == Vertical::pressure && unit_factor(to.units, "m"))
+  }
+  if (units.empty() && kind == Vertical::pressure && unit_factor(to.units, "m")) {
     return std::nullopt;
+  }
   const std::optional<double> factor = units.empty() ? 1 : unit_factor(units, to.units);
   return factor && kind != to.kind && !open ? -*factor : factor;
 }
@@ -131,8 +135,9 @@ std::array<double, 2> horizontal_on(const Grid& grid, const ObservationRecord& r
   const auto& [x, y, z] = grid.axes;
   const std::array<double, 2> place = {record.place[0], record.place[1]};
   const bool single = grid.size() == 1 && !grid.on_sphere;
-  if (single && (source.frame == Frame::globe || !x || !x->given))
+  if (single && (source.frame == Frame::globe || !x || !x->given)) {
     return {ObservationRecord::absent, ObservationRecord::absent};
+  }
   if ((!x && !y) || (std::isnan(place[0]) && std::isnan(place[1]))) return place;
   if (source.frame == Frame::ring) {
     if (!x || x->period == 0) {
@@ -141,15 +146,17 @@ std::array<double, 2> horizontal_on(const Grid& grid, const ObservationRecord& r
     }
     return {place[0] * x->period, place[1]};
   }
-  if (source.frame == Frame::globe && !grid.on_sphere)
+  if (source.frame == Frame::globe && !grid.on_sphere) {
     require_globe(grid, !std::isnan(place[1]), remarks);
+  }
   if (!y && !std::isnan(place[1]) && place[1] != 0) {
     throw InputError(fmt::format(
         "this observation has a 'y', but '{}' has no such axis; remove the column", grid.name));
   }
-  if (!grid.on_sphere)
+  if (!grid.on_sphere) {
     return {place[0] * in_unit_of(x, source.place_units[0], grid),
             place[1] * in_unit_of(y, source.place_units[1], grid)};
+  }
   if (source.frame == Frame::grid && record.source && x &&
       (x->dimensions.size() > 1 || unit_factor(source.place_units[0], "m"))) {
     throw InputError(fmt::format(
@@ -157,20 +164,23 @@ std::array<double, 2> horizontal_on(const Grid& grid, const ObservationRecord& r
         grid.name));
   }
   const double latitude = place[1] * to_degrees(source.place_units[1]);
-  if (std::abs(latitude) > 90.001)
+  if (std::abs(latitude) > 90.001) {
     remarks.warn("some latitudes lie beyond 90 degrees; are 'lon' and 'lat' exchanged?");
+  }
   return {place[0] * to_degrees(source.place_units[0]), latitude};
 }
 
 Elevation elevation_on(const Grid& grid, const Grid::Axis* field_heights,
                        const ObservationRecord& record, Remarks& remarks) {
-  const Grid::Axis* own = grid.axes[2] ? &*grid.axes[2] : field_heights;
+  const std::optional<Grid::Axis>& levels = grid.axes[2];
+  const Grid::Axis* own = levels ? &*levels : field_heights;
   if (own == nullptr) return {};
   const Grid::Axis& truest = field_heights != nullptr ? *field_heights : *own;
   for (const ObservationRecord::Height& height : record.heights) {
-    if (height.kind == Vertical::level)
+    if (height.kind == Vertical::level) {
       return own->dimensions.empty() ? Elevation{}
                                      : Elevation{Elevation::Kind::level, height.value - 1};
+    }
     if (height.kind == Vertical::surface) return at_surface(truest, field_heights != nullptr, grid);
     for (const Grid::Axis* axis : {&truest, own}) {
       if (std::optional<Elevation> elevation = converted(height, *axis, grid, remarks)) {
@@ -181,16 +191,18 @@ Elevation elevation_on(const Grid& grid, const Grid::Axis* field_heights,
   }
   if (!std::isnan(record.place[2])) {
     const bool in_field = field_heights != nullptr && (own == field_heights || !own->given);
-    if (!in_field && !own->given)
+    if (!in_field && !own->given) {
       remarks.note(
           fmt::format("the levels of '{}' have no coordinate, and count from 0", grid.name));
+    }
     return {Elevation::Kind::value, record.place[2], in_field};
   }
   if (record.heights.empty()) return {};
   // A field such as the temperature at 2 m is observed at the ground, whatever the pressure there.
   if (own->dimensions.empty() && own != field_heights && own->kind == Vertical::height &&
-      std::abs(own->values(0)) <= 100)
+      std::abs(own->values(0)) <= 100) {
     return {};
+  }
   refuse_height(record.heights[0], truest, grid);
 }
 

@@ -33,8 +33,9 @@ std::optional<std::size_t> Locator::field_named(const std::string& name) const {
     const bool foreign =
         std::ranges::any_of(name, [](char c) { return static_cast<unsigned char>(c) >= 0x80; });
     if (lowercase(grids[field].name) == lowercase(name) ||
-        (foreign && is_misdecoded(name, grids[field].name)))
+        (foreign && is_misdecoded(name, grids[field].name))) {
       similar.push_back(field);
+    }
   }
   if (similar.size() == 1) entry->second = similar[0];
   return entry->second;
@@ -46,18 +47,21 @@ std::optional<std::size_t> Locator::find_field(const ObservationRecord& record) 
     return static_cast<std::size_t>(&find_named(grids, to_plain(*mapped), "variable") -
                                     grids.data());
   }
-  if (const auto named = field_named(record.variable.empty() ? record.type : record.variable))
+  if (const auto named = field_named(record.variable.empty() ? record.type : record.variable)) {
     return named;
-  if (grids.size() == 1 && (record.variable.empty() || record.variable == "RAW_STATE_VARIABLE"))
+  }
+  if (grids.size() == 1 && (record.variable.empty() || record.variable == "RAW_STATE_VARIABLE")) {
     return 0;
+  }
   return std::nullopt;
 }
 
 std::size_t Locator::field_of(const ObservationRecord& record) const {
   if (const std::optional<std::size_t> field = find_field(record)) return *field;
   const std::string names = join(names_of(layout_->grids()));
-  if (record.variable.empty())
+  if (record.variable.empty()) {
     throw InputError(fmt::format("needs a 'variable': one of {}", names));
+  }
   throw InputError(
       fmt::format("'{0}' is none of the variables {1}; rename it, or tell `dasim analyze` which it "
                   "observes with --set types.{0}=NAME, or to leave it out with --set types.{0}=",
@@ -70,8 +74,9 @@ Spot Locator::locate(const ObservationRecord& record, Place& place, Remarks& rem
     Spot spot = layout_->at_index(
         record.index, record.variable.empty() ? std::nullopt : std::optional(field_of(record)));
     const std::size_t point = layout_->columns(spot.field).point(spot.corners[0].column, 0);
-    for (std::size_t axis = 0; axis < 2; ++axis)
+    for (std::size_t axis = 0; axis < 2; ++axis) {
       place.at(axis) = layout_->grids()[spot.field].coordinate(axis, point);
+    }
     return spot;
   }
   const std::size_t field = field_of(record);

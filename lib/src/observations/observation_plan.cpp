@@ -61,10 +61,7 @@ Instruments instruments_of_long_file(ObservationFile& file, const Settings& sett
   const double usual = has_variances ? 0 : read_error_covariance(settings, 1).variances()(0);
   const bool placed = any([](const auto& record) { return !std::isnan(record.place[0]); });
   const bool indexed = any([](const auto& record) { return !std::isnan(record.index); });
-  if (any([](const auto& record) { return record.use == ObservationRecord::Use::withhold; })) {
-    remarks.warn(file.source +
-                 ": a recipe does not read the column 'use', and assimilates every row");
-  }
+
   const Layout layout = layout_of(
       model, any([](const auto& record) { return !record.variable.empty(); }) ||
                  (placed && model.geometry() != nullptr && model.geometry()->periods.n_elem > 1));
@@ -158,6 +155,10 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
     if (file.records.empty()) throw InputError(Origin{path}, "no observations follow the header");
     dates = file.dates;
     remarks.warnings = file.warnings;
+    if (std::ranges::count(file.records, ObservationRecord::Use::withhold,
+                           &ObservationRecord::use) > 0) {
+      remarks.warn(path + ": a recipe does not read the column 'use', and assimilates every row");
+    }
     if (!file.doubt_about_times.empty()) remarks.warn(file.doubt_about_times);
   };
   if (!settings.has("columns")) {

@@ -294,8 +294,9 @@ std::shared_ptr<const ObservationOperator> matrix_operator(arma::mat matrix, Res
 
 arma::mat respond(arma::mat values, Response response) {
   if (response == Response::abs) values = arma::abs(values);
-  if (response == Response::log_abs)
+  if (response == Response::log_abs) {
     values.transform([](double x) { return std::log(std::max(std::abs(x), log_floor)); });
+  }
   return values;
 }
 

@@ -35,8 +35,9 @@ Bounds bounds_of(const Settings& settings, const Layout& layout, const EnsembleS
     for (const std::string& name : store.point_names) columns.push_back({name, columns.size(), 1});
     const Bounds named(settings, columns);
     Value::List list;
-    for (std::size_t k = 0; k < columns.size(); ++k)
+    for (std::size_t k = 0; k < columns.size(); ++k) {
       list.push_back({key == "lower" ? named.at(k, 0).low : named.at(k, 0).high});
+    }
     table.set(key, {list});
   }
   return {{table, Bounds::options()}, layout.fields()};
@@ -96,18 +97,21 @@ class Analysis {
     }
     arma::vec mean;
     arma::vec variance;
-    if (rows_.size() > 0)
+    if (rows_.size() > 0) {
       row_moments(response_ == Response::identity ? predictions_.members
                                                   : respond(predictions_.members, response_),
                   mean, variance);
+    }
     departures_ = {rows_.values - mean,
                    arma::square(rows_.values - mean) / (variance + rows_.variances)};
-    if (settings_.localizes())
+    if (settings_.localizes()) {
       positions_ = distances_.positions(rows_, predictions_.heights, remarks_);
+    }
     if (!settings_.all.has("outlier_threshold")) return;
     for (const arma::uword row : rows_.with_status(ObservationStatus::used)) {
-      if (departures_.ratios[row] > std::pow(settings_.all.real("outlier_threshold"), 2))
+      if (departures_.ratios[row] > std::pow(settings_.all.real("outlier_threshold"), 2)) {
         rows_.status[row] = ObservationStatus::rejected;
+      }
     }
   }
 
@@ -187,8 +191,9 @@ class Analysis {
           "the inflation began at 1 and its new values are not kept; that takes netCDF variables "
           "NAME_priorinf_mean and NAME_priorinf_sd");
     }
-    for (std::size_t field = 0; field < tallies_.size(); ++field)
+    for (std::size_t field = 0; field < tallies_.size(); ++field) {
       report_field(layout_.grids()[field].name, tallies_[field]);
+    }
     outcome_.innovations = innovations_by_type(rows_, departures_);
     outcome_.status = rows_.status;
     outcome_.members = store_->members;
@@ -264,10 +269,11 @@ class Analysis {
     std::string what =
         grids > observations ? "the files' grids and chunks" : counted(rows_.size(), "observation");
     if (least > std::max(grids, observations)) what = "a strip of columns";
-    if (whole > observations + grids)
+    if (whole > observations + grids) {
       what = fmt::format(
           "the whole state, which {} must hold with these keys and letkf and eakf need not",
           settings_.method->name);
+    }
     workspace_->reserve(observations + grids + whole, least, what);
   }
 
@@ -297,8 +303,9 @@ class Analysis {
       return predict_from(*store_, {.widen = [&](StatePart& part) { filter_->widen(part); }})
           .members;
     }
-    if (settings_.of_method.text("inflation_stage") != "prior")
+    if (settings_.of_method.text("inflation_stage") != "prior") {
       return std::move(predictions_.members);
+    }
     StatePart part{Sample(std::move(predictions_.members))};
     filter_->widen(part);
     return std::move(part.state).to_members();
@@ -327,8 +334,9 @@ class Analysis {
     predicted = respond(std::move(predicted), response_);
     for (arma::uword row = 0; row < predicted.n_rows; ++row) {
       const Conversion& line = rows_.group_of(row).to_field;
-      if (line.factor != 1 || line.offset != 0)
+      if (line.factor != 1 || line.offset != 0) {
         predicted.row(row) = (predicted.row(row) - line.offset) / line.factor;
+      }
     }
     return predicted;
   }
@@ -343,8 +351,10 @@ class Analysis {
     }
     const std::vector<std::string> by_rank = workspace_->team.gather(std::move(reached));
     for (const arma::uword row : rows_.with_status(ObservationStatus::used)) {
-      if (std::ranges::none_of(by_rank, [&](const std::string& marks) { return marks[row] != 0; }))
+      if (std::ranges::none_of(by_rank,
+                               [&](const std::string& marks) { return marks[row] != 0; })) {
         rows_.status[row] = ObservationStatus::out_of_reach;
+      }
     }
   }
 
@@ -421,8 +431,9 @@ AnalysisDetails analyze_store(const EnsembleStore& store, EnsembleSink& sink,
                               const AnalysisRequest& request, Workspace& workspace,
                               const std::function<void()>& prepare) {
   pin_blas_to_one_thread();
-  if (store.members < 2)
+  if (store.members < 2) {
     throw InputError("an analysis needs at least 2 members, one in each column");
+  }
   std::optional<Analysis> analysis;
   {
     const Workspace::Stopwatch watch(workspace, Stage::observations);

@@ -32,8 +32,9 @@ Settings all_settings(const AnalysisRequest& request, const Options& options) {
   Table table;
   for (const auto& [key, value] : request.settings) override_key(table, options, key, value);
   for (const char* key : {"members", "sampling"}) {
-    if (const Value* given = table.find(key))
+    if (const Value* given = table.find(key)) {
       throw InputError(given->origin, "does not apply: the members come from the ensemble file");
+    }
   }
   if (!request.covariance.is_empty()) table.set("covariance", matrix_value(request.covariance));
   return {std::move(table), options};
@@ -152,8 +153,9 @@ std::optional<double> AnalysisSettings::number_for(const std::string& table,
                                                    const std::string& type,
                                                    const std::string& variable) const {
   for (const std::string& name : {type, variable}) {
-    if (const Value* value = all.table().find(fmt::format("{}.{}", table, name)))
+    if (const Value* value = all.table().find(fmt::format("{}.{}", table, name))) {
       return as_number(*value);
+    }
   }
   return std::nullopt;
 }

@@ -17,8 +17,9 @@ void join_into_ring(Grid& grid, double period, const Settings& settings) {
   if (!x || (!settings.has("period") && x->given && arma::range(x->values) > period)) return;
   x->period = period;
   if (!x->given) x->values = x->values * period / static_cast<double>(x->values.n_elem);
-  if (arma::range(x->values) > period)
+  if (arma::range(x->values) > period) {
     settings.refuse("period", fmt::format("is less than the extent of '{}'", grid.name));
+  }
 }
 
 }  // namespace
@@ -27,15 +28,17 @@ Layout layout_of(const EnsembleStore& store, const Settings& settings,
                  const std::vector<ObservationRecord>& records) {
   std::vector<Grid> grids = store.grids;
   const bool on_sphere = std::ranges::any_of(grids, &Grid::on_sphere);
-  if (on_sphere && settings.has("period"))
+  if (on_sphere && settings.has("period")) {
     settings.refuse("period", "does not apply to longitudes, which wrap by themselves");
+  }
   const bool on_ring =
       !on_sphere && std::ranges::any_of(records, [](const ObservationRecord& record) {
         return record.source && record.source->frame == ObservationSource::Frame::ring;
       });
   for (Grid& grid : grids) {
-    if (settings.has("period") || on_ring)
+    if (settings.has("period") || on_ring) {
       join_into_ring(grid, settings.has("period") ? settings.real("period") : 1, settings);
+    }
   }
   const std::size_t count = on_sphere && !settings.has("vertical_localization") ? 2 : 3;
   std::vector<std::size_t> axes;
@@ -43,9 +46,11 @@ Layout layout_of(const EnsembleStore& store, const Settings& settings,
     const bool by_heights =
         axis == 2 &&
         std::ranges::any_of(store.heights, [](const auto& heights) { return heights.has_value(); });
-    if (by_heights || std::ranges::any_of(
-                          grids, [&](const Grid& grid) { return grid.axes.at(axis).has_value(); }))
+    if (by_heights || std::ranges::any_of(grids, [&](const Grid& grid) {
+          return grid.axes.at(axis).has_value();
+        })) {
       axes.push_back(axis);
+    }
   }
   if (axes.empty()) axes = {0};
   return {std::move(grids), std::move(axes)};
@@ -100,8 +105,9 @@ void Distances::find_horizontal_units() {
                       grid.name));
     }
     for (std::size_t axis = 0; axis < 2 && !grid.on_sphere; ++axis) {
-      if (const auto& along = grid.axes.at(axis))
+      if (const auto& along = grid.axes.at(axis)) {
         factors_[field].at(axis) = unit_factor(along->units, unit()).value_or(1);
+      }
     }
   }
 }
@@ -140,9 +146,10 @@ void Distances::find_vertical_units(Remarks& remarks) {
     factors_[field][2] = to_plane * *factor;
     varied = varied || *factor != 1;
   }
-  if (varied && !logarithmic_)
+  if (varied && !logarithmic_) {
     remarks.note(fmt::format("vertical distances are those of '{}', which has {}", name,
                              heights_text(*common)));
+  }
 }
 
 const Grid::Axis* Distances::vertical_of(std::size_t field) const {
@@ -200,11 +207,13 @@ double Distances::own_height(const ObservationRecord& record, std::size_t field,
                              Remarks& remarks) const {
   const Grid::Axis* axis = vertical_of(field);
   if (axis == nullptr || (!record.heights.empty() && record.heights[0].kind == Vertical::surface &&
-                          store_->heights[field]))
+                          store_->heights[field])) {
     return no_value;
+  }
   if (!record.heights.empty() && record.heights[0].kind == Vertical::surface &&
-      axis->kind == Vertical::unspecified)
+      axis->kind == Vertical::unspecified) {
     return no_value;
+  }
   const bool in_field = differs_by_column(field);
   const Elevation elevation =
       elevation_on(layout_->grids()[field], in_field ? axis : nullptr, record, remarks);
@@ -221,10 +230,37 @@ double Distances::own_height(const ObservationRecord& record, std::size_t field,
     return in_space(field, axis->kind == Vertical::depth ? std::abs(elevation.value) : upwards);
   }
   const std::optional<Rung> rung = layout_->rung(field, 0, elevation);
-  if (!rung)
+  if (!rung) {
     throw InputError(fmt::format("this observation lies at a level that '{}' does not have",
                                  layout_->grids()[field].name));
+  }
   return in_space(field, rung->height);
+}
+
+// An observation keeps its own place, even if it is of one point, or of a variable without any.
+Place Distances::horizontal_place(const ObservationRows& rows, std::size_t row,
+                                  Remarks& remarks) const {
+  std::size_t field = rows.group_of(row).field.value_or(horizontal_field_);
+  if (!layout_->grids()[field].axes[0] && !layout_->grids()[field].axes[1])
+    field = horizontal_field_;
+  const Grid& grid = layout_->grids()[field];
+  const std::array<double, 2> own = horizontal_on(grid, (*rows.records)[row], remarks);
+  Place place = rows.places[row];
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    const auto& along = grid.axes.at(axis);
+    if (!std::isnan(own.at(axis))) place.at(axis) = own.at(axis);
+    if (std::isnan(place.at(axis)) && along && along->values.n_elem == 1 && !std::isnan(own[0])) {
+      place.at(axis) = along->values[0];
+    }
+    place.at(axis) *= factors_[field].at(axis);
+  }
+  const std::vector<std::size_t>& axes = layout_->axes();
+  if (axes.size() > 1 && axes[1] == 1 && grid.axes[1] &&
+      std::isnan(place[0]) != std::isnan(place[1])) {
+    throw InputError(
+        "has only half a place; give both coordinates, or neither for one that reaches everywhere");
+  }
+  return place;
 }
 
 arma::mat Distances::positions(const ObservationRows& rows, const arma::vec& heights,
@@ -236,27 +272,7 @@ arma::mat Distances::positions(const ObservationRows& rows, const arma::vec& hei
     const ObservationRecord& record = (*rows.records)[row];
     const std::size_t observed = rows.group_of(row).field.value_or(horizontal_field_);
     try {
-      // An observation keeps its own place, even if it is of one point, or of a variable without
-      // any.
-      const std::size_t field =
-          layout_->grids()[observed].axes[0] || layout_->grids()[observed].axes[1]
-              ? observed
-              : horizontal_field_;
-      const std::array<double, 2> own = horizontal_on(layout_->grids()[field], record, remarks);
-      Place place = rows.places[row];
-      for (std::size_t axis = 0; axis < 2; ++axis) {
-        const auto& along = layout_->grids()[field].axes.at(axis);
-        if (!std::isnan(own.at(axis))) place.at(axis) = own.at(axis);
-        if (std::isnan(place.at(axis)) && along && along->values.n_elem == 1 && !std::isnan(own[0]))
-          place.at(axis) = along->values[0];
-        place.at(axis) *= factors_[field].at(axis);
-      }
-      if (axes.size() > 1 && axes[1] == 1 && layout_->grids()[field].axes[1] &&
-          std::isnan(place[0]) != std::isnan(place[1])) {
-        throw InputError(
-            "has only half a place; give both coordinates, or neither for one that reaches "
-            "everywhere");
-      }
+      Place place = horizontal_place(rows, row, remarks);
       if (is_vertical()) {
         const std::size_t levelled = rows.group_of(row).field && vertical_of(observed) != nullptr
                                          ? observed

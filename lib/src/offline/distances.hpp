@@ -48,6 +48,9 @@ class Distances {
   [[nodiscard]] double own_height(const ObservationRecord& record, std::size_t field,
                                   Remarks& remarks) const;
 
+  [[nodiscard]] Place horizontal_place(const ObservationRows& rows, std::size_t row,
+                                       Remarks& remarks) const;
+
   const Layout* layout_;
   const EnsembleStore* store_;
   const AnalysisSettings* settings_;

@@ -28,8 +28,9 @@ std::map<std::string, arma::uvec> by_label(const ObservationRows& rows, Observat
                                            : group.type);
   }
   std::map<std::string, std::vector<arma::uword>> members;
-  for (const arma::uword row : rows.with_status(status))
+  for (const arma::uword row : rows.with_status(status)) {
     members[labels[rows.group[row]]].push_back(row);
+  }
   return {members.begin(), members.end()};
 }
 
@@ -108,8 +109,9 @@ void warn_if_none_is_used(const ObservationRows& rows, Remarks& remarks) {
   for (const ObservationStatus status : rows.status) ++counts[status];
   std::vector<std::string> reasons;
   reasons.reserve(counts.size());
-  for (const auto& [status, count] : counts)
+  for (const auto& [status, count] : counts) {
     reasons.push_back(fmt::format("{} {}", count, status_name(status)));
+  }
   remarks.warn(fmt::format(
       "no observation was used ({}){}{}", reasons.empty() ? "there are none" : join(reasons),
       counts.contains(ObservationStatus::out_of_reach) ? "" : ", so the ensemble is copied",
@@ -176,8 +178,9 @@ void warn_of_reach(const ObservationRows& rows, const Layout& layout, const Dist
       const TaperSpace points(distances.geometry(), distances.taper(),
                               distances.places(field, columns));
       for (std::size_t i = 0; i < columns.size(); ++i) {
-        if (!std::isnan(points.coordinates(0, i)))
+        if (!std::isnan(points.coordinates(0, i))) {
           least = std::min(least, points.distance(i, site, 0));
+        }
       }
     }
     const Taper taper =

@@ -21,8 +21,9 @@ using Stage = Workspace::Stage;
 NoisyModel model_for(const ForecastRequest& request, std::size_t size) {
   const Options options = model_options(find_named(models(), request.model, "model"));
   Table table;
-  if (find_option(options, "size") != nullptr)
+  if (find_option(options, "size") != nullptr) {
     table.set("size", {static_cast<std::int64_t>(size), {"the ensemble"}});
+  }
   for (const auto& [key, value] : request.settings) override_key(table, options, key, value);
   table.set("name", {request.model});
   NoisyModel noisy(Settings(table, options));
@@ -41,8 +42,9 @@ std::vector<arma::uvec> wet_rows(const Layout& layout, const std::vector<bool>& 
     const Columns& columns = layout.columns(field);
     std::vector<arma::uword> rows;
     for (std::size_t point = 0; point < layout.fields()[field].size; ++point) {
-      if (!gaps[layout.fields()[field].first + point])
+      if (!gaps[layout.fields()[field].first + point]) {
         rows.push_back((columns.level_of(point) * columns.count) + columns.column_of(point));
+      }
     }
     all.emplace_back(rows);
   }
@@ -69,8 +71,9 @@ void write_states(const arma::mat& states, const EnsembleStore& store, const Lay
                       slab,
                       first_member,
                       {slab.size(), states.n_cols, arma::fill::value(arma::datum::nan)}};
-    if (!rows[field].is_empty())
+    if (!rows[field].is_empty()) {
       values.members.rows(rows[field]) = states.rows(first, first + rows[field].n_elem - 1);
+    }
     if (store.has_summaries && states.n_cols == store.members) {
       const Sample sample(values.members);
       values.summaries = arma::join_rows(sample.mean, arma::sqrt(sample.variance()));
@@ -96,15 +99,17 @@ ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
   const std::vector<arma::uvec> rows = wet_rows(layout, gaps);
   const auto missing = static_cast<std::size_t>(std::count(gaps.begin(), gaps.end(), true));
   if (missing == layout.size()) throw InputError("the ensemble holds only fill values");
-  if (missing > 0)
+  if (missing > 0) {
     remarks.note(fmt::format("the model gets {}, without the {} at gaps",
                              counted(layout.size() - missing, "variable"), missing));
+  }
   const NoisyModel noisy = model_for(request, layout.size() - missing);
 
   const auto step = static_cast<std::size_t>(
       std::clamp(workspace.spare() / member_bytes, 1.0, static_cast<double>(store.members)));
-  if (store.has_summaries && step < store.members)
+  if (store.has_summaries && step < store.members) {
     remarks.warn("state_mean and state_sd stay as they were; a larger --memory renews them");
+  }
   for (std::size_t first = 0; first < store.members; first += step) {
     const MemberRange range{first, std::min(step, store.members - first)};
     std::optional<Workspace::Stopwatch> watch(std::in_place, workspace, Stage::reading);

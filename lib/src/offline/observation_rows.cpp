@@ -25,8 +25,9 @@ ObservationStatus first_status(const ObservationRecord& record, const Locator& l
 // A series of calls may use the same keys, though not every type reports each time.
 void warn_of_absent_types(const ObservationRows& rows, const Settings& settings, Remarks& remarks) {
   std::set<std::string> names;
-  for (const ObservationRows::Group& group : rows.groups)
+  for (const ObservationRows::Group& group : rows.groups) {
     names.insert({group.type, group.variable});
+  }
   for (const ObservationRecord& record : *rows.records) names.insert(record.variable);
   names.erase("");
   for (const char* table : {"types", "updates", "std_of", "error_factor", "localization_of",
@@ -41,9 +42,10 @@ void warn_of_absent_types(const ObservationRows& rows, const Settings& settings,
 
 Conversion conversion_to(const Grid& grid, const std::string& units, Remarks& remarks) {
   if (const std::optional<Conversion> line = unit_conversion(units, grid.units)) {
-    if (line->factor != 1 || line->offset != 0)
+    if (line->factor != 1 || line->offset != 0) {
       remarks.note(fmt::format("observations of '{}' are converted from {} to {}", grid.name, units,
                                grid.units));
+    }
     // Salinity is written with the units 1 and 1e-3 alike.
     if (!parse_real(units) || !parse_real(grid.units) || line->factor == 1) return *line;
     throw InputError(
@@ -89,8 +91,9 @@ void find_errors(ObservationRows& rows, const AnalysisSettings& settings) {
                        "needs a column 'variance' or 'std', or else --covariance, --set variance=R "
                        "or --set std_of.TYPE=S");
     }
-    if (variance <= 0 || std::isinf(variance))
+    if (variance <= 0 || std::isinf(variance)) {
       throw InputError(rows.origin(k), "needs a finite variance above 0");
+    }
   }
   if (stated.is_diagonal()) return;
   const arma::vec factors = arma::sqrt(rows.variances / stated.variances());
@@ -98,7 +101,41 @@ void find_errors(ObservationRows& rows, const AnalysisSettings& settings) {
       arma::all(factors == 1) ? stated : Covariance::full(stated.dense() % (factors * factors.t()));
 }
 
+void tell_of_own_predictions(const ObservationRows& rows, std::size_t row, Remarks& remarks) {
+  const std::string subject =
+      fmt::format("the predictions that come with {} (external_FO)", rows.group_of(row).type);
+  if (rows.is_given[row]) {
+    remarks.note(subject + " are used as they are");
+  } else {
+    remarks.warn(fmt::format("{} are for {}, too few, so it is interpolated", subject,
+                             counted((*rows.records)[row].predicted.size(), "member")));
+  }
+}
+
 }  // namespace
+
+std::size_t ObservationRows::find_group(std::size_t row, std::optional<std::size_t> field,
+                                        const Layout& layout, Remarks& remarks) {
+  const ObservationRecord& record = (*records)[row];
+  const std::string units = record.source ? record.source->value_units : "";
+  // Predictions that come with an observation are in its own unit.
+  const bool converts = !is_given[row] && is_in_play(row);
+  const std::string variable = field ? layout.grids()[*field].name : record.variable;
+  std::string type = record.type;
+  if (type.empty()) {
+    type = record.variable.empty() || lowercase(record.variable) == lowercase(variable)
+               ? variable
+               : record.variable;
+  }
+  const auto [entry, is_new] =
+      known_groups_.try_emplace({type, field, units, field && converts}, groups.size());
+  if (is_new) {
+    groups.push_back(
+        {type, field, variable, units,
+         field && converts ? conversion_to(layout.grids()[*field], units, remarks) : Conversion{}});
+  }
+  return entry->second;
+}
 
 ObservationRows::ObservationRows(const AnalysisRequest& request, const AnalysisSettings& settings,
                                  const Layout& layout, const EnsembleStore& store, Remarks& remarks)
@@ -112,8 +149,7 @@ ObservationRows::ObservationRows(const AnalysisRequest& request, const AnalysisS
   const Locator locator(layout, settings.all.mapping("types"));
   for (const ObservationRecord& record : *records) status.push_back(first_status(record, locator));
   times = apply_window(*records, settings.all, store, status, remarks);
-  std::map<std::tuple<std::string, std::optional<std::size_t>, std::string, bool>, std::size_t>
-      known;
+
   for (std::size_t k = 0; k < size(); ++k) {
     const ObservationRecord& record = (*records)[k];
     is_given[k] = !request.predicted.is_empty() || record.predicted.size() >= store.members;
@@ -126,35 +162,13 @@ ObservationRows::ObservationRows(const AnalysisRequest& request, const AnalysisS
         field = spots[k].field;
         if (spots[k].corners.empty()) status[k] = ObservationStatus::off_grid;
       }
-      // Predictions that come with an observation are in its own unit.
-      const std::string units = record.source ? record.source->value_units : "";
-      const bool converts = field && !is_given[k] && is_in_play(k);
-      const std::string variable = field ? layout.grids()[*field].name : record.variable;
-      std::string named = record.type.empty() ? record.variable : record.type;
-      if (record.type.empty() && named != variable && lowercase(named) == lowercase(variable))
-        named = variable;
-      const auto [entry, is_new] = known.try_emplace(
-          {named.empty() ? variable : named, field, units, converts}, groups.size());
-      if (is_new) {
-        groups.push_back(
-            {std::get<0>(entry->first), field, variable, units,
-             converts ? conversion_to(layout.grids()[*field], units, remarks) : Conversion{}});
-      }
-      group[k] = entry->second;
+      group[k] = find_group(k, field, layout, remarks);
     } catch (const InputError& reason) {
       throw InputError(origin(k), reason.what());
     }
     values[k] = group_of(k).to_field(record.value);
-    if (record.predicted.empty() || !request.predicted.is_empty() || !is_in_play(k)) continue;
-    if (is_given[k]) {
-      remarks.note(
-          fmt::format("the predictions that come with {} (external_FO) are used as they are",
-                      group_of(k).type));
-    } else {
-      remarks.warn(
-          fmt::format("the predictions that come with {} (external_FO) are for {}, too few, so it "
-                      "is interpolated",
-                      group_of(k).type, counted(record.predicted.size(), "member")));
+    if (!record.predicted.empty() && request.predicted.is_empty() && is_in_play(k)) {
+      tell_of_own_predictions(*this, k, remarks);
     }
   }
   warn_of_absent_types(*this, settings.all, remarks);
@@ -175,8 +189,9 @@ Origin ObservationRows::origin(std::size_t row) const {
   if (record.line > 0) return {name, record.line};
   std::size_t first = row;
   while (first > 0 && record.source && (*records)[first - 1].source &&
-         (*records)[first - 1].source->name == name)
+         (*records)[first - 1].source->name == name) {
     --first;
+  }
   return {fmt::format("{}, number {}", name, record.source ? row - first : row)};
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include "dasim/covariance.hpp"
 #include "io/units.hpp"
 #include "observations/locator.hpp"
@@ -47,6 +48,13 @@ struct ObservationRows {
   std::vector<Spot> spots;
   std::vector<Place> places;
   std::string times;  ///< Their span, in words.
+
+ private:
+  std::size_t find_group(std::size_t row, std::optional<std::size_t> field, const Layout& layout,
+                         Remarks& remarks);
+
+  std::map<std::tuple<std::string, std::optional<std::size_t>, std::string, bool>, std::size_t>
+      known_groups_;
 };
 
 }  // namespace dasim

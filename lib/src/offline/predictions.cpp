@@ -23,10 +23,10 @@ struct Probe {
 };
 
 // Some observations of one field, which lie close together in its order of columns.
-class Batch {
+class ProbeBatch {
  public:
-  Batch(const ObservationRows& rows, const Layout& layout, const EnsembleStore& store,
-        const PredictionRequest& request, std::span<const std::size_t> chosen)
+  ProbeBatch(const ObservationRows& rows, const Layout& layout, const EnsembleStore& store,
+             const PredictionRequest& request, std::span<const std::size_t> chosen)
       : rows_(&rows),
         layout_(&layout),
         store_(&store),
@@ -254,7 +254,7 @@ Predictions predict(const ObservationRows& rows, const Layout& layout, const Ens
     const bool wanted = rows.is_in_play(row) || rows.status[row] >= ObservationStatus::rejected;
     const Spot& spot = rows.spots[row];
     if (wanted && !spot.corners.empty())
-      keyed.push_back({{spot.field, spot.corners[0].column}, row});
+      keyed.emplace_back(std::pair(spot.field, spot.corners[0].column), row);
   }
   std::ranges::sort(keyed);
   std::vector<std::size_t> order(keyed.size());
@@ -275,7 +275,7 @@ Predictions predict(const ObservationRows& rows, const Layout& layout, const Ens
   const std::vector<std::size_t> beside_zeros =
       team.run<std::size_t>(batches.size(), [&](std::size_t k) {
         const Workspace::Stopwatch watch(workspace, Workspace::Stage::observations);
-        Batch batch(rows, layout, store, request, batches[k]);
+        ProbeBatch batch(rows, layout, store, request, batches[k]);
         batch.read(workspace.room() / 2);
         workspace.add_progress(request.progress / static_cast<double>(batches.size()));
         return batch.combine(result);

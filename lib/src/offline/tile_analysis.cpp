@@ -40,8 +40,9 @@ struct Stack {
 WeightPattern mark_reached(const UpdatePlan& plan, const BlockWeights& weights, std::size_t row) {
   WeightPattern sums{};
   for (const BlockWeights::Link link : weights.row(row)) {
-    if (!plan.has_reached[link.index].load(std::memory_order_relaxed))
+    if (!plan.has_reached[link.index].load(std::memory_order_relaxed)) {
       plan.has_reached[link.index] = true;
+    }
     std::ranges::transform(sums, weights.weights(link), sums.begin(), std::plus());
   }
   return sums;
@@ -64,8 +65,9 @@ class TileAnalysis {
       TileField& own = fields_.emplace_back(
           TileField{{.field = field, .slab = slab, .members = work_->store->read(field, slab)}});
       if (work_->plans == nullptr) continue;
-      if (work_->store->has_inflation && keys_->has("adaptive_inflation"))
+      if (work_->store->has_inflation && keys_->has("adaptive_inflation")) {
         own.values.inflation = inflation_in(*work_->store, field, slab);
+      }
       own.heights = work_->settings->localizes()
                         ? work_->distances->heights(field, slab)
                         : arma::vec(slab.levels, arma::fill::value(arma::datum::nan));
@@ -82,10 +84,12 @@ class TileAnalysis {
       const std::vector<Stack> own = stacks(plan);
       const bool interpolates =
           plan.sites && keys_->has("transform_stride") && keys_->count("transform_stride") > 1;
-      for (const Stack& stack : interpolates ? std::span(own) : std::span<const Stack>())
+      for (const Stack& stack : interpolates ? std::span(own) : std::span<const Stack>()) {
         interpolate_transforms(stack);
-      for (std::size_t first = 0; !interpolates && first < tile_->columns; first += strip_columns)
+      }
+      for (std::size_t first = 0; !interpolates && first < tile_->columns; first += strip_columns) {
         analyze_strip(plan, own, wet_columns(own, first));
+      }
     }
     for (TileField& field : fields_) conclude(field);
   }
@@ -141,8 +145,9 @@ class TileAnalysis {
     std::vector<std::size_t> columns;
     for (std::size_t k = first; k < std::min(first + strip_columns, tile_->columns); ++k) {
       const std::size_t column = tile_->first_column + k;
-      if (std::ranges::any_of(stacks, [&](const Stack& stack) { return is_wet(stack, column); }))
+      if (std::ranges::any_of(stacks, [&](const Stack& stack) { return is_wet(stack, column); })) {
         columns.push_back(column);
+      }
     }
     return columns;
   }
@@ -281,17 +286,24 @@ class TileAnalysis {
                  [&](TileField& field, std::size_t row, std::size_t at, std::size_t i) {
                    if (reach[i] == 0) ++field.tally.out_of_reach;
                    if (reach[i] == 0 && unreached_factor_ != 1 &&
-                       (work_->filter != nullptr || !stack.plan->rows.is_empty()))
+                       (work_->filter != nullptr || !stack.plan->rows.is_empty())) {
                      part.state.deviations.row(at) *= unreached_factor_;
-                   if (reach[i] > 0 || !keeps_unreached_)
+                   }
+                   if (reach[i] > 0 || !keeps_unreached_) {
                      extend(stretches, field.values.members, row, at);
-                   if (!field.values.inflation.is_empty())
+                   }
+                   if (!field.values.inflation.is_empty()) {
                      field.values.inflation.row(row) = part.inflation.row(at);
+                   }
                  });
-    const arma::mat members = std::move(part.state).to_members();
+    scatter(std::move(part.state).to_members(), stretches);
+  }
+
+  static void scatter(const arma::mat& members, const std::vector<Stretch>& stretches) {
     for (arma::uword j = 0; j < members.n_cols; ++j) {
-      for (const Stretch& one : stretches)
+      for (const Stretch& one : stretches) {
         std::copy_n(members.colptr(j) + one.at, one.length, one.field->colptr(j) + one.row);
+      }
     }
   }
 
@@ -307,8 +319,9 @@ class TileAnalysis {
       if (!part.inflation.is_empty()) part.inflation.row(at) = field.values.inflation.row(row);
     });
     for (arma::uword j = 0; j < members.n_cols; ++j) {
-      for (const Stretch& one : stretches)
+      for (const Stretch& one : stretches) {
         std::copy_n(one.field->colptr(j) + one.row, one.length, members.colptr(j) + one.at);
+      }
     }
     part.state = Sample(std::move(members));
     return part;
@@ -324,8 +337,9 @@ class TileAnalysis {
         const Range range = work_->bounds->at(field.values.field, points[i]);
         double& value = members.at(i, j);
         if (std::isnan(field.mean[i]) || !std::isfinite(value) ||
-            (value >= range.low && value <= range.high))
+            (value >= range.low && value <= range.high)) {
           continue;
+        }
         value = std::clamp(value, range.low, range.high);
         ++field.tally.bounded;
       }
@@ -340,13 +354,15 @@ class TileAnalysis {
     row_moments(values.members, mean, variance);
     for (arma::uword i = 0; i < mean.n_elem; ++i) {
       if (std::isnan(field.mean[i])) continue;
-      if (!std::isfinite(mean[i] + variance[i]))
+      if (!std::isfinite(mean[i] + variance[i])) {
         throw Divergence(fmt::format("the analysis of '{}' is not finite",
                                      work_->layout->grids()[values.field].name));
+      }
       field.tally.variance_after += variance[i];
     }
-    if (!values.inflation.is_empty())
+    if (!values.inflation.is_empty()) {
       values.inflation.rows(arma::find_nonfinite(mean)).fill(arma::datum::nan);
+    }
     if (work_->store->has_summaries) values.summaries = arma::join_rows(mean, arma::sqrt(variance));
     if (!work_->mean_only) return;
     // The increment is added to the state itself, so that one of 0 leaves it exactly as it was.
@@ -400,8 +416,9 @@ std::vector<FieldTally> analyze_tiles(const TileWork& work, EnsembleSink& sink,
                                                                    [&] { writer.deliver(); });
   std::vector<FieldTally> by_field(work.layout->grids().size());
   for (std::size_t k = 0; k < tiles.size(); ++k) {
-    for (std::size_t i = 0; i < by_tile[k].size(); ++i)
+    for (std::size_t i = 0; i < by_tile[k].size(); ++i) {
       by_field[tiles[k].fields[i]] += by_tile[k][i];
+    }
   }
   return by_field;
 }
@@ -413,11 +430,12 @@ arma::mat analyze_at(const TileWork& work, const UpdatePlan& plan, arma::mat mem
     const arma::span rows(first, std::min<arma::uword>(first + block_size, members.n_rows) - 1);
     StatePart part{.state = Sample(members.rows(rows)), .weights = &weights};
     weights.clear();
-    if (plan.sites)
+    if (plan.sites) {
       add_row(plan.sites->reaching(
                   {work.distances->geometry(), work.distances->taper(), positions.cols(rows)}, 0,
                   part.points()),
               weights);
+    }
     work.filter->analyze_part(part, plan.update, work.rotation);
     members.rows(rows) = std::move(part.state).to_members();
   }

@@ -12,8 +12,9 @@ using Stage = Workspace::Stage;
 
 std::map<std::size_t, std::vector<std::size_t>> fields_by_place(const Layout& layout) {
   std::map<std::size_t, std::vector<std::size_t>> groups;
-  for (std::size_t field = 0; field < layout.grids().size(); ++field)
+  for (std::size_t field = 0; field < layout.grids().size(); ++field) {
     groups[layout.first_alike(field)].push_back(field);
+  }
   return groups;
 }
 
@@ -106,11 +107,13 @@ void TileWriter::deliver() {
   const Workspace::Stopwatch watch(*workspace_, Stage::writing);
   std::vector<std::string> messages;
   messages.reserve(outgoing_.size());
-  for (std::vector<SlabValues>& shares : outgoing_)
+  for (std::vector<SlabValues>& shares : outgoing_) {
     messages.push_back(packed(std::exchange(shares, {})));
+  }
   for (std::string& message : workspace_->team.ranks->exchange(std::move(messages))) {
-    for (const SlabValues& share : unpacked<std::vector<SlabValues>>(std::exchange(message, {})))
+    for (const SlabValues& share : unpacked<std::vector<SlabValues>>(std::exchange(message, {}))) {
       sink_->write(share);
+    }
   }
 }
 
@@ -131,8 +134,9 @@ std::uint64_t mixed_seed(std::uint64_t seed, const arma::vec& further, const Lay
               layout.fields()[field].first + points_of(slab, layout.columns(field));
           std::vector<std::uint64_t> digests(points.begin(), points.end());
           for (arma::uword j = 0; j < values.n_cols; ++j) {
-            for (arma::uword i = 0; i < values.n_rows; ++i)
+            for (arma::uword i = 0; i < values.n_rows; ++i) {
               digests[i] = chained(digests[i], values.at(i, j));
+            }
           }
           sum = std::accumulate(digests.begin(), digests.end(), sum);
           if (gaps == nullptr) continue;

@@ -18,8 +18,9 @@ std::optional<double> middle_of(const Settings& settings, const EnsembleStore& s
   if (given == nullptr) return store.time;
   if (const std::optional<double> number = as_number(*given)) return number;
   const std::optional<Date> date = Date::parse(settings.text("time"));
-  if (!date)
+  if (!date) {
     settings.refuse("time", "must be a number, or a date as in 2024-02-01 or 2024-02-01T06:00");
+  }
   return calendar_for_observations(store).time_of(*date);
 }
 
@@ -28,8 +29,9 @@ std::optional<double> width_of(const Settings& settings, const EnsembleStore& st
   if (given == nullptr) return std::nullopt;
   if (const std::optional<double> number = as_number(*given)) return number;
   const std::optional<double> seconds = parse_duration(settings.text("window"));
-  if (!seconds)
+  if (!seconds) {
     settings.refuse("window", "must be a number, or a duration such as 6h, 90min or 2d");
+  }
   return *seconds / store.calendar.unit_seconds();
 }
 
@@ -51,8 +53,9 @@ struct TimeSpan {
 
 void warn_if_far(const TimeSpan& used, std::optional<double> time, const char* name,
                  double tolerance, const EnsembleStore& store, Remarks& remarks) {
-  if (!time || used.is_empty() || std::max(used.last - *time, *time - used.first) <= tolerance)
+  if (!time || used.is_empty() || std::max(used.last - *time, *time - used.first) <= tolerance) {
     return;
+  }
   remarks.warn(
       fmt::format("the observations are {}, but {} {}; check that the files belong together, or "
                   "choose among them with --set window=W",
@@ -87,9 +90,10 @@ std::string apply_window(const std::vector<ObservationRecord>& records, const Se
     const double time = records[k].time;
     if (std::isnan(time) || status[k] > ObservationStatus::withheld) continue;
     all.add(time);
-    if (width && !middle)
+    if (width && !middle) {
       settings.refuse("window",
                       "needs a middle, and the ensemble has no time; give it with --set time=T");
+    }
     if (width && middle && std::abs(time - *middle) > (*width / 2) + slack) {
       status[k] = ObservationStatus::outside_window;
       continue;
@@ -98,8 +102,9 @@ std::string apply_window(const std::vector<ObservationRecord>& records, const Se
     used.add(time);
   }
   if (all.is_empty()) {
-    if (width && !records.empty())
+    if (width && !records.empty()) {
       remarks.warn("'window' has no effect, since no observation has a time");
+    }
     return {};
   }
   if (!width && all.last - all.first > day + slack) {
@@ -108,9 +113,10 @@ std::string apply_window(const std::vector<ObservationRecord>& records, const Se
                     "analysis with --set window=W{}",
                     all.text(store), middle ? "" : " and --set time=T"));
   }
-  if (at_start > 0)
+  if (at_start > 0) {
     remarks.note(fmt::format("{} at the very start of the window, where an earlier one would end",
                              counted(at_start, "observation") + " used"));
+  }
   const double tolerance = (std::max(width.value_or(0), day) / 2) + slack;
   warn_if_far(used, store.time, "the ensemble is at", tolerance, store, remarks);
   if (!store.time) warn_if_far(used, middle, "'time' is", tolerance, store, remarks);

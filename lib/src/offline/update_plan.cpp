@@ -35,8 +35,9 @@ UpdatePlans::UpdatePlans(const ObservationRows& rows, const Settings& settings,
   const Table updates = settings.mapping("updates");
   std::vector<std::vector<bool>> changes;
   changes.reserve(rows.groups.size());
-  for (const ObservationRows::Group& group : rows.groups)
+  for (const ObservationRows::Group& group : rows.groups) {
     changes.push_back(fields_changed_by(group, updates, layout));
+  }
   const arma::uvec used = rows.with_status(ObservationStatus::used);
   std::map<std::vector<bool>, std::size_t> known;
   for (std::size_t field = 0; field < layout.grids().size(); ++field) {

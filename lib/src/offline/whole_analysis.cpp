@@ -81,10 +81,7 @@ WholeAnalysis::WholeAnalysis(const EnsembleStore& store, const Layout& layout,
     Stencil& site = instruments.sites[row];
     if (const std::optional<Stencil>& stencil = predictions.stencils[row];
         stencil && !rows.is_given[row]) {
-      site = *stencil;
-      site.node = variable_of_point_[site.node];
-      for (Stencil::Neighbour& neighbour : site.neighbours)
-        neighbour.node = variable_of_point_[neighbour.node];
+      site = stencil->renumbered(variable_of_point_);
     } else {
       site.node = variable_of_row_[row] = variables_ + appended.size();
       appended.push_back(row);
@@ -94,9 +91,10 @@ WholeAnalysis::WholeAnalysis(const EnsembleStore& store, const Layout& layout,
     fields.push_back({"predicted", variables_, more.n_elem});
     plan_of_field.push_back(plans.number_of[0]);
     prior.members = arma::join_cols(prior.members, predictions.members.rows(more));
-    if (!prior.inflation.is_empty())
+    if (!prior.inflation.is_empty()) {
       prior.inflation =
           arma::join_cols(prior.inflation, arma::repmat(arma::rowvec{1, 0}, more.n_elem, 1));
+    }
     geometry.coordinates.resize(geometry.periods.n_elem, prior.members.n_rows);
     if (!positions.is_empty()) geometry.coordinates.tail_cols(more.n_elem) = positions.cols(more);
   }
@@ -116,12 +114,16 @@ WholeAnalysis::WholeAnalysis(const EnsembleStore& store, const Layout& layout,
     const Estimate& analysis = frozen.method().estimate();
     require_finite(analysis, "analysis");
     for (std::size_t k = 0; k < fields.size(); ++k) {
-      if (plan_of_field[k] != number) continue;
-      const arma::span own(fields[k].first, fields[k].first + fields[k].size - 1);
-      members_.rows(own) = analysis.members->rows(own);
-      if (!inflation_.is_empty() && analysis.inflation != nullptr)
-        inflation_.rows(own) = analysis.inflation->rows(own);
+      if (plan_of_field[k] == number) take(fields[k], analysis);
     }
+  }
+}
+
+void WholeAnalysis::take(const Field& field, const Estimate& analysis) {
+  const arma::span own(field.first, field.first + field.size - 1);
+  members_.rows(own) = analysis.members->rows(own);
+  if (!inflation_.is_empty() && analysis.inflation != nullptr) {
+    inflation_.rows(own) = analysis.inflation->rows(own);
   }
 }
 

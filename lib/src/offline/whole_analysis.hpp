@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dasim/method.hpp"
 #include "offline/distances.hpp"
 #include "offline/predictions.hpp"
 #include "offline/update_plan.hpp"
@@ -27,6 +28,8 @@ class WholeAnalysis {
   }
 
  private:
+  void take(const Field& field, const Estimate& analysis);
+
   const Layout* layout_;
   /// The number of each point's variable. The gaps are left out, and get a larger number than any.
   arma::uvec variable_of_point_;

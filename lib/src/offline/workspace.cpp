@@ -42,9 +42,10 @@ void Workspace::reserve(double bytes, double least, const std::string& what) {
 }
 
 void Workspace::add_progress(double share) const {
-  if (progress_ != nullptr)
+  if (progress_ != nullptr) {
     *progress_ +=
         static_cast<std::size_t>(share * whole_progress * static_cast<double>(team.count()));
+  }
 }
 
 std::string Workspace::time_text() const {
@@ -53,9 +54,10 @@ std::string Workspace::time_text() const {
   for (const auto& part : nanoseconds_) sum += static_cast<double>(part);
   std::vector<std::string> parts;
   for (std::size_t k = 0; k < names.size(); ++k) {
-    if (nanoseconds_.at(k) > 0)
+    if (nanoseconds_.at(k) > 0) {
       parts.push_back(fmt::format("{} {:.0f}%", names.at(k),
                                   100 * static_cast<double>(nanoseconds_.at(k)) / sum));
+    }
   }
   return fmt::format(
       "{:.2f} s on {}{}: {}",

@@ -24,8 +24,9 @@ struct Team {
       all.push_back(std::move(value));
       return all;
     }
-    for (const std::string& bytes : ranks->exchange({count(), packed(std::move(value))}))
+    for (const std::string& bytes : ranks->exchange({count(), packed(std::move(value))})) {
       all.push_back(unpacked<Value>(bytes));
+    }
     return all;
   }
 
@@ -50,8 +51,9 @@ struct Team {
     }
     std::vector<std::vector<Result>> by_rank = gather(std::move(own_results));
     std::vector<Result> results(tasks);
-    for (std::size_t k = 0; k < tasks; ++k)
+    for (std::size_t k = 0; k < tasks; ++k) {
       results[k] = std::move(by_rank[k % count()][k / count()]);
+    }
     return results;
   }
 

@@ -15,8 +15,9 @@ bool runs_along(const std::optional<Grid::Axis>& axis, std::size_t dimension) {
 std::vector<std::ptrdiff_t> among_columns(const Grid::Axis& axis, const Columns& columns) {
   std::vector<std::ptrdiff_t> numbers;
   numbers.reserve(axis.dimensions.size());
-  for (const std::size_t d : axis.dimensions)
+  for (const std::size_t d : axis.dimensions) {
     numbers.push_back(std::ranges::find(columns.dimensions, d) - columns.dimensions.begin());
+  }
   return numbers;
 }
 

@@ -30,8 +30,9 @@ std::optional<std::array<double, 4>> quadrilateral_weights(const std::array<Flat
   }
   s = std::clamp(s, 0.0, 1.0);
   t = std::clamp(t, 0.0, 1.0);
-  if (std::isnan(s + t) || std::abs(place(s, t)) > slack + (1e-9 * std::abs(along + across)))
+  if (std::isnan(s + t) || std::abs(place(s, t)) > slack + (1e-9 * std::abs(along + across))) {
     return std::nullopt;
+  }
   return std::array{(1 - s) * (1 - t), s * (1 - t), (1 - s) * t, s * t};
 }
 
@@ -53,8 +54,9 @@ std::optional<std::array<double, 2>> segment_weights(const std::array<FlatPoint,
                                                      double slack) {
   const FlatPoint along = ends[1] - ends[0];
   const double share = std::clamp(-(ends[0] / along).real(), 0.0, 1.0);
-  if (std::isnan(share) || std::abs(ends[0] + (share * along)) > slack + (1e-9 * std::abs(along)))
+  if (std::isnan(share) || std::abs(ends[0] + (share * along)) > slack + (1e-9 * std::abs(along))) {
     return std::nullopt;
+  }
   return std::array{1 - share, share};
 }
 
@@ -67,8 +69,9 @@ std::optional<FlatTriangle> delaunay_triangle(std::span<const FlatPoint> points,
     const auto weights =
         triangle_weights({points[chosen[0]], points[chosen[1]], points[chosen[2]]}, slack);
     double cost = 0;
-    for (std::size_t i = 0; weights && i < 3; ++i)
+    for (std::size_t i = 0; weights && i < 3; ++i) {
       cost += weights->at(i) * std::norm(points[chosen.at(i)]);
+    }
     if (!weights || cost >= least * (1 - 1e-12)) return false;
     best = {chosen, *weights};
     least = cost;

@@ -33,8 +33,9 @@ class IrregularSurface final : public Surface {
       : grid_(&grid), columns_(grid), tree_(known_places()) {
     for (std::size_t axis = 0; axis < 2; ++axis) {
       const Grid::Axis& along = grid.axes.at(axis).value();  // NOLINT(*-optional-access)
-      for (const double value : along.values)
+      for (const double value : along.values) {
         slack_ = std::fmax(slack_, std::max(along.rounding, 1e-14) * std::abs(value));
+      }
     }
     if (!grid.triangles.is_empty()) by_node_ = arma::stable_sort_index(grid.triangles);
   }
@@ -129,8 +130,10 @@ class IrregularSurface final : public Surface {
       const std::size_t first = (j * width) + i;
       const std::array cell = {first, first + 1, first + width, first + width + 1};
       const auto points = flat(near, cell);
-      if (const auto weights = quadrilateral_weights(points, slack_); weights && is_on_map(points))
+      if (const auto weights = quadrilateral_weights(points, slack_);
+          weights && is_on_map(points)) {
         return weighted(cell, *weights);
+      }
     }
     return {};
   }
@@ -143,8 +146,9 @@ class IrregularSurface final : public Surface {
       const arma::uword* nodes = triangles.colptr(entry / 3);
       const std::array<std::size_t, 3> cell = {nodes[0], nodes[1], nodes[2]};
       const auto points = flat(near, cell);
-      if (const auto weights = triangle_weights(points, slack_); weights && is_on_map(points))
+      if (const auto weights = triangle_weights(points, slack_); weights && is_on_map(points)) {
         return weighted(cell, *weights);
+      }
     }
     return {};
   }
@@ -166,8 +170,9 @@ class IrregularSurface final : public Surface {
     }
     // The points of a section or a track enclose no area.
     for (std::size_t k = 1; k < std::min<std::size_t>(points.size(), 4); ++k) {
-      if (const auto weights = segment_weights({points[0], points[k]}, slack_))
+      if (const auto weights = segment_weights({points[0], points[k]}, slack_)) {
         return weighted<2>({near.columns[0], near.columns[k]}, *weights);
+      }
     }
     return {};
   }

@@ -14,8 +14,9 @@ Layout::Layout(std::vector<Grid> grids, std::vector<std::size_t> axes)
   for (const Grid& grid : grids_) {
     std::size_t alike = 0;
     while (alike < fields_.size() &&
-           (first_alike_[alike] != alike || !have_same_columns(grids_[alike], grid)))
+           (first_alike_[alike] != alike || !have_same_columns(grids_[alike], grid))) {
       ++alike;
+    }
     first_alike_.push_back(alike);
     fields_.push_back({grid.name, fields_.empty() ? 0 : size(), grid.size()});
     columns_.emplace_back(grid);
@@ -69,11 +70,13 @@ std::optional<Rung> Layout::rung(std::size_t field, std::size_t column,
     const std::optional<Bracket> pair = Line(*axis, false).bracket(elevation.value);
     return pair ? std::optional(Rung{*pair, elevation.value}) : std::nullopt;
   }
-  if (axis->values.n_elem == own.levels)
+  if (axis->values.n_elem == own.levels) {
     return find_rung({axis->values.memptr(), own.levels}, *axis, elevation);
+  }
   std::vector<double> heights(own.levels);
-  for (std::size_t level = 0; level < own.levels; ++level)
+  for (std::size_t level = 0; level < own.levels; ++level) {
     heights[level] = grid.coordinate(2, own.point(column, level));
+  }
   return find_rung(heights, *axis, elevation);
 }
 
@@ -81,9 +84,10 @@ void Layout::add_nodes(std::size_t field, const Corner& corner, const Bracket& l
                        std::vector<Stencil::Neighbour>& nodes) const {
   for (const auto& [level, share] :
        {std::pair(levels.left, 1 - levels.share), std::pair(levels.right, levels.share)}) {
-    if (share != 0)
+    if (share != 0) {
       nodes.push_back({fields_[field].first + columns_[field].point(corner.column, level),
                        corner.weight * share});
+    }
   }
 }
 

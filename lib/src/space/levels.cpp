@@ -59,8 +59,9 @@ std::optional<Rung> find_rung(std::span<const double> heights, const Grid::Axis&
   if (elevation.kind == Elevation::Kind::none) return at_level(heights, 0);
   const Span span(heights, axis.kind);
   if (std::isnan(heights[span.first])) return std::nullopt;
-  if (elevation.kind == Elevation::Kind::surface)
+  if (elevation.kind == Elevation::Kind::surface) {
     return at_level(heights, static_cast<double>(span.outer));
+  }
   const bool turned = elevation.kind == Elevation::Kind::distance && span.submerged;
   const double value = turned ? span.downwards * std::abs(elevation.value) : elevation.value;
   if (is_by_surface(heights, span, axis, value)) return Rung{{span.outer, span.outer, 0}, value};

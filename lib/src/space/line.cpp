@@ -17,8 +17,9 @@ Line::Line(const Grid::Axis& axis, bool longitudes)
 // A region across the date line has longitudes that jump by 360, or else sorted ones with a hole.
 void Line::find_ends_on_globe() {
   if (!is_ordered()) {
-    for (arma::uword i = 1; i < nodes_.n_elem; ++i)
+    for (arma::uword i = 1; i < nodes_.n_elem; ++i) {
       nodes_[i] -= 360 * std::round((nodes_[i] - nodes_[i - 1]) / 360);
+    }
   }
   const arma::vec steps = arma::abs(arma::diff(nodes_));
   const arma::uword widest = steps.index_max();

@@ -94,8 +94,9 @@ BlockWeights taper_weights(const TaperSpace& points, TaperSpace sites, const Tap
                       at += block_size) {
                    const std::size_t count =
                        std::min<std::size_t>(block_size, points.coordinates.n_cols - at);
-                   for (const auto& [site, weights] : index.reaching(points, at, count))
+                   for (const auto& [site, weights] : index.reaching(points, at, count)) {
                      part.link(site, weights);
+                   }
                    part.close_row();
                  }
                  const std::scoped_lock lock(mutex);

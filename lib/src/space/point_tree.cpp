@@ -58,8 +58,9 @@ const arma::mat& PointTree::points() const { return parts_->cloud.points; }
 PointTree::Nearest PointTree::nearest(const double* point, std::size_t count) const {
   count = std::min<std::size_t>(count, points().n_cols);
   Nearest found{std::vector<std::uint32_t>(count), std::vector<double>(count)};
-  if (count > 0)
+  if (count > 0) {
     parts_->tree.knnSearch(point, count, found.indices.data(), found.squared_distances.data());
+  }
   return found;
 }
 

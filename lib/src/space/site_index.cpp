@@ -16,8 +16,9 @@ SiteIndex::SiteIndex(TaperSpace sites, const Taper& common, const std::vector<Ta
     const auto kind = static_cast<std::uint32_t>(std::ranges::find(tapers_, own) - tapers_.begin());
     if (kind == tapers_.size()) tapers_.push_back(own);
     if (!tapers.empty()) kinds_.push_back(kind);
-    for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    for (std::size_t axis = 0; axis < axes.size(); ++axis) {
       axes[axis] = !std::isnan(sites_.coordinates.at(axis, site));
+    }
     auto group = std::ranges::find_if(
         groups_, [&](const Group& one) { return one.taper == kind && one.axes == axes; });
     if (group == groups_.end()) group = groups_.insert(group, {kind, axes});
@@ -43,8 +44,9 @@ void SiteIndex::embed(const double* place, const Group& group, const Axes& axes,
 
 const PointTree& SiteIndex::tree_of(std::size_t group, const Axes& axes) const {
   const std::scoped_lock lock(mutex_);
-  if (const auto known = trees_[group].find(axes); known != trees_[group].end())
+  if (const auto known = trees_[group].find(axes); known != trees_[group].end()) {
     return known->second;
+  }
   const std::vector<std::uint32_t>& sites = groups_[group].sites;
   arma::mat places;
   std::vector<double> place;
@@ -68,17 +70,20 @@ void SiteIndex::find_near(std::size_t group, const TaperSpace& points, std::size
     if (std::isnan(points.coordinates.colptr(first)[k])) axes[k % axes.size()] = false;
   }
   places.clear();
-  for (std::size_t i = 0; i < count; ++i)
+  for (std::size_t i = 0; i < count; ++i) {
     embed(points.coordinates.colptr(first + i), own, axes, places);
+  }
   const std::size_t width = places.size() / count;
-  for (std::size_t k = 0; k < width; ++k)
+  for (std::size_t k = 0; k < width; ++k) {
     places.push_back((places[k] + places[((count - 1) * width) + k]) / 2);
+  }
   const double* middle = &places[count * width];
   double extent = 0;
   for (std::size_t i = 0; i < count; ++i) {
     double square = 0;
-    for (std::size_t k = 0; k < width; ++k)
+    for (std::size_t k = 0; k < width; ++k) {
       square += std::pow(places[(i * width) + k] - middle[k], 2);
+    }
     extent = std::max(extent, std::sqrt(square));
   }
   const double reach = tapers_[own.taper].reach();
@@ -93,8 +98,9 @@ void SiteIndex::find_near(std::size_t group, const TaperSpace& points, std::size
     std::sort(found.begin() + start, found.end());
     found.erase(std::unique(found.begin() + start, found.end()), found.end());
   }
-  for (auto entry = found.begin() + start; entry != found.end(); ++entry)
+  for (auto entry = found.begin() + start; entry != found.end(); ++entry) {
     *entry = own.sites[*entry];
+  }
 }
 
 std::span<const SiteNumbers> SiteIndex::measure(const TaperSpace& points, std::size_t first,
@@ -103,13 +109,15 @@ std::span<const SiteNumbers> SiteIndex::measure(const TaperSpace& points, std::s
   thread_local std::vector<WeightPattern> lanes;
   thread_local std::vector<SiteNumbers> found;
   candidates.clear();
-  for (std::size_t group = 0; group < groups_.size(); ++group)
+  for (std::size_t group = 0; group < groups_.size(); ++group) {
     find_near(group, points, first, count, candidates);
+  }
   if (end != SIZE_MAX) std::erase_if(candidates, [&](std::uint32_t site) { return site >= end; });
   lanes.resize(sites_.periods.n_elem);
   for (std::size_t axis = 0; axis < lanes.size(); ++axis) {
-    for (std::size_t i = 0; i < block_size; ++i)
+    for (std::size_t i = 0; i < block_size; ++i) {
       lanes[axis][i] = points.coordinates.at(axis, first + std::min(i, count - 1));
+    }
   }
   if (found.size() < candidates.size()) found.resize(candidates.size());
   return {found.data(), measure_sites(for_kernel(), lanes, count, candidates, found.data())};

@@ -31,6 +31,13 @@ struct Stencil {
     return best.node;
   }
 
+  /// The same in a state where node i has the number numbers[i].
+  [[nodiscard]] Stencil renumbered(const arma::uvec& numbers) const {
+    Stencil other{numbers[node], neighbours};
+    for (Neighbour& neighbour : other.neighbours) neighbour.node = numbers[neighbour.node];
+    return other;
+  }
+
   arma::uword node = 0;
   std::vector<Neighbour> neighbours{};
 };

@@ -30,8 +30,9 @@ class RectangularSurface final : public Surface {
   // Whether each dimension has one ordered coordinate.
   [[nodiscard]] bool spans(const Columns& columns) const {
     std::size_t count = 1;
-    for (const Direction& one : lines_)
+    for (const Direction& one : lines_) {
       count *= one.line.is_ordered() ? one.line.nodes().n_elem : 0;
+    }
     const auto axes = std::count_if(grid_->axes.begin(), grid_->axes.begin() + 2,
                                     [](const auto& axis) { return axis.has_value(); });
     return count == columns.count && std::ssize(lines_) == axes;
@@ -39,7 +40,8 @@ class RectangularSurface final : public Surface {
 
   [[nodiscard]] std::vector<Corner> corners(double x, double y) const override {
     std::vector<Corner> found = within({x, y});
-    return found.empty() && grid_->on_sphere ? across_pole(x, y) : found;
+    if (found.empty() && grid_->on_sphere) return across_pole(x, y);
+    return found;
   }
 
  private:
@@ -65,10 +67,12 @@ class RectangularSurface final : public Surface {
       if (!pair) return {};
       std::vector<Corner> finer;
       for (const auto& [column, weight] : found) {
-        if (pair->share != 1)
+        if (pair->share != 1) {
           finer.push_back({column + (stride * pair->left), weight * (1 - pair->share)});
-        if (pair->share != 0)
+        }
+        if (pair->share != 0) {
           finer.push_back({column + (stride * pair->right), weight * pair->share});
+        }
       }
       found = std::move(finer);
     }
@@ -87,8 +91,9 @@ class RectangularSurface final : public Surface {
     const double share = ((sign * latitude) - poleward(0)) / (2 * cap);
     std::vector<Corner> found;
     for (const auto& [turn, part] : {std::pair(0.0, 1 - share), std::pair(180.0, share)}) {
-      for (const auto& [column, weight] : within({longitude + turn, sign * poleward(0)}))
+      for (const auto& [column, weight] : within({longitude + turn, sign * poleward(0)})) {
         found.push_back({column, part * weight});
+      }
     }
     return found;
   }

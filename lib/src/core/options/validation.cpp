@@ -206,8 +206,9 @@ Table validate(Table table, const Options& options) {
     const Option* option = find_option(options, entry.key);
     const Option* parent = find_option(options, entry.key.substr(0, entry.key.find('.')));
     if (option == nullptr && parent != nullptr &&
-        (parent->type == Type::mapping || parent->type == Type::bounds))
+        (parent->type == Type::mapping || parent->type == Type::bounds)) {
       continue;
+    }
     if (option == nullptr) refuse_unknown(table, options, entry);
     ValueChecker(*option, table.qualified(entry.key)).check(entry.value);
   }

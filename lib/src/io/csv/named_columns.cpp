@@ -60,8 +60,9 @@ std::string NamedColumns::settle_rows(const std::vector<Column>& numeric) {
       2 * std::ranges::count(cells, "1") < std::ssize(cells)) {
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const std::string bracketed = split_heading(cells[i]).second;
-      if (!is_missing(cells[i]))
+      if (!is_missing(cells[i])) {
         units_[i] = split_heading(cells[i]).first.empty() ? bracketed : cells[i];
+      }
     }
     data_ = data_.subspan(1);
   }

@@ -29,8 +29,9 @@ class PlaceColumns {
              {"height", Vertical::height},
              {"altitude", Vertical::height},
              {"pressure", Vertical::pressure}}) {
-      if (std::optional<Column> column = table.find(name))
+      if (std::optional<Column> column = table.find(name)) {
         heights_.emplace_back(std::move(*column), kind);
+      }
     }
     if (std::optional<Column> own = table.one_of({"z", "level"})) {
       const Vertical kind =
@@ -129,8 +130,9 @@ std::vector<Quantity> quantities_in(const NamedColumns& table, const Observation
 ObservationRecord::Use use_in(const CsvFile& file, const CsvRow& row, const Column& column) {
   const std::string word = lowercase(row.cells[column.number]);
   const std::optional<double> number = file.parse_number(word);
-  if (word == "false" || word == "no" || word == "f" || number == 0)
+  if (word == "false" || word == "no" || word == "f" || number == 0) {
     return ObservationRecord::Use::withhold;
+  }
   if (word.empty() || word == "true" || word == "yes" || word == "t" || number == 1) {
     return ObservationRecord::Use::assimilate;
   }
@@ -155,8 +157,9 @@ void warn_of_flags(const NamedColumns& table, ObservationFile& file) {
 ObservationFile settled(NamedColumns& table, const std::filesystem::path& path,
                         const std::vector<Column>& numeric) {
   ObservationFile file{.source = path.string()};
-  if (std::string warning = table.settle_rows(numeric); !warning.empty())
+  if (std::string warning = table.settle_rows(numeric); !warning.empty()) {
     file.warnings.push_back(std::move(warning));
+  }
   return file;
 }
 

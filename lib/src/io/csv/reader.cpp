@@ -185,8 +185,9 @@ void CsvFile::detect_decimal_mark() {
   const auto& point =
       seen.decimal_point || seen.groups_by_point ? seen.decimal_point : seen.doubtful_point;
   if (seen.decimal_comma && point) {
-    if (commas)
-      return;  // The quoted cells may be text. One that must be a number is refused later.
+    if (commas) {
+      return;
+    }  // The quoted cells may be text. One that must be a number is refused later.
     throw InputError(origin(*point.row),
                      fmt::format("'{}' and '{}' use different decimal marks; save the numbers "
                                  "without thousands separators",
@@ -201,8 +202,9 @@ void CsvFile::detect_decimal_mark() {
                                  "file with commas between cells and no thousands separators",
                                  unusual.cell));
   }
-  if (seen.decimal_comma || (semicolons && seen.doubtful_comma && !seen.decimal_point))
+  if (seen.decimal_comma || (semicolons && seen.doubtful_comma && !seen.decimal_point)) {
     decimal_mark_ = ',';
+  }
   dialect_.decimal_comma = decimal_mark_ == ',' && !commas;
 }
 
@@ -220,8 +222,9 @@ CsvFile::Totals CsvFile::totals_in(std::span<const CsvRow> rows) const {
     const auto cell_of = [&](const CsvRow& row) {
       return i < row.cells.size() ? row.cells[i] : "";
     };
-    if (is_word_for_totals(cell) && std::ranges::count(above, cell, cell_of) == 0)
+    if (is_word_for_totals(cell) && std::ranges::count(above, cell, cell_of) == 0) {
       return Totals::labelled;
+    }
     const std::optional<double> last = parse_number(cell);
     if (!last || !only_sums) continue;
     double sum = 0;

@@ -50,8 +50,9 @@ void read_time_column(const NamedColumns& table, const NamedColumns::Column& col
   const std::string& first = table.data()[0].cells[column.number];
   Dates dates;
   if (!csv.parse_number(first) && !is_missing(first)) {
-    for (const std::optional<Date>& date : dates_in(table, column.number))
+    for (const std::optional<Date>& date : dates_in(table, column.number)) {
       dates.insert(dates.end(), each, date);
+    }
     assign_dates(file, dates, calendar);
     return;
   }

@@ -48,8 +48,9 @@ class HeaderScanner {
     std::uint64_t value = 0;
     for (std::size_t i = 0; i < bytes; ++i) {
       const int byte = std::fgetc(stream_);
-      if (byte == EOF)
+      if (byte == EOF) {
         throw InputError(Origin{file_->source()}, "is shorter than its header; copy it again");
+      }
       value = (value << 8U) + static_cast<std::uint64_t>(byte);
     }
     return value;
@@ -111,8 +112,9 @@ ClassicAccess::ClassicAccess(const NetcdfFile& file, bool writable)
     : source_(file.source()),
       stream_(std::fopen(source_.c_str(), writable ? "r+be" : "rbe"), std::fclose) {
   if (!stream_ && writable) fail_to_write(source_);
-  if (!stream_)
+  if (!stream_) {
     throw InputError(Origin{source_}, "cannot be read: " + std::generic_category().message(errno));
+  }
   find_extents(file);
   // The library would silently read zeros beyond the end.
   const auto size = static_cast<double>(std::filesystem::file_size(source_));
@@ -131,8 +133,9 @@ ClassicAccess::ClassicAccess(const NetcdfFile& file, bool writable)
 #ifdef __linux__
   // Scattered writes are quicker into room that is there already. Not every file system has this.
   if (writable && fallocate(fileno(stream_.get()), 0, 0, static_cast<off_t>(size)) != 0 &&
-      errno == ENOSPC)
+      errno == ENOSPC) {
     fail_to_write(source_);
+  }
 #endif
 }
 
@@ -153,8 +156,9 @@ void ClassicAccess::find_extents(const NetcdfFile& file) {
     variable.dimensions[0].size = 1;
     slices.push_back(extents_.back().value_bytes * variable.size());
   }
-  for (const std::uint64_t bytes : slices)
+  for (const std::uint64_t bytes : slices) {
     record_bytes_ += slices.size() == 1 ? bytes : padded(bytes);
+  }
 }
 
 template <typename Visit>
@@ -173,8 +177,9 @@ void ClassicAccess::for_each_stretch(const NetcdfFile::Variable& variable,
   }
   for (std::size_t k = 0, bytes = box.size() * extent.value_bytes; k * length < bytes; ++k) {
     std::uint64_t offset = first;
-    for (std::size_t d = outer, rest = k; d-- > 0; rest /= box.count[d])
+    for (std::size_t d = outer, rest = k; d-- > 0; rest /= box.count[d]) {
       offset += rest % box.count[d] * strides[d];
+    }
     visit(offset, k * length, length);
   }
 }

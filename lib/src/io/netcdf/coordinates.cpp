@@ -38,11 +38,13 @@ Role role_of(const NetcdfFile& file, const NetcdfFile::Variable& coordinate) {
   const std::string standard_name = file.text(coordinate, "standard_name");
   if (standard_name.starts_with("grid_l")) return role_by_name(standard_name);
   if (is_one_of(units,
-                {"degrees_east", "degree_east", "degrees_e", "degree_e", "degreese", "degreee"}))
+                {"degrees_east", "degree_east", "degrees_e", "degree_e", "degreese", "degreee"})) {
     return Role::longitude;
-  if (is_one_of(units,
-                {"degrees_north", "degree_north", "degrees_n", "degree_n", "degreesn", "degreen"}))
+  }
+  if (is_one_of(units, {"degrees_north", "degree_north", "degrees_n", "degree_n", "degreesn",
+                        "degreen"})) {
     return Role::latitude;
+  }
   if (mentions(units, " since ")) return Role::time;
   if (!file.text(coordinate, "positive").empty() ||
       !file.text(coordinate, "formula_terms").empty() || unit_factor(units, "Pa")) {
@@ -68,10 +70,12 @@ Vertical vertical_of(const NetcdfFile& file, const NetcdfFile::Variable& coordin
   if (length && !positive.empty()) return positive == "down" ? Vertical::depth : Vertical::height;
   if (!length && !units.empty()) return Vertical::unspecified;
   const std::string names = standard_name + " " + coordinate.name;
-  if (mentions(names, "depth") || mentions(names, "nav_lev"))
+  if (mentions(names, "depth") || mentions(names, "nav_lev")) {
     return positive == "up" ? Vertical::height : Vertical::depth;
-  if (mentions(names, "height") || mentions(names, "altitude"))
+  }
+  if (mentions(names, "height") || mentions(names, "altitude")) {
     return positive == "down" ? Vertical::depth : Vertical::height;
+  }
   return !length && (mentions(names, "pres") || mentions(names, "plev")) ? Vertical::pressure
                                                                          : Vertical::unspecified;
 }

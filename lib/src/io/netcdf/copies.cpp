@@ -63,10 +63,12 @@ std::unique_ptr<NetcdfFile> reopened(NetcdfFile& created,
                                      const std::vector<NetcdfFile::Variable>& variables) {
   for (const NetcdfFile::Variable& variable : variables) {
     NetcdfFile::Box last = NetcdfFile::Box::whole(variable);
-    for (std::size_t d = 0; d < last.count.size(); ++d)
+    for (std::size_t d = 0; d < last.count.size(); ++d) {
       last.start[d] = std::exchange(last.count[d], 1) - 1;
-    if (variable.size() > 0)
+    }
+    if (variable.size() > 0) {
       created.write_stored(*created.find(variable.name), last, std::array<std::byte, 8>{});
+    }
   }
   created.close();
   return std::make_unique<NetcdfFile>(created.source(), NetcdfFile::Mode::overwrite);
@@ -88,8 +90,9 @@ void for_each_box(const NetcdfFile::Variable& variable, std::vector<std::size_t>
   }
   NetcdfFile::Box box = NetcdfFile::Box::whole(variable);
   for (bool more = true; more;) {
-    for (std::size_t d = 0; d < shape.size(); ++d)
+    for (std::size_t d = 0; d < shape.size(); ++d) {
       box.count[d] = std::min(step.count[d], shape[d] - box.start[d]);
+    }
     visit(box);
     more = false;
     for (std::size_t d = shape.size(); d-- > 0 && !more;) {

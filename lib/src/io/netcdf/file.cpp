@@ -15,6 +15,7 @@
 #include "dasim/error.hpp"
 #include "io/netcdf/classic_access.hpp"
 
+// NOLINTBEGIN(*-make-member-function-const): what changes the file is not const.
 namespace dasim {
 
 std::size_t NetcdfFile::Variable::size() const {
@@ -135,8 +136,9 @@ std::string NetcdfFile::text(const Variable& variable, const char* attribute) co
   } else if (type == NC_STRING) {
     std::vector<char*> lines(length);
     check(nc_get_att_string(id_, variable.id, attribute, lines.data()), variable.name);
-    for (const char* line : lines)
+    for (const char* line : lines) {
       text += fmt::format("{}{}", text.empty() ? "" : "\n", line != nullptr ? line : "");
+    }
     nc_free_string(length, lines.data());
   }
   return text.substr(0, text.find('\0'));
@@ -204,8 +206,9 @@ arma::vec NetcdfFile::read(const Variable& variable, const Box& box) const {
 
 std::vector<std::string> NetcdfFile::read_texts(const Variable& variable) const {
   std::vector<std::string> texts;
-  if (variable.size() == 0 || !lack_of_room(static_cast<double>(variable.size())).empty())
+  if (variable.size() == 0 || !lack_of_room(static_cast<double>(variable.size())).empty()) {
     return texts;
+  }
   if (variable.type == NC_STRING) {
     std::vector<char*> words(variable.size());
     check(nc_get_var_string(id_, variable.id, words.data()), variable.name);
@@ -336,3 +339,4 @@ void NetcdfFile::check(int status, const std::string& about) const {
 }
 
 }  // namespace dasim
+// NOLINTEND(*-make-member-function-const)

@@ -21,8 +21,9 @@ arma::umat triangles_of(const NetcdfFile& file, const NetcdfFile::Variable& face
   arma::mat corners =
       arma::reshape(read_values(file, faces), faces.dimensions[1].size, faces.dimensions[0].size);
   if (transposed) arma::inplace_trans(corners);
-  if (const arma::vec first = file.numbers(faces, "start_index"); !first.is_empty())
+  if (const arma::vec first = file.numbers(faces, "start_index"); !first.is_empty()) {
     corners -= first(0);
+  }
   std::vector<arma::uword> all;
   for (arma::uword face = 0; face < corners.n_cols; ++face) {
     for (arma::uword k = 2; k < corners.n_rows && !std::isnan(corners(k, face)); ++k) {

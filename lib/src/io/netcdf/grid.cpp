@@ -24,8 +24,9 @@ std::optional<std::size_t> staggered_twin(const std::string& name,
   const auto stem = [](const std::string& one) { return one.substr(0, one.rfind('_')); };
   for (std::size_t d = 0; d < dimensions.size(); ++d) {
     if (stem(name) == dimensions[d] || name == stem(dimensions[d]) ||
-        stem(name) == stem(dimensions[d]))
+        stem(name) == stem(dimensions[d])) {
       return d;
+    }
   }
   return std::nullopt;
 }
@@ -47,8 +48,9 @@ class GridReader {
   // The variables in the attribute `coordinates` come first, so that longitudes and latitudes
   // prevail over a projection's axes.
   NetcdfGrid read() && {
-    for (const Variable* source : coordinates_of(*file_, *variable_))
+    for (const Variable* source : coordinates_of(*file_, *variable_)) {
       offer(*source, role_of(*file_, *source));
+    }
     const Mesh mesh = mesh_of(*file_, *variable_);
     for (std::size_t i = 0; i < mesh.coordinates.size() && i < 2; ++i) {
       const Role role = role_of(*file_, *mesh.coordinates[i]);
@@ -59,8 +61,9 @@ class GridReader {
     for (std::size_t d = grid.shape.size(); d-- > 0;) cover(d, true);
     take_hinted_heights();
     for (std::size_t d = grid.shape.size(); d-- > 0;) cover(d, false);
-    if (angles_ == 1)
+    if (angles_ == 1) {
       refuse("has a longitude or a latitude, but not both; rename it to treat it as a plain axis");
+    }
     grid.on_sphere = angles_ == 2;
     if (grid.on_sphere) forget_stand_ins(grid);
     if (hints_->seek_globe && !grid.on_sphere) undo_rotated_pole(*file_, *variable_, grid);
@@ -151,9 +154,10 @@ class GridReader {
   void offer_vertical(const Variable& source, std::optional<Grid::Axis>& axis) {
     std::optional<Grid::Axis> own =
         extent_of(source).size() <= 1 ? axis_from(source) : std::nullopt;
-    if (!found_.heights)
+    if (!found_.heights) {
       found_.heights =
           own ? fitting(heights_by_formula(*file_, source)) : heights_by_sum(*file_, source.name);
+    }
     if (!own || (axis && (!axis->dimensions.empty() || own->dimensions.empty()))) return;
     axis = std::move(own);
     axis->kind = vertical_of(*file_, source);
@@ -177,8 +181,9 @@ class GridReader {
     }
     if (!found_.heights || found_.grid.axes[2]) return;
     for (const std::size_t dimension : extent_of(*file_->find(found_.heights->terms[0]), true)) {
-      if (!is_covered(dimension) && !found_.grid.axes[2])
+      if (!is_covered(dimension) && !found_.grid.axes[2]) {
         found_.grid.axes[2] = counting_axis(dimension);
+      }
     }
   }
 
@@ -191,8 +196,9 @@ class GridReader {
       const bool free = std::ranges::none_of(extent, [&](std::size_t d) { return is_covered(d); });
       const bool suits =
           role != Role::z || (extent.size() == 1 && role_by_name(other.name) == Role::z);
-      if (!extent.empty() && free && suits && role_of(*file_, other) == role)
+      if (!extent.empty() && free && suits && role_of(*file_, other) == role) {
         candidates.push_back(&other);
+      }
     }
     return candidates.size() == 1 ? candidates[0] : nullptr;
   }
@@ -218,8 +224,9 @@ class GridReader {
   [[nodiscard]] Grid::Axis counting_axis(std::size_t dimension) const {
     if (const std::string lack =
             lack_of_room(3 * static_cast<double>(found_.grid.shape[dimension]));
-        !lack.empty())
+        !lack.empty()) {
       refuse(lack);
+    }
     return {{dimension},
             arma::regspace(0, static_cast<double>(found_.grid.shape[dimension]) - 1),
             "",
@@ -264,14 +271,16 @@ class GridReader {
       if (rank > best) found_.mask = mask.name;
       best = std::max(best, rank);
     };
-    for (const std::string& name : hints_->masks)
+    for (const std::string& name : hints_->masks) {
       consider(find_named(file_->variables(), name, "variable", {file_->source()}));
+    }
     if (!hints_->masks.empty() || !hints_->seek_globe) return;
     for (const char* name : {"mask_rho", "mask_u", "mask_v"}) {
       if (const Variable* mask = file_->find(name)) consider(*mask);
     }
-    if (best > 0)
+    if (best > 0) {
       found_.notes.push_back(fmt::format("points where '{}' is 0 are taken as land", found_.mask));
+    }
   }
 
   const NetcdfFile* file_;
@@ -301,8 +310,9 @@ std::optional<std::vector<std::size_t>> match_dimensions(const Variable& variabl
     numbers[d] = static_cast<std::size_t>(std::ranges::find(grid.dimensions, name) -
                                           grid.dimensions.begin());
     if (numbers[d] == rank && (!staggered || from_end > rank)) return std::nullopt;
-    if (numbers[d] == rank)
+    if (numbers[d] == rank) {
       numbers[d] = staggered_twin(name, grid.dimensions).value_or(rank - from_end);
+    }
     const std::size_t own = grid.grid.shape[numbers[d]];
     if (std::max(size, own) - std::min(size, own) > (staggered ? 1U : 0U) ||
         std::ranges::count(numbers, numbers[d]) > 1) {

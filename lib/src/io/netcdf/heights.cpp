@@ -113,12 +113,14 @@ std::optional<HeightField> heights_by_formula(const NetcdfFile& file,
   const std::string listed = file.text(coordinate, "formula_terms");
   const std::vector<std::string_view> words = split_words(listed, " :,");
   std::map<std::string, std::string> variables;
-  for (std::size_t i = 0; i + 1 < words.size(); i += 2)
+  for (std::size_t i = 0; i + 1 < words.size(); i += 2) {
     variables[lowercase(words[i])] = words[i + 1];
+  }
   for (const Formula& formula : formulas()) {
     if (formula.standard_name != file.text(coordinate, "standard_name") ||
-        formula.terms.size() != variables.size())
+        formula.terms.size() != variables.size()) {
       continue;
+    }
     HeightField field{.kind = formula.kind, .formula = formula.value};
     for (const std::string& term : formula.terms) {
       const auto named = variables.find(lowercase(term));
@@ -126,8 +128,9 @@ std::optional<HeightField> heights_by_formula(const NetcdfFile& file,
           named != variables.end() ? file.find(named->second) : nullptr;
       if (variable != nullptr && variable->is_numeric()) field.terms.push_back(variable->name);
     }
-    if (field.terms.size() == formula.terms.size())
+    if (field.terms.size() == formula.terms.size()) {
       return in_one_unit(file, field, formula.like_terms);
+    }
   }
   return std::nullopt;
 }

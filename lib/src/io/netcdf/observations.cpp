@@ -103,8 +103,9 @@ class QuantityReader {
       read_heights(*vertical, kind, records);
     }
     for (ObservationRecord& record : records) {
-      if (!kinds.empty() && record.heights.empty() && std::isnan(record.place[2]))
+      if (!kinds.empty() && record.heights.empty() && std::isnan(record.place[2])) {
         record.value = no_value;
+      }
     }
   }
 
@@ -158,8 +159,9 @@ class QuantityReader {
   void read_flags(std::vector<ObservationRecord>& records,
                   std::vector<std::string>& warnings) const {
     const arma::vec use = samples_.values(file_->find("use"));
-    for (const arma::uword k : arma::uvec(arma::find(use == 0)))
+    for (const arma::uword k : arma::uvec(arma::find(use == 0))) {
       records[k].use = ObservationRecord::Use::withhold;
+    }
     const Variable* flag = companion({data_->name + "_qc"}, [&](const Variable& other) {
       return !file_->numbers(other, "flag_values").is_empty();
     });
@@ -175,8 +177,9 @@ class QuantityReader {
           return words[i].find(word) != std::string_view::npos;
         };
         if (std::ranges::any_of(
-                std::array{"bad", "fail", "missing", "suspect", "reject", "invalid"}, says))
+                std::array{"bad", "fail", "missing", "suspect", "reject", "invalid"}, says)) {
           bad.push_back(codes[i]);
+        }
       }
     } else {
       warnings.push_back(
@@ -197,8 +200,9 @@ class QuantityReader {
 // The variables to read, each with the name that its records get.
 std::vector<std::pair<const Variable*, std::string>> observed_in(
     const NetcdfFile& file, const ObservationContext& context) {
-  if (const Variable* value = file.find("value"); value != nullptr && value->is_numeric())
+  if (const Variable* value = file.find("value"); value != nullptr && value->is_numeric()) {
     return {{value, ""}};
+  }
   std::vector<std::pair<const Variable*, std::string>> found;
   std::vector<std::string> others;
   for (const Variable& variable : file.variables()) {

@@ -98,8 +98,9 @@ double first_or(const arma::vec& numbers, double fallback) {
 bool all_between(std::span<const double> values, double low, double high) {
   double outside = 0;
 #pragma omp simd reduction(+ : outside)
-  for (std::size_t i = 0; i < values.size(); ++i)
+  for (std::size_t i = 0; i < values.size(); ++i) {  // NOLINT(*-loop-convert)
     outside += (values[i] > low ? 0.0 : 1.0) + (values[i] < high ? 0.0 : 1.0);
+  }
   return outside == 0;
 }
 
@@ -129,8 +130,9 @@ Packing::Packing(const NetcdfFile& file, const NetcdfFile::Variable& variable)
   gaps = arma::join_cols(gaps, numbers_of(file, variable, "missing_value"));
   nan_is_gap_ = gaps.has_nan();
   // A missing value is often given with more digits than a float holds.
-  for (const double gap : gaps)
+  for (const double gap : gaps) {
     gaps_.push_back(type_ == NC_FLOAT ? as_float(gap) : unsigned_value(gap));
+  }
 
   readable_ = {std::fmax(type.low, limit(file, variable, false)),
                std::fmin(type.high, limit(file, variable, true))};
@@ -176,8 +178,9 @@ double Packing::unpack(double stored) const {
   for (const double gap : gaps_) {
     if (number == gap) return no_value;
   }
-  if (number < readable_[0] || number > readable_[1])
+  if (number < readable_[0] || number > readable_[1]) {
     return std::isinf(number) ? HUGE_VAL : no_value;
+  }
   return is_packed() ? (number * scale_) + offset_ : number;
 }
 

@@ -22,10 +22,11 @@ class Packing {
   /// number that is not finite.
   [[nodiscard]] double unpack(double stored) const;
   /// False if any is infinite.
-  bool unpack(std::span<const std::byte> stored,
-              std::span<double> values) const;  // NOLINT(*-nodiscard)
+  // NOLINTNEXTLINE(*-nodiscard)
+  bool unpack(std::span<const std::byte> stored, std::span<double> values) const;
   /// Stores the nearest number that is no gap, and leaves it as it is for NaN. Returns how many
   /// values lay out of range.
+  // NOLINTNEXTLINE(*-nodiscard)
   std::size_t pack(std::span<const double> values, std::span<std::byte> stored) const;
 
   [[nodiscard]] bool holds(double least, double greatest) const;

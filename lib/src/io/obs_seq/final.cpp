@@ -64,10 +64,11 @@ class FinalSequence {
       std::map<long, long> renumbered;
       for (const auto& [number, name] : sequence.types) {
         auto known = std::ranges::find(types_, name, [](const auto& type) { return type.second; });
-        if (known == types_.end())
+        if (known == types_.end()) {
           known =
               types_.emplace(types_.contains(number) ? types_.rbegin()->first + 1 : number, name)
                   .first;
+        }
         renumbered[number] = known->first;
       }
       for (const ObsSeq::Observation& seen : sequence.observations) {
@@ -99,8 +100,9 @@ class FinalSequence {
     for (const std::size_t i : copies_) add(first_->value_names[i]);
     add_both("mean");
     add_both("spread");
-    for (arma::uword j = 1; j <= outcome_->prior.n_cols; ++j)
+    for (arma::uword j = 1; j <= outcome_->prior.n_cols; ++j) {
       add_both(fmt::format("member {:6}", j));
+    }
     for (const std::size_t i : flags_) add(first_->flag_names[i]);
     add("DART quality control");
     return text +

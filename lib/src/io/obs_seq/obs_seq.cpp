@@ -110,10 +110,11 @@ void assign_times(const ObsSeq& sequence, const Calendar& calendar, ObservationF
     const double seconds =
         (86400 * static_cast<double>(seen.days)) + static_cast<double>(seen.seconds);
     file.records[k].time = seconds / 86400;
-    if (calendar.origin)
+    if (calendar.origin) {
       dates.emplace_back(
           (seen.days < first_real_day && calendar.origin != own.origin ? from_year_one : own)
               .date_of(seconds));
+    }
   }
   file.time_unit = "days";
   if (calendar.origin) assign_dates(file, dates, calendar);
@@ -168,8 +169,9 @@ ObservationFile ObsSeq::observation_file(const Calendar& calendar) const {
                                            shortened(join(value_names), 100));
     const bool derived =
         value_names[0] == "truth" || value_names[0].find("ensemble") != std::string::npos;
-    if (value_names.size() > 1 || derived)
+    if (value_names.size() > 1 || derived) {
       throw InputError(Origin{source}, reason + "; rename the observed one");
+    }
     file.warnings.push_back(fmt::format("{}: {}, which was taken as observed", source, reason));
   }
   const std::size_t copy = observed_copy().value_or(0);

@@ -81,8 +81,9 @@ std::pair<long, std::string> TextRecords::type() {
 
 std::size_t TextRecords::open_observation() {
   const std::string_view first = word();
-  if (!first.starts_with("OBS"))
+  if (!first.starts_with("OBS")) {
     refuse(fmt::format("expected OBS, not '{}'", shortened(first, 40)));
+  }
   rest_of_line_ = {};
   return line_;
 }
@@ -176,15 +177,17 @@ std::string BinaryRecords::name() { return std::string(trim(record())); }
 std::vector<double> BinaryRecords::reals(std::size_t count, const char* what) {
   const std::string_view bytes = record();
   if (real_size_ == 0) real_size_ = bytes.size() == 4 * count ? 4 : 8;
-  if (bytes.size() != count * real_size_)
+  if (bytes.size() != count * real_size_) {
     refuse(fmt::format("expected {}; DART can convert the file to text", what));
+  }
   return decode_reals(bytes, count);
 }
 
 std::vector<long> BinaryRecords::integers(std::size_t count, const char* what) {
   const std::string_view bytes = record();
-  if (bytes.size() != 4 * count)
+  if (bytes.size() != 4 * count) {
     refuse(fmt::format("expected {}; DART can convert the file to text", what));
+  }
   std::vector<long> values(count);
   for (std::size_t i = 0; i < count; ++i) values[i] = decode<std::int32_t>(bytes.substr(4 * i));
   return values;

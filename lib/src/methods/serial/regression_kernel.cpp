@@ -75,6 +75,30 @@ void regress_blocks(const std::array<PackedEnsemble::Reach, 2>& reaches,
 
 // Several layers at once share each loaded factor. Their entries alternate in x.
 template <std::size_t Count>
+HWY_INLINE void regress_layers(const double* regressor, std::size_t members, Lanes weights,
+                               Lanes* HWY_RESTRICT x) {
+  std::array<Lanes, Count> even;
+  std::array<Lanes, Count> odd;
+  for (std::size_t k = 0; k < Count; ++k) {
+    even[k] = members % 2 == 1 ? x[k] * splat(regressor[0]) : splat(0);
+    odd[k] = splat(0);
+  }
+  for (std::size_t j = members % 2; j < members; j += 2) {
+    for (std::size_t k = 0; k < Count; ++k) {
+      even[k] = hn::MulAdd(x[(j * Count) + k], splat(regressor[j]), even[k]);
+      odd[k] = hn::MulAdd(x[((j + 1) * Count) + k], splat(regressor[j + 1]), odd[k]);
+    }
+  }
+  for (std::size_t k = 0; k < Count; ++k) even[k] = weights * (even[k] + odd[k]);
+  for (std::size_t j = 0; j <= members; ++j) {
+    const Lanes change = splat(regressor[members + j]);
+    for (std::size_t k = 0; k < Count; ++k) {
+      x[(j * Count) + k] = hn::MulAdd(even[k], change, x[(j * Count) + k]);
+    }
+  }
+}
+
+template <std::size_t Count>
 void replay_layers(const Replay& replay, std::size_t layer, std::size_t first,
                    Lanes* HWY_RESTRICT x) {
   const std::size_t rows = replay.mean.size();
@@ -84,36 +108,20 @@ void replay_layers(const Replay& replay, std::size_t layer, std::size_t first,
     const std::size_t row = ((layer + k) * points) + first;
     return j < members ? &replay.deviations[(j * rows) + row] : &replay.mean[row];
   };
-  for (std::size_t i = 0; i < (members + 1) * Count; ++i)
+  for (std::size_t i = 0; i < (members + 1) * Count; ++i) {
     x[i] = load_first(entry(i / Count, i % Count), points - first);
+  }
   for (const BlockWeights::Link link : replay.weights->row(first / block_size)) {
     const Lanes weights = load(&replay.weights->weights(link)[first % block_size]);
     if (hn::AllTrue(LaneTag(), weights == splat(0))) continue;
     for (std::size_t step = 0; step < replay.rows_per_site; ++step) {
-      const double* regressor =
-          &replay.steps[((link.index * replay.rows_per_site) + step) * ((2 * members) + 1)];
-      std::array<Lanes, Count> even;
-      std::array<Lanes, Count> odd;
-      for (std::size_t k = 0; k < Count; ++k) {
-        even[k] = members % 2 == 1 ? x[k] * splat(regressor[0]) : splat(0);
-        odd[k] = splat(0);
-      }
-      for (std::size_t j = members % 2; j < members; j += 2) {
-        for (std::size_t k = 0; k < Count; ++k) {
-          even[k] = hn::MulAdd(x[(j * Count) + k], splat(regressor[j]), even[k]);
-          odd[k] = hn::MulAdd(x[((j + 1) * Count) + k], splat(regressor[j + 1]), odd[k]);
-        }
-      }
-      for (std::size_t k = 0; k < Count; ++k) even[k] = weights * (even[k] + odd[k]);
-      for (std::size_t j = 0; j <= members; ++j) {
-        const Lanes change = splat(regressor[members + j]);
-        for (std::size_t k = 0; k < Count; ++k)
-          x[(j * Count) + k] = hn::MulAdd(even[k], change, x[(j * Count) + k]);
-      }
+      const std::size_t row = (link.index * replay.rows_per_site) + step;
+      regress_layers<Count>(&replay.steps[row * ((2 * members) + 1)], members, weights, x);
     }
   }
-  for (std::size_t i = 0; i < (members + 1) * Count; ++i)
+  for (std::size_t i = 0; i < (members + 1) * Count; ++i) {
     store_first(x[i], points - first, entry(i / Count, i % Count));
+  }
 }
 
 void replay_points(const Replay& replay) {
@@ -121,8 +129,9 @@ void replay_points(const Replay& replay) {
   LaneBuffer x(together * ((replay.deviations.size() / replay.mean.size()) + 1));
   for (std::size_t first = 0; first < replay.mean.size() / replay.layers; first += lane_count) {
     std::size_t layer = 0;
-    for (; layer + together <= replay.layers; layer += together)
+    for (; layer + together <= replay.layers; layer += together) {
       replay_layers<together>(replay, layer, first, x.data());
+    }
     for (; layer < replay.layers; ++layer) replay_layers<1>(replay, layer, first, x.data());
   }
 }

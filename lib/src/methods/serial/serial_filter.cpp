@@ -47,8 +47,9 @@ void SerialFilter::prepare_part(StatePart& part) const {
 
 PartUpdate SerialFilter::plan_update(const Sample& predicted, const Observations& observations,
                                      const Cycle& cycle, const SiteIndex* sites) {
-  if (!localizer_.active())
+  if (!localizer_.active()) {
     return EnsembleFilter::plan_update(predicted, observations, cycle, sites);
+  }
   const auto record = std::make_shared<SerialRecord>(
       rows_for(ScalarObservations::from(predicted, observations), cycle), rows_per_observation_,
       *sites);

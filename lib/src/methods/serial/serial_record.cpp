@@ -68,8 +68,9 @@ void SerialRecord::apply(StatePart& part, AdaptiveInflation& inflation) const {
       evidence.influence = weight * std::abs(dot(x.memptr(), regressor)) /
                            std::sqrt(dot(x.memptr(), x.memptr()) * dot(regressor, regressor));
       if (evidence.influence > 0) inflation.revise(i, evidence);
-      for (std::size_t k = 0; k < rows_per_site_; ++k)
+      for (std::size_t k = 0; k < rows_per_site_; ++k) {
         regress((link.index * rows_per_site_) + k, weight, x.memptr());
+      }
     }
     part.state.deviations.row(i) = x.head(members_).t();
     part.state.mean[i] = x[members_];

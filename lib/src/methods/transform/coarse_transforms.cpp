@@ -36,9 +36,11 @@ const arma::mat& CoarseTransforms::at_node(std::size_t row, std::size_t node) {
   update_(unit);
   for (std::size_t k = 0; k < points.size(); ++k) {
     arma::mat& transform = known_[{row, first + k}];
-    if (std::ranges::none_of(weights.row(0),
-                             [&](BlockWeights::Link link) { return weights.weights(link)[k] > 0; }))
+    if (std::ranges::none_of(weights.row(0), [&](BlockWeights::Link link) {
+          return weights.weights(link)[k] > 0;
+        })) {
       continue;
+    }
     const arma::uvec rows = k + (points.size() * arma::regspace<arma::uvec>(0, members_ - 1));
     transform = arma::join_rows(unit.state.deviations.rows(rows), unit.state.mean(rows));
     transform.diag() -= 1;

@@ -50,8 +50,9 @@ class Letkf final : public EnsembleFilter {
 
   PartUpdate plan_update(const Sample& predicted, const Observations& observations,
                          const Cycle& cycle, const SiteIndex* sites) override {
-    if (!localizer_.active())
+    if (!localizer_.active()) {
       return EnsembleFilter::plan_update(predicted, observations, cycle, sites);
+    }
     const auto analysis = std::make_shared<LocalAnalysis>(
         predicted.deviations, observations.values - predicted.mean,
         1 / arma::sqrt(predicted.degrees_of_freedom() * observations.network->error.variances()));

@@ -164,8 +164,9 @@ class LocalGram {
     for (std::size_t k = 0; k < count; ++k) {
       const Lanes weight = weights[k];
       const double* entries = rows[k] + row;
-      for (std::size_t i = 0; i < tile_height; ++i)
+      for (std::size_t i = 0; i < tile_height; ++i) {
         weighted[(k * tile_height) + i] = weight * splat(entries[i]);
+      }
     }
   }
 
@@ -174,15 +175,17 @@ class LocalGram {
                                Lanes* HWY_RESTRICT entries) {
     std::array<Panel, tile_height> sums;
     for (std::size_t i = 0; i < tile_height; ++i) {
-      for (std::size_t j = 0; j < panel_height; ++j)
+      for (std::size_t j = 0; j < panel_height; ++j) {
         sums[i][j] = first == 0 ? splat(0) : entries[(j * panel_height) + i];
+      }
     }
     const Lanes* weighted = work_.data();
     for (const double* row : std::span(rows_).subspan(first, count)) {
       for (std::size_t j = 0; j < panel_height; ++j) {
         const Lanes factor = splat(row[left + j]);
-        for (std::size_t i = 0; i < tile_height; ++i)
+        for (std::size_t i = 0; i < tile_height; ++i) {
           sums[i][j] = hn::MulAdd(weighted[i], factor, sums[i][j]);
+        }
       }
       weighted += tile_height;
     }

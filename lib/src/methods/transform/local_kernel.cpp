@@ -89,8 +89,9 @@ class GroupAnalysis {
     gram_.write_triangle(tridiagonal_.triangle(problem_->members));
     tridiagonal_.prepare(gradient_.data(), *inverse_root_rule(gram_.bound()));
     std::size_t layer = 0;
-    for (; layer + together <= problem_->layers; layer += together)
+    for (; layer + together <= problem_->layers; layer += together) {
       transform_layers<together>(layer);
+    }
     for (; layer < problem_->layers; ++layer) transform_layers<1>(layer);
   }
 
@@ -99,8 +100,9 @@ class GroupAnalysis {
     std::array<Lanes, Count> increments;
     for (std::size_t k = 0; k < Count; ++k) load_layer(first + k, root_.data() + k, Count);
     tridiagonal_.analyze<Count>(root_.data(), increments.data());
-    for (std::size_t k = 0; k < Count; ++k)
+    for (std::size_t k = 0; k < Count; ++k) {
       store_layer(first + k, increments[k], root_.data() + k, Count);
+    }
   }
 
   // Runs t_0 = x, t_1 = B x, t_k+1 = 2 B t_k - t_k-1 with B = 2 S'WS / bound - I, from x in

@@ -52,8 +52,9 @@ class LocalTridiagonal {
         increments[v] = hn::MulAdd(x[(j * Count) + v], solution_[j], increments[v]);
         work_[j] = splat(0);
       }
-      for (std::size_t pole = 1; pole < poles_; pole += together)
+      for (std::size_t pole = 1; pole < poles_; pole += together) {
         add_solutions<together>(pole, x + v, Count, work_.data());
+      }
       for (std::size_t j = 0; j < n_; ++j) x[(j * Count) + v] = work_[j];
     }
     for (std::size_t i = 2; i < n_; ++i) reflect<Count>(i, x);
@@ -114,8 +115,9 @@ class LocalTridiagonal {
       Lanes* HWY_RESTRICT entries = row(i);
       const Lanes own_v = v[i];
       const Lanes own_w = w[i];
-      for (std::size_t j = 0; j <= i; ++j)
+      for (std::size_t j = 0; j <= i; ++j) {
         entries[j] = hn::NegMulAdd(own_v, w[j], hn::NegMulAdd(own_w, v[j], entries[j]));
+      }
     }
   }
 
@@ -157,8 +159,9 @@ class LocalTridiagonal {
     }
     for (std::size_t k = 0; k < Count; ++k) even[k] = scales_[i] * (even[k] + odd[k]);
     for (std::size_t j = 0; j < i; ++j) {
-      for (std::size_t k = 0; k < Count; ++k)
+      for (std::size_t k = 0; k < Count; ++k) {
         x[(j * Count) + k] = hn::NegMulAdd(even[k], v[j], x[(j * Count) + k]);
+      }
     }
   }
 

@@ -42,9 +42,10 @@ class CsvEnsemble final : public EnsembleFile {
   [[nodiscard]] EnsembleStore& store() override { return store_; }
 
   [[nodiscard]] std::vector<fs::path> outputs(const fs::path& out) const override {
-    if (out.extension() == ".nc")
+    if (out.extension() == ".nc") {
       throw InputError(Origin{"--out"},
                        "ends in .nc, but the output is CSV like the ensemble; rename it");
+    }
     return {out};
   }
 
@@ -68,17 +69,19 @@ class NetcdfEnsemble final : public EnsembleFile {
 
   // Each output keeps its input's path, relative to the deepest folder that holds all the inputs.
   [[nodiscard]] std::vector<fs::path> outputs(const fs::path& out) const override {
-    if (out.extension() == ".csv")
+    if (out.extension() == ".csv") {
       throw InputError(Origin{"--out"},
                        "ends in .csv, but the output is netCDF like the ensemble; rename it");
+    }
     std::vector<fs::path> paths = store_.files().source.files;
     if (paths.size() == 1) return {out};
     if (out.extension() == ".nc" || fs::is_regular_file(out)) {
       throw InputError(Origin{"--out"}, "must name a folder, since there is one file per member");
     }
     for (fs::path& path : paths) path = fs::absolute(path).lexically_normal();
-    if (std::set(paths.begin(), paths.end()).size() < paths.size())
+    if (std::set(paths.begin(), paths.end()).size() < paths.size()) {
       throw InputError(Origin{"--ensemble"}, "names a file twice");
+    }
     fs::path shared = paths.front().parent_path();
     for (const fs::path& path : paths) {
       while (*path.lexically_relative(shared).begin() == "..") shared = shared.parent_path();

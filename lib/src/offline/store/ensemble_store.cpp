@@ -5,8 +5,9 @@ namespace dasim {
 double EnsembleStore::own_bytes() const {
   double numbers = 0;
   for (const Grid& grid : grids) {
-    for (const auto& axis : grid.axes)
+    for (const auto& axis : grid.axes) {
       numbers += axis ? static_cast<double>(axis->values.n_elem) : 0;
+    }
     numbers += static_cast<double>(grid.triangles.n_elem);
   }
   return sizeof(double) * numbers;

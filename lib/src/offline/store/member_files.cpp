@@ -43,8 +43,9 @@ std::string member_dimension_of(const NetcdfFile& file, const std::string& given
     if (found != names.end()) return *found;
   }
   for (const Variable& variable : file.variables()) {
-    if (variable.dimensions.size() == 1 && file.text(variable, "standard_name") == "realization")
+    if (variable.dimensions.size() == 1 && file.text(variable, "standard_name") == "realization") {
       return variable.dimensions[0].name;
+    }
   }
   return {};
 }
@@ -96,8 +97,9 @@ bool is_same_in_all_members(const MemberFiles& all, const Variable& variable) {
   for (const NetcdfFile& file : all.files) {
     const Variable* own = file.find(variable.name);
     if (own == nullptr ||
-        NetcdfFile::Box::whole(*own).count != NetcdfFile::Box::whole(variable).count)
+        NetcdfFile::Box::whole(*own).count != NetcdfFile::Box::whole(variable).count) {
       return false;
+    }
     for (std::size_t j = 0; j < members; ++j) {
       if (member < box.count.size()) box.start[member] = j;
       if (!same_numbers(file.read(*own, box), first, 0)) return false;
@@ -119,8 +121,9 @@ void find_fields(MemberFiles& all, const std::vector<std::string>& names) {
   for (const std::string& name : names) {
     const Variable& variable = find_named(file.variables(), name, "variable", {file.source()});
     const std::string& member = source.hints.member_dimension;
-    if (std::ranges::count(names, name) > 1)
+    if (std::ranges::count(names, name) > 1) {
       throw InputError(Origin{"--variables"}, fmt::format("names '{}' twice", name));
+    }
     if (!variable.is_numeric() || variable.size() == 0 ||
         (all.files.size() == 1 && !member.empty() && !variable.has_dimension(member))) {
       throw InputError(
@@ -151,12 +154,14 @@ void find_fields(MemberFiles& all, const std::vector<std::string>& names) {
                            is_referred_to(file, variable, {"formula_terms", "cell_measures"});
     return source.skips_constants && describes && skips(variable);
   });
-  if (!skipped.empty())
+  if (!skipped.empty()) {
     all.remarks.note(
         fmt::format("no state, since all members share them: {}", shortened(join(skipped), 200)));
-  if (all.fields.empty())
+  }
+  if (all.fields.empty()) {
     throw InputError(Origin{file.source()},
                      "has no variable that looks like a state; name some with --variables");
+  }
 }
 
 bool have_same_units(const std::string& first, const std::string& second) {
@@ -174,8 +179,9 @@ class MemberComparison {
   void compare(NetcdfGrid& field) {
     const std::string& member = all_->source.hints.member_dimension;
     const Variable& variable = counterpart(field.grid.name);
-    if (members_in(variable, member) > 1)
+    if (members_in(variable, member) > 1) {
       refuse("holds several members; give one such file, or one file per member");
+    }
     const auto along = match_dimensions(variable, field, member, true);
     bool same_shape = along && variable.size() == field.grid.size();
     for (std::size_t d = 0; along && d < along->size(); ++d) {
@@ -183,8 +189,9 @@ class MemberComparison {
                                   variable.dimensions[d].size == field.grid.shape[(*along)[d]]);
     }
     if (!same_shape || !has_same_coordinate(field.sources[0]) ||
-        !has_same_coordinate(field.sources[1]))
+        !has_same_coordinate(field.sources[1])) {
       refuse_grid(field);
+    }
     if (!has_same_coordinate(field.sources[2])) take_as_heights(field);
     for (const std::string& term :
          field.heights ? field.heights->terms : std::vector<std::string>{}) {
@@ -255,13 +262,16 @@ std::vector<std::string> labels_of(const MemberFiles& all) {
     const Variable* variable = file.find(all.source.hints.member_dimension);
     for (const Variable& other : file.variables()) {
       if (variable == nullptr &&
-          (other.name == "realization" || file.text(other, "standard_name") == "realization"))
+          (other.name == "realization" || file.text(other, "standard_name") == "realization")) {
         variable = &other;
+      }
     }
     if (variable == nullptr) return {};
     std::ranges::copy(file.read_texts(*variable), std::back_inserter(labels));
-    for (const double number : variable->is_numeric() ? read_values(file, *variable) : arma::vec())
+    for (const double number :
+         variable->is_numeric() ? read_values(file, *variable) : arma::vec()) {
       labels.push_back(fmt::format("{}", number));
+    }
   }
   return labels.size() == all.members ? labels : std::vector<std::string>{};
 }
@@ -270,8 +280,9 @@ std::vector<std::string> labels_of(const MemberFiles& all) {
 
 MemberFiles::MemberFiles(EnsembleSource given) : source(std::move(given)) {
   if (source.files.size() > 100) allow_many_open_files();
-  for (const std::filesystem::path& path : source.files)
+  for (const std::filesystem::path& path : source.files) {
     files.emplace_back(path, NetcdfFile::Mode::read);
+  }
   source.hints.member_dimension = member_dimension_of(files.front(), source.hints.member_dimension);
   find_fields(*this, source.variables.empty() ? likely_state(*this) : source.variables);
   members = files.size() > 1 ? files.size()

@@ -47,12 +47,14 @@ const Variable* time_variable(const NetcdfFile& file, const std::string& state,
 std::vector<FileTime> times_in(const NetcdfFile& file, const Variable& variable) {
   std::vector<FileTime> times;
   for (const std::string& text : file.read_texts(variable)) {
-    if (const std::optional<Date> date = Date::parse(text))
+    if (const std::optional<Date> date = Date::parse(text)) {
       times.push_back({variable.name, 0, {"hours", date}});
+    }
   }
   for (const double value : variable.is_numeric() ? read_values(file, variable) : arma::vec()) {
-    if (std::isfinite(value))
+    if (std::isfinite(value)) {
       times.push_back({variable.name, value, calendar_of(file, variable).value_or(Calendar{})});
+    }
   }
   return times;
 }
@@ -72,8 +74,9 @@ std::optional<FileTime> time_of_members(const MemberFiles& all) {
   const std::string& member = all.source.hints.member_dimension;
   const Variable* counter = all.files.front().find(member);
   if (!all.source.one_time || (counter != nullptr ? role_of(all.files.front(), *counter)
-                                                  : role_by_name(member)) == Role::time)
+                                                  : role_by_name(member)) == Role::time) {
     return std::nullopt;
+  }
   std::optional<FileTime> first;
   for (const NetcdfFile& file : all.files) {
     const Variable* variable = time_variable(file, all.fields[0].grid.name, member);

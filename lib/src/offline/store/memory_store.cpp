@@ -24,11 +24,13 @@ void require_well_formed(const Grid& grid) {
   };
   if (grid.size() == 0) refuse("has no points");
   for (const auto& axis : grid.axes) {
-    if (axis && !fits_shape(*axis, grid))
+    if (axis && !fits_shape(*axis, grid)) {
       refuse("has an axis that lacks one value for each point of its dimensions");
+    }
   }
-  if (grid.on_sphere && !(grid.axes[0] && grid.axes[1]))
+  if (grid.on_sphere && !(grid.axes[0] && grid.axes[1])) {
     refuse("is on the sphere, and so needs a longitude and a latitude");
+  }
   if (!grid.triangles.is_empty() &&
       (grid.triangles.n_rows != 3 || grid.triangles.max() >= Columns(grid).count)) {
     refuse("needs three of its own points in each column of its triangles");
@@ -40,8 +42,9 @@ void require_finite_but_for_gaps(const arma::mat& members) {
   for (const arma::uword at : arma::uvec(arma::find_nonfinite(members))) {
     const arma::uword row = at % members.n_rows;
     if (std::isnan(members[at]) &&
-        std::isnan(members.at(row, ((at / members.n_rows) + 1) % members.n_cols)))
+        std::isnan(members.at(row, ((at / members.n_rows) + 1) % members.n_cols))) {
       continue;
+    }
     throw InputError(fmt::format("member {}, variable {} (counted from 0) is not finite",
                                  at / members.n_rows, row));
   }

@@ -42,10 +42,12 @@ void NetcdfSink::make_copy(std::size_t number) {
       const VariableView* old = store_->view(number, field, name);
       if (old == nullptr) continue;
       views.emplace_back(field, old);
-      if (!old->packing().is_packed() && input.compressed_chunks(*input.find(name)).empty())
+      if (!old->packing().is_packed() && input.compressed_chunks(*input.find(name)).empty()) {
         continue;
-      if (std::ranges::count(deferred, name, &NetcdfFile::Variable::name) == 0)
+      }
+      if (std::ranges::count(deferred, name, &NetcdfFile::Variable::name) == 0) {
         deferred.push_back({0, name, NC_DOUBLE, old->variable().dimensions});
+      }
     }
   }
   if (!deferred.empty()) {
@@ -82,8 +84,9 @@ void NetcdfSink::write(const SlabValues& values) {
   std::call_once(copied_, [&] {
     const std::scoped_lock lock(NetcdfFile::mutex());
     const MemberRange own = store_->files_of(team_.own(), team_.count());
-    for (std::size_t number = own.first; number < own.first + own.count; ++number)
+    for (std::size_t number = own.first; number < own.first + own.count; ++number) {
       make_copy(number);
+    }
   });
   const std::string& name = store_->grids[values.field].name;
   const std::size_t step = paths_.size() > 1 ? 1 : values.members.n_cols;
@@ -95,8 +98,9 @@ void NetcdfSink::write(const SlabValues& values) {
     for (std::size_t k = 0; k < NetcdfStore::companion_suffixes.size(); ++k) {
       const arma::mat& pair = k < 2 ? values.summaries : values.inflation;
       const auto target = targets.find(name + NetcdfStore::companion_suffixes.at(k));
-      if (!pair.is_empty() && target != targets.end())
+      if (!pair.is_empty() && target != targets.end()) {
         write(target->second, values.slab, {0, 1}, pair.colptr(k % 2));
+      }
     }
   }
   keep_disk_busy(values.members.n_elem);
@@ -132,8 +136,9 @@ void NetcdfSink::complete(std::size_t number, const std::string& name, Target& t
     input.read_stored(*input.find(name), box, stored);
     arma::vec old(values.n_elem, arma::fill::none);
     target.old->packing().unpack(stored, span_of(old));
-    for (arma::uword i = 0; i < values.n_elem; ++i)
+    for (arma::uword i = 0; i < values.n_elem; ++i) {
       values[i] = std::isnan(values[i]) && std::isfinite(old[i]) ? old[i] : values[i];
+    }
     return values;
   };
   const auto for_each = [&](const auto& visit) {

@@ -25,16 +25,19 @@ NetcdfStore::NetcdfStore(EnsembleSource source)
     NetcdfGrid& own = files_.fields[field];
     for (std::size_t file = 0; file < files_.files.size(); ++file) {
       add_view(file, field, own.grid.name);
-      for (const std::string& term : own.heights ? own.heights->terms : std::vector<std::string>{})
+      for (const std::string& term :
+           own.heights ? own.heights->terms : std::vector<std::string>{}) {
         add_view(file, field, term);
+      }
     }
     needs_buffer = needs_buffer || view(0, field, own.grid.name)->interleaves_members();
     if (!own.mask.empty()) add_view(0, field, own.mask);
     add_companions(field);
     add_field(own.grid, first.text(*first.find(own.grid.name), "standard_name"));
-    if (own.heights)
+    if (own.heights) {
       heights.back() =
           Grid::Axis{.units = own.heights->units, .kind = own.heights->kind, .rounding = 5e-7};
+    }
     // Only the shape is needed here, and the coordinates may be large.
     for (auto& axis : own.grid.axes) {
       if (axis) axis->values.reset();
@@ -84,8 +87,10 @@ void NetcdfStore::prepare(const Team& team, OutputSet& outputs, const std::strin
   for (const auto& [key, one] : views_) {
     const std::size_t file = std::get<0>(key);
     if (files_.files[file].compressed_chunks(one.variable()).empty()) continue;
-    if (std::ranges::count(compressed[file], one.variable().name, &NetcdfFile::Variable::name) == 0)
+    if (std::ranges::count(compressed[file], one.variable().name, &NetcdfFile::Variable::name) ==
+        0) {
       compressed[file].push_back(one.variable());
+    }
   }
   const MemberRange own = files_of(team.own(), team.count());
   std::map<std::size_t, std::filesystem::path> paths;
@@ -93,18 +98,21 @@ void NetcdfStore::prepare(const Team& team, OutputSet& outputs, const std::strin
     paths[file] = outputs.scratch(fmt::format("{}{}", name, file));
     if (file < own.first || file >= own.first + own.count) continue;
     const auto copy = create_scratch(paths[file], variables);
-    for (const NetcdfFile::Variable& variable : variables)
+    for (const NetcdfFile::Variable& variable : variables) {
       copy_values(files_.files[file], variable, *copy);
+    }
     copy->close();
   }
   team.wait_for_all();
   std::map<std::size_t, NetcdfFile*> copies;
-  for (const auto& [file, path] : paths)
+  for (const auto& [file, path] : paths) {
     copies[file] = &unpacked_.emplace_back(path, NetcdfFile::Mode::read);
+  }
   for (auto& [key, one] : views_) {
     const auto copy = copies.find(std::get<0>(key));
-    if (copy != copies.end() && copy->second->find(one.variable().name) != nullptr)
+    if (copy != copies.end() && copy->second->find(one.variable().name) != nullptr) {
       one.move_to(*copy->second);
+    }
   }
 }
 
@@ -134,9 +142,10 @@ arma::mat NetcdfStore::read(std::size_t field, const Slab& slab, MemberRange ran
   }
   if (!own.mask.empty()) {
     const arma::vec mask = view(0, field, own.mask)->read_spread_out(slab, 0);
-    values.rows(arma::find(mask == 0 || mask != mask)).fill(arma::datum::nan);
+    values.rows(arma::join_cols(arma::find(mask == 0), arma::find_nonfinite(mask)))
+        .fill(arma::datum::nan);
   }
-  if (const double* bad = valid ? values.end() : std::find(values.begin(), values.end(), HUGE_VAL);
+  if (const double* bad = valid ? values.end() : std::ranges::find(values, HUGE_VAL);
       bad != values.end()) {
     refuse_value(field, slab, range, static_cast<std::size_t>(bad - values.begin()));
   }
@@ -165,11 +174,13 @@ arma::mat NetcdfStore::read_heights(std::size_t field, const Slab& slab) const {
   for (std::size_t j = 0; j < values.n_cols; ++j) {
     for (std::size_t k = 0; k < own->terms.size(); ++k) {
       const VariableView& term = *view(apart ? j : 0, field, own->terms[k]);
-      if (j == 0 || apart || term.has_members())
+      if (j == 0 || apart || term.has_members()) {
         terms.row(k) = term.read_spread_out(slab, apart ? 0 : j).t();
+      }
     }
-    for (std::size_t i = 0; i < slab.size(); ++i)
+    for (std::size_t i = 0; i < slab.size(); ++i) {
       values.at(i, j) = own->formula({terms.colptr(i), terms.n_rows});
+    }
   }
   values.elem(arma::find_nonfinite(values)).fill(arma::datum::nan);
   return values;
@@ -177,9 +188,10 @@ arma::mat NetcdfStore::read_heights(std::size_t field, const Slab& slab) const {
 
 arma::mat NetcdfStore::read_inflation(std::size_t field, const Slab& slab) const {
   arma::mat values(slab.size(), 2, arma::fill::none);
-  for (std::size_t k = 0; k < 2; ++k)
+  for (std::size_t k = 0; k < 2; ++k) {
     view(0, field, grids[field].name + companion_suffixes.at(2 + k))
         ->read(slab, {0, 1}, values.colptr(k));
+  }
   return values;
 }
 

@@ -26,8 +26,9 @@ void for_each_run(const std::vector<std::size_t>& counts, const std::vector<std:
   for (std::size_t d = 0; d < outer; ++d) runs *= counts[d];
   for (std::size_t run = 0; run < runs; ++run) {
     std::size_t offset = 0;
-    for (std::size_t d = outer, rest = run; d-- > 0; rest /= counts[d])
+    for (std::size_t d = outer, rest = run; d-- > 0; rest /= counts[d]) {
       offset += rest % counts[d] * strides[d];
+    }
     visit(run * length, offset, length, length == 1 ? 1 : stride);
   }
 }
@@ -35,9 +36,23 @@ void for_each_run(const std::vector<std::size_t>& counts, const std::vector<std:
 // Each of the earlier offsets, plus each of the steps.
 arma::uvec combined(const arma::uvec& earlier, const arma::uvec& steps) {
   arma::uvec all(earlier.n_elem * steps.n_elem, arma::fill::none);
-  for (arma::uword i = 0; i < earlier.n_elem; ++i)
+  for (arma::uword i = 0; i < earlier.n_elem; ++i) {
     all.subvec(i * steps.n_elem, arma::size(steps)) = earlier[i] + steps;
+  }
   return all;
+}
+
+// The offsets of all points, once for each choice among the sources along the dimensions.
+std::vector<arma::uvec> all_choices(const std::vector<std::vector<arma::uvec>>& sources) {
+  std::vector<arma::uvec> offsets = {{0}};
+  for (const std::vector<arma::uvec>& choices : sources) {
+    std::vector<arma::uvec> finer;
+    for (const arma::uvec& earlier : offsets) {
+      for (const arma::uvec& steps : choices) finer.push_back(combined(earlier, steps));
+    }
+    offsets = std::move(finer);
+  }
+  return offsets;
 }
 
 }  // namespace
@@ -184,8 +199,9 @@ arma::vec VariableView::read_spread_out(const Slab& slab, std::size_t member) co
     // point.
     std::vector<std::vector<arma::uvec>> sources;
     sources.reserve(shape_.size());
-    for (const std::size_t count : piece.box.count)
+    for (const std::size_t count : piece.box.count) {
       sources.push_back({arma::uvec(count, arma::fill::zeros)});
+    }
     for (std::size_t d = along_.size(), stride = 1; d-- > 0; stride *= box.count[d]) {
       const std::size_t own = along_[d];
       if (own == shape_.size()) continue;
@@ -200,21 +216,17 @@ arma::vec VariableView::read_spread_out(const Slab& slab, std::size_t member) co
       sources[own] = {stride * (before - before.front())};
       if (size != shape_[own]) sources[own].emplace_back(stride * (after - before.front()));
     }
-    std::vector<arma::uvec> offsets = {{0}};
+    const std::vector<arma::uvec> offsets = all_choices(sources);
     arma::uvec targets = {piece.first_point};
     for (std::size_t d = 0; d < shape_.size(); ++d) {
-      std::vector<arma::uvec> finer;
-      for (const arma::uvec& earlier : offsets) {
-        for (const arma::uvec& steps : sources[d]) finer.push_back(combined(earlier, steps));
-      }
-      offsets = std::move(finer);
       targets = combined(targets,
                          piece.strides[d] * arma::regspace<arma::uvec>(0, piece.box.count[d] - 1));
     }
 
     arma::vec stored = file_->read(*variable_, box);
 
-    for (double& number : stored) number = std::isnan(number) ? number : packing_.unpack(number);
+    stored.transform([this](double number) { return packing_.unpack(number); });
+    stored.replace(HUGE_VAL, arma::datum::nan);
     arma::vec sum(targets.n_elem, arma::fill::zeros);
     for (const arma::uvec& one : offsets) sum += stored(one);
     values(targets) = sum / static_cast<double>(offsets.size());
