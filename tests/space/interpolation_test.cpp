@@ -113,10 +113,10 @@ TEST_CASE("Places beyond a grid, or in a hole of a mesh or of scattered points, 
   Grid mesh = as_points(grid, true);
   mesh.triangles.shed_cols(0, 1);
   Grid holed = as_points(grid, false);
-  std::optional<Grid::Axis>& x = holed.axes[0];
+  std::optional<Grid::Axis>& east = holed.axes[0];
   for (std::size_t k = 0; k < holed.size(); ++k) {
-    if (k % 33 > 8 && k % 33 < 24 && k / 33 > 8 && k / 33 < 24 && x) {
-      x->values[k] = arma::datum::nan;
+    if (k % 33 > 8 && k % 33 < 24 && k / 33 > 8 && k / 33 < 24 && east) {
+      east->values[k] = arma::datum::nan;
     }
   }
   const auto is_on = [](const Grid& one, double s, double t) {
