@@ -17,7 +17,7 @@ endef
 export CMAKE_GENERATOR ?= $(if $(wildcard $(BUILD)/Makefile),Unix Makefiles,$(if $(shell command -v ninja),Ninja,Unix Makefiles))
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all run test figures reproduce check check-quick references retune bench bench-scale bench-files lint format docs
+.PHONY: all run test figures reproduce check check-quick references retune bench bench-scale bench-files winds lint format docs
 .PHONY: verdicts install package sanitize fuzz clean help tools
 .SECONDARY:
 
@@ -34,7 +34,7 @@ run: tools all ## Install what is missing, build, and compare five filters on Lo
 	$(DASIM) lorenz96 benchmark --quick
 
 test: ## Install what is missing, build, and run the tests
-	@tools/setup.sh build test
+	@tools/setup.sh build test winds
 	$(call build,all,-DDASIM_BUILD_TESTS=ON)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 
@@ -57,7 +57,7 @@ fuzz: override BUILD := $(BUILD)/fuzz
 fuzz: COVERAGE = ,fuzzer-no-link
 
 sanitize: ## Run the tests under Clang's address and undefined-behaviour sanitizers
-	@tools/setup.sh build test sanitize
+	@tools/setup.sh build test winds sanitize
 	$(call build,all,-DDASIM_BUILD_TESTS=ON)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --timeout 3600
 
@@ -95,6 +95,14 @@ endef
 paper = $(eval $(paper_rule))
 figure = $(eval $(figure_rule))
 include experiments/papers.mk
+
+winds: tools all ## Analyze and cycle real winds, with a program of one's own as the model
+	@tools/setup.sh winds
+	mkdir -p $(RESULTS)/winds && cp tools/examples/winds/* $(RESULTS)/winds
+	cd $(RESULTS)/winds && ./prepare.py
+	$(DASIM) analyze --ensemble $(RESULTS)/winds/archive.nc --observations $(RESULTS)/winds/observations/1992-12.csv \
+	  --method letkf --set 'localization={tune=[300,8000]}' --report $(RESULTS)/winds/analysis.html --out $(RESULTS)/winds/analysis.nc
+	$(DASIM) run $(RESULTS)/winds/winds.toml --out $(RESULTS)/winds/cycled
 
 check: check-quick ## Run every shipped recipe at both sizes against its references
 	$(DASIM) run $(RECIPES:%=experiments/%.toml) --check --out $(BUILD)/check/full

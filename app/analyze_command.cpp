@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "commands.hpp"
+#include "core/options/values.hpp"
 #include "core/text.hpp"
 #include "interruption.hpp"
 #include "mpi_ranks.hpp"
@@ -40,6 +41,9 @@ void print_report(const AnalysisReport& report) {
   fmt::print("ensemble      {} members, {} variables{}\n", report.members, report.variables,
              report.gaps > 0 ? fmt::format("; {} with fill values left alone", report.gaps) : "");
   fmt::print("observations  {}\n", counts_text(report));
+  for (const auto& [key, value] : report.tuned) {
+    fmt::print("tuned         {} = {}, by cross-validation\n", key, to_plain(value));
+  }
   if (!report.times.empty()) fmt::print("times         {}\n", report.times);
   for (const auto& [variable, values, ratio, withheld] : report.innovations) {
     const bool named =
@@ -82,7 +86,7 @@ void analyze_and_print(AnalysisJob job) {
 
 void add_analyze_command(CLI::App& app) {
   const auto request = std::make_shared<AnalysisJob>();
-  request->team.threads = usual_threads();
+
   CLI::App* command = app.add_subcommand("analyze", "Apply one analysis to an ensemble in a file");
   command->add_option("--method", request->name, "An ensemble method, or enoi")
       ->type_name("NAME")
@@ -111,11 +115,9 @@ void add_analyze_command(CLI::App& app) {
                    "Write a CSV row for each observation; or DART's format, under a name such as "
                    "obs_seq.final")
       ->type_name("FILE");
-  command
-      ->add_option("--threads", request->team.threads,
-                   "Threads (default: all processors); they change no result")
-      ->type_name("N")
-      ->transform(whole_number_from(1));
+  command->add_option("--report", request->report, "Write a page with maps and innovations")
+      ->type_name("FILE.html");
+  add_threads_flag(*command, *request);
   command->footer(
       "Without coordinates, variable i lies at position i; --set period=N joins the ends.\n"
       "Example: dasim analyze --ensemble prior.csv --observations obs.csv --method letkf \\\n"

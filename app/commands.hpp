@@ -24,6 +24,7 @@ void add_describe_command(CLI::App& app);
 void add_new_command(CLI::App& app);
 void add_analyze_command(CLI::App& app);
 void add_forecast_command(CLI::App& app);
+void add_perturb_command(CLI::App& app);
 void add_verify_command(CLI::App& app);
 void add_inspect_command(CLI::App& app);
 
@@ -37,6 +38,8 @@ void log_report(const std::filesystem::path& folder, const std::vector<std::stri
 void add_reading_flags(CLI::App& command, EnsembleSource& source, std::string& memory);
 /// The flags that `analyze` and `forecast` share.
 void add_offline_flags(CLI::App& command, EnsembleJob& request);
+
+void add_threads_flag(CLI::App& command, EnsembleJob& request);
 
 /// Accepts a whole number from `lowest` up, and says so in plain words otherwise.
 CLI::Validator whole_number_from(std::int64_t lowest);

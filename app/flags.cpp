@@ -3,6 +3,7 @@
 #include <charconv>
 
 #include "commands.hpp"
+#include "mpi_ranks.hpp"
 
 namespace dasim::app {
 
@@ -56,6 +57,15 @@ void add_offline_flags(CLI::App& command, EnsembleJob& request) {
                   "Seed of any random numbers, which also depend on the input (default 1)")
       ->type_name("N")
       ->transform(whole_number_from(0));
+}
+
+void add_threads_flag(CLI::App& command, EnsembleJob& request) {
+  request.team.threads = usual_threads();
+  command
+      .add_option("--threads", request.team.threads,
+                  "Threads (default: all processors); they change no result")
+      ->type_name("N")
+      ->transform(whole_number_from(1));
 }
 
 CLI::Validator whole_number_from(std::int64_t lowest) {

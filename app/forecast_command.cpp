@@ -19,6 +19,7 @@ void add_forecast_command(CLI::App& app) {
                    "The time to start from, as a number or a date (default: the file's, or else 0)")
       ->type_name("T");
   add_offline_flags(*command, *request);
+  add_threads_flag(*command, *request);
   command->footer(
       "Example: dasim forecast --ensemble now.csv --model lorenz96 --steps 20 --set forcing=10 \\\n"
       "             --out later.csv");

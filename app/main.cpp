@@ -52,6 +52,7 @@ int dispatch(int argc, char** argv) {
   add_new_command(app);
   add_analyze_command(app);
   add_forecast_command(app);
+  add_perturb_command(app);
   add_inspect_command(app);
   add_verify_command(app);
   app.footer(

@@ -1,5 +1,6 @@
 #include "mpi_ranks.hpp"
 
+#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -165,11 +166,32 @@ bool is_launched_as(const std::vector<std::string>& arguments) {
 }
 
 void join_ranks() {
-  if (!is_one_of_several()) return;
+  if (!is_one_of_several()) {
+    const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+    if (tasks == nullptr || std::strtol(tasks, nullptr, 10) < 2 ||
+        std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr)
+      return;
+    spdlog::warn(
+        "srun has started {} copies without MPI, and each works alone; to split the work, use "
+        "mpirun or srun --mpi=pmix",
+        tasks);
+    return;
+  }
 #ifdef DASIM_HAS_MPI
   auto joined = std::make_unique<MpiRanks>();
   world().on_machine = joined->on_machine();
   world().ranks = std::move(joined);
+  if (ranks()->count() == 1) {
+    throw InputError(
+        "the launcher has started several ranks, but MPI sees only one; use the mpirun of the MPI "
+        "that dasim was built with");
+  }
+  const std::size_t share = std::thread::hardware_concurrency() / world().on_machine;
+  if (leads() && available_threads() < share && std::getenv("OMP_NUM_THREADS") == nullptr) {
+    spdlog::warn(
+        "each rank is bound to {} of its {} processors; add --bind-to none to use them all",
+        available_threads(), share);
+  }
 #else
   throw InputError(
       "this dasim was built without MPI; run it once with --threads, or install libopenmpi-dev and "

@@ -1,9 +1,11 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
+#include "api/data_folder.hpp"
 #include "api/manual.hpp"
 #include "commands.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 
 namespace dasim::app {
 namespace {
@@ -12,9 +14,15 @@ struct NewFlags {
   std::filesystem::path file;
   std::string model = "lorenz96";
   std::string method = "etkf";
+  std::string example;
 };
 
 void write_starter(const NewFlags& flags) {
+  if (!flags.example.empty()) {
+    spdlog::info("wrote {}",
+                 join(copy_example(flags.example, flags.file.empty() ? "." : flags.file)));
+    return;
+  }
   const std::string text = starter_recipe(flags.model, flags.method);
   if (flags.file.empty()) {
     fmt::print("{}", text);
@@ -35,6 +43,12 @@ void add_new_command(CLI::App& app) {
   command->add_option("FILE", flags->file, "Where to write it (default: standard output)");
   command->add_option("--model", flags->model, "Its model (default lorenz96)")->type_name("NAME");
   command->add_option("--method", flags->method, "Its method (default etkf)")->type_name("NAME");
+  command
+      ->add_option("--example", flags->example,
+                   "Copy a shipped example, such as winds, into this folder or FILE")
+      ->type_name("NAME")
+      ->excludes("--model")
+      ->excludes("--method");
   command->callback([flags] { write_starter(*flags); });
 }
 

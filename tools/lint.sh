@@ -7,8 +7,8 @@ jobs=$2
 shellcheck .ci/run tools/*.sh tools/*/*.sh tools/package/dasim.bash
 flake8 --max-line-length 100 tools tests
 mypy --strict --cache-dir "$build/mypy" tools/examples/model/*.py
-# The benchmarks' libraries need not be installed.
-mypy --strict --ignore-missing-imports --cache-dir "$build/mypy" tools/bench/*.py
+# The libraries of these need not be installed.
+mypy --strict --ignore-missing-imports --cache-dir "$build/mypy" tools/bench/*.py tools/examples/winds/*.py
 find app lib tests tools -regex '.*\.[ch]\(pp\)?' -exec clang-format-19 --dry-run --Werror {} +
 
 # CMake has written one source per group of files, and the flags to parse them with.

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing for the named groups: build, test, lint, bench, package, sanitize.
+# Installs the Debian packages that are missing for the named groups: build, test, lint, winds, bench, package, sanitize.
 # On other systems it lists them.
 set -euo pipefail
 
@@ -13,12 +13,13 @@ for group in "$@"; do
         libopenmpi-dev openmpi-bin gnuplot-nox fonts-dejavu-core)
       ;;
     test) packages+=(catch2 librapidcheck-dev gcc gfortran python3 netcdf-bin) ;;
+    winds) packages+=(ferret-datasets python3-netcdf4) ;;
     bench) packages+=(time netcdf-bin python3-netcdf4 python3-scipy) ;;
     package) packages+=(dpkg-dev file git) ;;
     sanitize) packages+=(clang-19 libclang-rt-19-dev libomp-19-dev llvm-19) ;;
     lint) packages+=(clang-format-19 clang-tidy-19 libomp-19-dev shellcheck flake8 mypy) ;;
     *)
-      echo "setup.sh: unknown group '$group'; choose from build, test, lint, bench, package, sanitize" >&2
+      echo "setup.sh: unknown group '$group'; choose from build, test, lint, winds, bench, package, sanitize" >&2
       exit 2
       ;;
   esac

@@ -11,7 +11,8 @@ install(FILES tools/cmake/dasimConfig.cmake ${PROJECT_BINARY_DIR}/dasimConfigVer
         DESTINATION ${package_folder})
 
 # The program looks for its recipes in share/dasim beside its own folder.
-install(DIRECTORY experiments reference_results tools/examples DESTINATION share/dasim)
+install(DIRECTORY experiments reference_results tools/examples DESTINATION share/dasim
+        USE_SOURCE_PERMISSIONS)
 install(DIRECTORY docs/ TYPE DOC)
 install(FILES LICENSE CITATION.cff TYPE DOC)
 install(FILES tools/package/dasim.bash DESTINATION share/bash-completion/completions RENAME dasim)

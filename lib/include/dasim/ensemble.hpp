@@ -132,7 +132,8 @@ struct AnalysisOutcome {
   /// column per member.
   arma::mat prior{};
   arma::mat posterior{};
-  std::vector<std::string> notes{};  ///< What was assumed where the input left it open.
+  std::vector<Table::Entry> tuned{};  ///< For each setting KEY.tune, the value that KEY got.
+  std::vector<std::string> notes{};   ///< What was assumed where the input left it open.
   std::vector<std::string> warnings{};
 };
 

@@ -54,6 +54,7 @@ enum class Type : std::uint8_t {
   mapping,     ///< Any keys below this one, as in where = { label = "a" }.
   bounds,      ///< A number, a list of numbers or a mapping to numbers, which may be infinite.
   time,        ///< A number, or a date or duration as text.
+  paths,       ///< File names or patterns, one or a list, which together are one set of files.
 };
 
 /// Bounds on a number, or on every number of a list.

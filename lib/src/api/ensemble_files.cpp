@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include "api/analysis_page.hpp"
 #include "api/diagnostics.hpp"
 #include "api/predicted_file.hpp"
 #include "core/files.hpp"
 #include "core/memory.hpp"
+#include "core/options/conditions.hpp"
 #include "core/options/validation.hpp"
 #include "core/options/values.hpp"
 #include "core/platform.hpp"
@@ -15,11 +17,16 @@
 #include "io/output_set.hpp"
 #include "io/toml_file.hpp"
 #include "models/registry.hpp"
+#include "numerics/sample.hpp"
 #include "offline/analysis_settings.hpp"
 #include "offline/forecast.hpp"
+#include "offline/perturbation.hpp"
+#include "offline/restart_program.hpp"
 #include "offline/store/ensemble_file.hpp"
+#include "offline/store/whole_states.hpp"
 #include "offline/time_window.hpp"
 #include "recipe/file_values.hpp"
+#include "recipe/scenario.hpp"
 #include "recipe/sections.hpp"
 
 namespace dasim {
@@ -51,11 +58,10 @@ std::string history_line(const std::string& command, const EnsembleJob& job) {
 // The outputs of one call. Each is tried before any work, and none may replace an input.
 class JobOutputs {
  public:
-  JobOutputs(const EnsembleJob& job, std::vector<fs::path> inputs)
+  JobOutputs(const EnsembleJob& job, std::vector<fs::path> inputs, bool into_folder)
       : job_(&job),
         inputs_(std::move(inputs)),
-        files_(std::to_string(job.team.gather(getpid())[0]),
-               job.ensemble.files.size() > 1 ? job.out : "") {
+        files_(std::to_string(job.team.gather(getpid())[0]), into_folder ? job.out : "") {
     inputs_.insert(inputs_.end(), job.ensemble.files.begin(), job.ensemble.files.end());
   }
 
@@ -100,26 +106,10 @@ class JobOutputs {
 // All files as one series, with their times in the ensemble's unit.
 std::vector<ObservationRecord> read_observations(const AnalysisJob& job, const Table& settings,
                                                  const EnsembleStore& store, Remarks& remarks) {
-  ObservationContext context{calendar_for_observations(store)};
-  for (std::size_t field = 0; field < store.grids.size(); ++field) {
-    context.quantities[store.grids[field].name] = store.standard_names[field];
-  }
-  for (const auto& [key, value] : settings.entries) {
-    if (key.starts_with("types.")) context.quantities.try_emplace(key.substr(6));
-  }
+  const ObservationContext context = observation_context(store, settings);
   std::vector<ObservationRecord> records;
   for (const fs::path& path : job.observations) {
-    ObservationFile file = read_observation_file(path, context);
-    for (std::string& warning : file.warnings) remarks.warn(std::move(warning));
-    const double factor =
-        file.dates || file.time_unit.empty()
-            ? 1
-            : Calendar{file.time_unit}.unit_seconds() / store.calendar.unit_seconds();
-    for (ObservationRecord& record : file.records) record.time *= factor;
-    if (!file.doubt_about_times.empty() &&
-        (!store.time || std::abs(*store.time - file.records[0].time) >= 1000)) {
-      remarks.warn(file.doubt_about_times);
-    }
+    ObservationFile file = read_observations_of(store, path, context, remarks);
     if (records.empty()) {
       records = std::move(file.records);
     } else {
@@ -128,13 +118,6 @@ std::vector<ObservationRecord> read_observations(const AnalysisJob& job, const T
   }
   release_freed_memory();
   return records;
-}
-
-// Coordinates that no attribute names are sought only if the observations need them.
-bool wants_globe(const std::vector<ObservationRecord>& records) {
-  return std::ranges::any_of(records, [](const ObservationRecord& record) {
-    return record.source->frame == ObservationSource::Frame::globe;
-  });
 }
 
 std::unique_ptr<EnsembleFile> open_static_members(const AnalysisJob& job, EnsembleSource source,
@@ -158,6 +141,19 @@ double start_of(const ForecastJob& job, const EnsembleStore& store) {
     throw InputError(Origin{"--time"}, "must be a number, or a date if the ensemble's time is one");
   }
   return store.calendar.time_of(*date);
+}
+
+// The members' folders and logs stay beside the output.
+ForecastOutcome run_restart_program(const ForecastJob& job, const Settings& model,
+                                    const EnsembleStore& store,
+                                    const std::vector<fs::path>& targets, double start) {
+  static_cast<void>(NoisyModel(model));
+  const RestartProgram program(model, job.ensemble, store.members);
+  const fs::path out = job.out.has_filename() ? job.out : job.out.parent_path();
+  program.advance(job.ensemble, store, targets,
+                  {start, job.steps, out.string() + "-members", "forecast.log",
+                   [&](std::vector<ProgramRun>& runs) { run_programs(runs, job.team.threads); }});
+  return {static_cast<double>(job.steps) * model.real("dt"), start};
 }
 
 }  // namespace
@@ -188,7 +184,7 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
       .settings = settings.entries,
       .observations = read_observations(job, settings, ensemble->store(), remarks),
       .seed = job.seed,
-      .diagnostics = !job.diagnostics.empty()};
+      .diagnostics = !job.diagnostics.empty() || !job.report.empty()};
   source.hints.seek_globe = wants_globe(request.observations);
   if (source.hints.seek_globe && NetcdfFile::recognizes(source.files[0])) {
     ensemble.reset();
@@ -203,12 +199,14 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
   inputs.insert(inputs.end(), {job.predicted, job.covariance});
   inputs.insert(inputs.end(), job.static_members.begin(), job.static_members.end());
   const std::vector<fs::path> targets = ensemble->outputs(job.out);
-  JobOutputs outputs(job, std::move(inputs));
+  JobOutputs outputs(job, std::move(inputs), targets.size() > 1);
   const auto sink =
       ensemble->sink(outputs.reserve(targets, "--out"), history_line("analyze --method", job),
                      job.team, outputs.files());
   const DiagnosticsFiles diagnostics(job.diagnostics, job.observations);
   const std::vector<fs::path> diagnostic_paths = outputs.reserve(job.diagnostics, "--diagnostics");
+  const std::vector<fs::path> page =
+      outputs.reserve(std::vector(job.report.empty() ? 0 : 1, job.report), "--report");
   if (!job.predicted.empty()) {
     request.predicted =
         read_predicted_file(job.predicted, request.observations.size(), store, remarks);
@@ -221,6 +219,12 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
                                       [&] { store.prepare(job.team, outputs.files(), "in"); })};
   watch.emplace(workspace, Workspace::Stage::writing);
   if (job.team.own() == 0) diagnostics.write(diagnostic_paths, request.observations, report, store);
+  if (!page.empty()) {
+    const std::unique_ptr<EnsembleStore> after = sink->reopen();
+    if (job.team.own() == 0)
+      write_analysis_page(page[0], outputs.files().scratch("figures"),
+                          history_line("analyze --method", job), store, *after, report);
+  }
   outputs.commit();
   watch.reset();
   report.time_taken = workspace.time_text();
@@ -237,15 +241,24 @@ ForecastReport forecast_files(const ForecastJob& job) {
   EnsembleStore& store = ensemble->store();
   const double start = start_of(job, store);
   const std::vector<fs::path> targets = ensemble->outputs(job.out);
-  JobOutputs outputs(job, {});
-  const auto sink =
-      ensemble->sink(outputs.reserve(targets, "--out"),
-                     history_line(fmt::format("forecast --steps {} --model", job.steps), job),
-                     job.team, outputs.files());
+  JobOutputs outputs(job, {}, targets.size() > 1);
+  const std::vector<fs::path> hidden = outputs.reserve(targets, "--out");
+  const ForecastRequest request{job.name, settings.entries, job.steps, job.seed};
   Remarks remarks = store.remarks;
-  const ForecastOutcome outcome =
-      forecast_store(store, *sink, {job.name, settings.entries, job.steps, job.seed}, start,
-                     workspace, remarks, [&] { store.prepare(job.team, outputs.files(), "in"); });
+  ForecastOutcome outcome;
+  if (has_value(settings, "exchange", {"files"})) {
+    outcome = run_restart_program(job, model_settings(request, Layout(store.grids, {}).size()),
+                                  store, hidden, start);
+  } else {
+    const auto sink = ensemble->sink(
+        hidden, history_line(fmt::format("forecast --steps {} --model", job.steps), job), job.team,
+        outputs.files());
+    // The other threads help with the members.
+    parallel_for(1, job.team.threads, [&](std::size_t) {
+      outcome = forecast_store(store, *sink, request, start, workspace, remarks,
+                               [&] { store.prepare(job.team, outputs.files(), "in"); });
+    });
+  }
   outputs.commit();
   std::string times = fmt::format("from {:.12g} to {:.12g}", start, start + outcome.duration);
   if (store.calendar.origin) {
@@ -256,6 +269,38 @@ ForecastReport forecast_files(const ForecastJob& job) {
     times += "; the file keeps no time, so give the next call --time if the model needs it";
   }
   return {outcome, std::move(remarks), std::move(times), workspace.time_text()};
+}
+
+std::vector<std::pair<std::string, double>> perturb_files(const PerturbationJob& job) {
+  pin_blas_to_one_thread();
+  const Settings settings(assigned_table(job, perturb_options()), perturb_options());
+  EnsembleSource source = job.ensemble;
+  source.hints.seek_globe = true;
+  const std::unique_ptr<EnsembleFile> copies = open_to_perturb(source, settings, job.members);
+  EnsembleStore& store = copies->store();
+  Perturbation noise(store, settings,
+                     settings.has("period") ? std::optional(settings.real("period")) : std::nullopt,
+                     job.seed);
+  const std::vector<fs::path> targets = copies->outputs(job.out);
+  JobOutputs outputs(job, {}, targets.size() > 1);
+  const auto sink = copies->sink(outputs.reserve(targets, "--out"),
+                                 history_line("perturb --members", job), {}, outputs.files());
+  store.prepare({}, outputs.files(), "in");
+  arma::mat sums(store.grids.size(), 2);
+  write_whole(store, *sink, store.time,
+              [&](std::size_t field, const Slab& slab, const arma::uvec& points) {
+                arma::mat members = noise.members_at(field, slab, points);
+                const arma::vec variance = Sample(members).variance();
+                const arma::vec wet = variance(arma::find_finite(variance));
+                sums.row(field) += arma::rowvec{arma::accu(wet), static_cast<double>(wet.n_elem)};
+                return members;
+              });
+  outputs.commit();
+  std::vector<std::pair<std::string, double>> spreads;
+  spreads.reserve(sums.n_rows);
+  for (std::size_t field = 0; field < sums.n_rows; ++field)
+    spreads.emplace_back(store.grids[field].name, std::sqrt(sums(field, 0) / sums(field, 1)));
+  return spreads;
 }
 
 void abandon_outputs() { OutputSet::abandon_all(); }

@@ -31,11 +31,16 @@ struct AnalysisJob : EnsembleJob {
   std::filesystem::path covariance{};  ///< That of the observation errors.
   std::vector<std::filesystem::path> static_members{};
   std::vector<std::filesystem::path> diagnostics{};
+  std::filesystem::path report{};  ///< A page with pictures.
 };
 
 struct ForecastJob : EnsembleJob {
   std::size_t steps = 0;
   std::string time{};  ///< A number or a date. If empty, the file's time, or else 0.
+};
+
+struct PerturbationJob : EnsembleJob {
+  std::size_t members = 0;
 };
 
 struct AnalysisReport : AnalysisDetails {
@@ -50,6 +55,9 @@ struct ForecastReport : ForecastOutcome {
 
 AnalysisReport analyze_files(const AnalysisJob& job);
 ForecastReport forecast_files(const ForecastJob& job);
+
+/// Returns the spread of each field.
+std::vector<std::pair<std::string, double>> perturb_files(const PerturbationJob& job);
 
 /// For a program that is about to exit on a signal: removes the outputs that are not yet whole.
 void abandon_outputs();

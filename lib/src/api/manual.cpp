@@ -12,6 +12,7 @@
 #include "core/registry.hpp"
 #include "experiment/kinds.hpp"
 #include "offline/analysis_settings.hpp"
+#include "offline/perturbation.hpp"
 #include "recipe/presentation.hpp"
 #include "recipe/recipe.hpp"
 #include "recipe/sections.hpp"
@@ -65,6 +66,7 @@ std::vector<Topic> topics() {
                  "A stage of assimilation that turns the climatology into the prior, with the keys "
                  "of its ensemble method too",
                  stage});
+  all.push_back({"perturb", "command", "The keys of `dasim perturb`", perturb_options()});
   for (const ModelEntry& model : models()) {
     all.push_back({model.name, "model", model.summary, model_options(model)});
   }

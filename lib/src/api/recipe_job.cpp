@@ -10,6 +10,7 @@
 #include "experiment/kinds.hpp"
 #include "experiment/runner.hpp"
 #include "experiment/tuning.hpp"
+#include "offline/cycling/own_files.hpp"
 #include "report/figures/layout.hpp"
 #include "report/overview.hpp"
 #include "report/printed_tables.hpp"
@@ -75,7 +76,7 @@ std::string keep_applicable(Plan& plan) {
 }  // namespace
 
 RecipeJob::RecipeJob(const std::filesystem::path& recipe, const Overrides& overrides)
-    : plan_(with_needed_tables(load_recipe(recipe, recipe_kinds(), overrides))),
+    : plan_(with_needed_tables(load_recipe(recipe, recipe_kinds(), overrides)), own_data_reader()),
       identity_(identify(recipe, overrides.quick)) {
   if (!plan_.recipe.presentation.empty()) left_out_ = keep_applicable(plan_);
 }

@@ -9,6 +9,7 @@
 #include "experiment/kinds.hpp"
 #include "experiment/start.hpp"
 #include "methods/variational/verification.hpp"
+#include "offline/cycling/own_files.hpp"
 #include "recipe/plan.hpp"
 #include "report/text_table.hpp"
 
@@ -30,7 +31,7 @@ Verification verify_recipe(const std::filesystem::path& path, const Overrides& o
   pin_blas_to_one_thread();
   // A method that the model cannot serve must not keep the model from being checked.
   recipe.methods = {default_method("etkf")};
-  const Plan plan(std::move(recipe));
+  const Plan plan(std::move(recipe), own_data_reader());
   Verification verification;
   for (const Case& one : plan.cases) {
     const Scenario& scenario = *one.scenario;

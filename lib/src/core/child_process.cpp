@@ -16,6 +16,11 @@
 #include <utility>
 #ifdef __linux__
 #include <sys/prctl.h>
+#include <sys/resource.h>
+#include <condition_variable>
+#include <deque>
+#include <fstream>
+#include <future>
 #endif
 
 #include "core/text.hpp"
@@ -35,7 +40,8 @@ std::string last_lines(std::string_view text, std::size_t count) {
     shown.insert(0, fmt::format("\n  | {}", shortened(text.substr(start), 200)));
     text = text.substr(0, start);
   }
-  std::ranges::replace_if(shown, [](char c) { return c >= 0 && c < ' ' && c != '\n'; }, ' ');
+  std::ranges::replace_if(
+      shown, [](char c) { return static_cast<unsigned char>(c) < ' ' && c != '\n'; }, ' ');
   return shown;
 }
 
@@ -45,8 +51,56 @@ bool has_ended(pid_t id) {
          ending.si_pid != 0;
 }
 
+// A child gets its signal of the parent's death when the thread that forked it ends. So all are
+// forked by one thread, which lasts as long as the program.
+pid_t on_lasting_thread(std::function<pid_t()> fork_child) {
+  struct Queue {
+    std::mutex mutex;
+    std::condition_variable filled;
+    std::deque<std::packaged_task<pid_t()>> jobs;
+  };
+  static const auto queue = [] {
+    auto made = std::make_shared<Queue>();
+    std::thread([made] {
+      for (std::unique_lock lock(made->mutex);; made->jobs.pop_front()) {
+        made->filled.wait(lock, [&] { return !made->jobs.empty(); });
+        made->jobs.front()();
+      }
+    }).detach();
+    return made;
+  }();
+  std::unique_lock lock(queue->mutex);
+  std::future<pid_t> id = queue->jobs.emplace_back(std::move(fork_child)).get_future();
+  lock.unlock();
+  queue->filled.notify_one();
+  return id.get();
+}
+
+// With a launcher's variables, a program that uses MPI would try to join dasim's job as this rank.
+std::vector<char*> environment_without_ranks() {
+  std::vector<char*> kept;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view text = *entry;
+    const bool of_launcher =
+        text.starts_with("OMPI_") || text.starts_with("PMIX_") || text.starts_with("PMI_");
+    if (!of_launcher || text.starts_with("OMPI_ALLOW_RUN_AS_ROOT")) kept.push_back(*entry);
+  }
+  kept.push_back(nullptr);
+  return kept;
+}
+
+// A process and its descendants, since a script may stand before the model.
+std::vector<pid_t> family_of(pid_t id) {
+  std::vector<pid_t> family = {id};
+  for (std::size_t k = 0; k < family.size(); ++k) {
+    std::ifstream children(fmt::format("/proc/{0}/task/{0}/children", family[k]));
+    for (pid_t child = 0; children >> child;) family.push_back(child);
+  }
+  return family;
+}
+
 // Runs between fork and exec, where nothing may allocate. On failure, errno goes to the parent.
-[[noreturn]] void become(char* const* arguments, const char* folder,
+[[noreturn]] void become(char* const* arguments, char* const* environment, const char* folder,
                          const std::array<int, 3>& streams, int failure) {
   setpgid(0, 0);
 #ifdef __linux__
@@ -54,7 +108,7 @@ bool has_ended(pid_t id) {
 #endif
   if (dup2(streams[0], 0) >= 0 && dup2(streams[1], 1) >= 0 && dup2(streams[2], 2) >= 0 &&
       chdir(folder) == 0) {
-    execvp(arguments[0], arguments);
+    execvpe(arguments[0], arguments, environment);
   }
   const int error = errno;
   _exit(write(failure, &error, sizeof error) > 0 ? 127 : 126);
@@ -76,7 +130,8 @@ void ChildProcess::open_pipe(Descriptor& reader, Descriptor& writer) {
   writer.reset(ends[1]);
 }
 
-ChildProcess::ChildProcess(std::vector<std::string> arguments, const std::string& folder)
+ChildProcess::ChildProcess(std::vector<std::string> arguments, const std::string& folder,
+                           const std::string& log)
     : name_(join(arguments, " ")) {
   std::vector<char*> pointers(arguments.size() + 1);
   std::ranges::transform(arguments, pointers.begin(),
@@ -87,12 +142,21 @@ ChildProcess::ChildProcess(std::vector<std::string> arguments, const std::string
   open_pipe(output_, theirs[1]);
   open_pipe(errors_, theirs[2]);
   open_pipe(failure, theirs[3]);
-  id_ = fork();
-  if (id_ == 0) {
-    become(pointers.data(), folder.c_str(), {theirs[0].get(), theirs[1].get(), theirs[2].get()},
-           theirs[3].get());
+  for (std::size_t k = 1; k <= 2 && !log.empty(); ++k) {
+    theirs.at(k).reset(open(log.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666));
+    if (theirs.at(k).get() < 0) throw RunError("cannot write " + log);
   }
-  int error = errno;
+  const std::vector<char*> environment = environment_without_ranks();
+  int error = 0;
+  id_ = on_lasting_thread([&] {
+    const pid_t id = fork();
+    if (id == 0) {
+      become(pointers.data(), environment.data(), folder.c_str(),
+             {theirs[0].get(), theirs[1].get(), theirs[2].get()}, theirs[3].get());
+    }
+    error = errno;
+    return id;
+  });
   theirs[3].reset();
   if (id_ < 0 || read(failure.get(), &error, sizeof error) > 0) {
     stop(patience);
@@ -106,38 +170,62 @@ ChildProcess::ChildProcess(std::vector<std::string> arguments, const std::string
 
 ChildProcess::~ChildProcess() { stop(patience); }
 
-std::string ChildProcess::exchange(std::string_view request, std::size_t lines, double seconds) {
+std::string ChildProcess::exchange(std::string_view request, std::size_t count, double seconds,
+                                   bool binary) {
+  binary_ = binary;
+  const std::string wanted = counted(count, binary ? "byte" : "line");
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
-  const std::size_t most_bytes = 1'000'000 + (50 * request.size());
+  const std::size_t most_bytes = binary ? count : 100'000'000 + (50 * request.size());
   answer_.clear();
   if (!receive(output_, answer_).empty()) {
     fail("wrote more than it was asked for; send any log to standard error");
   }
   std::size_t received = 0;
-  while (received < lines || !request.empty()) {
+  while (received < count || !request.empty()) {
     if (output_.get() < 0) {
       const std::string ending = stop(patience);
       fail(fmt::format("{} after {} of {}", ending.empty() ? "closed its output" : ending, received,
-                       counted(lines, "line")));
+                       wanted));
     }
     if (std::chrono::steady_clock::now() >= deadline) {
       fail(
           fmt::format("gave {} of {} in {:g} s; flush the output after each answer, or raise "
                       "'model.time_limit'",
-                      received, counted(lines, "line"), seconds));
+                      received, wanted, seconds));
     }
-    received += wait_and_transfer(request);
-    if (received > lines || answer_.size() > most_bytes) break;
+    const std::string_view news = wait_and_transfer(request);
+    received += binary ? news.size() : static_cast<std::size_t>(std::ranges::count(news, '\n'));
+    if (received > count || answer_.size() > most_bytes) break;
   }
-  if (received != lines || !answer_.ends_with('\n')) {
+  if (received != count || (!binary && !answer_.ends_with('\n'))) {
     fail("wrote more than it was asked for; send any log to standard error");
   }
   return answer_;
 }
 
-std::string ChildProcess::wait_for_success() {
+double ChildProcess::take_cpu_seconds() {
+  if (id_ > 0) {
+    if (family_.empty()) family_ = family_of(id_);
+    double sum = 0;
+    for (const pid_t member : family_) {
+      clockid_t clock = 0;
+      timespec time{};
+      if (clock_getcpuclockid(member, &clock) != 0 || clock_gettime(clock, &time) != 0) continue;
+      sum += static_cast<double>(time.tv_sec) + (1e-9 * static_cast<double>(time.tv_nsec));
+    }
+    cpu_seconds_ = std::max(cpu_seconds_, sum);
+  }
+  return cpu_seconds_ - std::exchange(cpu_seconds_taken_, cpu_seconds_);
+}
+
+std::string ChildProcess::wait_for_success(double seconds) {
   input_.reset();
+  const auto start = std::chrono::steady_clock::now();
   for (std::string_view nothing; !has_ended(id_);) {
+    if (std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() > seconds) {
+      stop(0);
+      return fmt::format("was stopped after {:g} s", seconds);
+    }
     if (output_.get() < 0 && errors_.get() < 0) {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     } else {
@@ -151,8 +239,8 @@ std::string ChildProcess::wait_for_success() {
   return lines.empty() ? ending : fmt::format("{}: {}", ending, trim(lines.back()));
 }
 
-// Returns how many lines came in.
-std::size_t ChildProcess::wait_and_transfer(std::string_view& request) {
+// Returns what came in.
+std::string_view ChildProcess::wait_and_transfer(std::string_view& request) {
   std::array<pollfd, 3> waiting = {{{request.empty() ? -1 : input_.get(), POLLOUT, 0},
                                     {output_.get(), POLLIN, 0},
                                     {errors_.get(), POLLIN, 0}}};
@@ -162,15 +250,15 @@ std::size_t ChildProcess::wait_and_transfer(std::string_view& request) {
   if (ready == 0 && was_over) output_.reset();
   if (waiting[0].revents != 0) send(request);
   if (waiting[2].revents != 0) collect_errors();
-  if (waiting[1].revents == 0) return 0;
-  return static_cast<std::size_t>(std::ranges::count(receive(output_, answer_), '\n'));
+  return waiting[1].revents == 0 ? std::string_view() : receive(output_, answer_);
 }
 
 void ChildProcess::fail(const std::string& reason) {
   stop(0);
   collect_errors();
   std::string message = fmt::format("the model '{}' {}", name_, reason);
-  if (!answer_.empty()) message += "\nIts standard output ended with:" + last_lines(answer_, 3);
+  if (!answer_.empty() && !binary_)
+    message += "\nIts standard output ended with:" + last_lines(answer_, 3);
   if (!error_text_.empty()) {
     message += "\nIts standard error ended with:" + last_lines(error_text_, 12);
   }
@@ -220,7 +308,10 @@ std::string ChildProcess::stop(int patience_ms) {
   }
   kill(-id_, SIGKILL);
   kill(id_, SIGKILL);
-  waitpid(std::exchange(id_, -1), nullptr, 0);
+  rusage usage{};
+  wait4(std::exchange(id_, -1), nullptr, 0, &usage);
+  cpu_seconds_ = static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+                 (1e-6 * static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec));
   if (ending.si_pid == 0) return {};
   return ending.si_code == CLD_EXITED ? fmt::format("exited with status {}", ending.si_status)
                                       : fmt::format("was ended by signal {} ({})", ending.si_status,

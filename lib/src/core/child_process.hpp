@@ -3,6 +3,7 @@
 #include <sys/types.h>
 
 #include <array>
+#include <cmath>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,18 +14,23 @@ namespace dasim {
 /// of its own, which ends with this object.
 class ChildProcess {
  public:
-  /// No shell is involved. Throws RunError.
-  ChildProcess(std::vector<std::string> arguments, const std::string& folder);
+  /// No shell is involved. If a log is named, all output is added to that file. Throws RunError.
+  ChildProcess(std::vector<std::string> arguments, const std::string& folder,
+               const std::string& log = {});
   ChildProcess(const ChildProcess&) = delete;
   ChildProcess& operator=(const ChildProcess&) = delete;
   ~ChildProcess();
 
-  /// Sends the request, and returns an answer of `lines` lines. On any fault it calls `fail`.
-  std::string exchange(std::string_view request, std::size_t lines, double seconds);
+  /// Sends the request, and returns an answer of `count` lines, or bytes if it is binary. On any
+  /// fault it calls `fail`.
+  std::string exchange(std::string_view request, std::size_t count, double seconds,
+                       bool binary = false);
+  /// The processor time that the program and its own children have taken since the last call.
+  double take_cpu_seconds();
 
   /// Closes the program's input and waits for it to end. Returns an empty string on success, and
   /// else how the program ended and its last line on standard error.
-  std::string wait_for_success();
+  std::string wait_for_success(double seconds = HUGE_VAL);
   /// Ends the program, and throws RunError with the reason and the program's last output.
   [[noreturn]] void fail(const std::string& reason);
 
@@ -46,7 +52,7 @@ class ChildProcess {
   static void open_pipe(Descriptor& reader, Descriptor& writer);
   static std::string_view receive(Descriptor& from, std::string& text);
   void send(std::string_view& request);
-  std::size_t wait_and_transfer(std::string_view& request);
+  std::string_view wait_and_transfer(std::string_view& request);
   void collect_errors();
   /// Ends the program. Returns how it ended, or an empty string if it had to be killed.
   std::string stop(int patience_ms);
@@ -58,6 +64,10 @@ class ChildProcess {
   Descriptor errors_;
   std::string answer_;
   std::string error_text_;
+  bool binary_ = false;
+  std::vector<pid_t> family_;
+  double cpu_seconds_ = 0;
+  double cpu_seconds_taken_ = 0;
 };
 
 }  // namespace dasim

@@ -80,6 +80,12 @@ void sync_file(const std::filesystem::path& path) {
   if (failed) fail_to_write(path);
 }
 
+void link_or_copy(const std::filesystem::path& from, const std::filesystem::path& to) {
+  std::error_code error;
+  std::filesystem::create_hard_link(from, to, error);
+  if (error) copy_bytes(from, to);
+}
+
 void begin_sync([[maybe_unused]] const std::filesystem::path& path) {
 #ifdef SYNC_FILE_RANGE_WRITE
   const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);  // NOLINT(*-vararg)

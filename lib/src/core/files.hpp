@@ -27,6 +27,9 @@ void begin_sync(const std::filesystem::path& path);
 void sync_file(const std::filesystem::path& path);
 void copy_bytes(const std::filesystem::path& from, const std::filesystem::path& to);
 
+/// For a file that neither side will change. Throws RunError.
+void link_or_copy(const std::filesystem::path& from, const std::filesystem::path& to);
+
 /// A file that appears whole, on commit, or not at all. Throws RunError.
 class AtomicFile {
  public:

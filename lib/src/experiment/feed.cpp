@@ -53,7 +53,7 @@ class TwinFeed final : public Feed {
 class RecordedFeed final : public Feed {
  public:
   explicit RecordedFeed(const Scenario& scenario)
-      : plan_(&scenario.observations), cycles_(scenario.cycles) {
+      : plan_(&scenario.observations), types_(&scenario.observed_types), cycles_(scenario.cycles) {
     arrival_.time = scenario.prior.time;
   }
 
@@ -73,6 +73,23 @@ class RecordedFeed final : public Feed {
     return arrival_;
   }
 
+  Assimilation assimilate(const Arrival& arrival, Method& method) override {
+    Assimilation done = Feed::assimilate(arrival, method);
+    if (!done.innovation || method.estimate().provisional) return done;
+    const auto& [network, values] = arrival.observations;
+    const arma::vec residuals = values - network->observe->apply(method.estimate().mean);
+    for (arma::uword k = 0; k < done.innovation->mean.n_elem; ++k) {
+      done.fits.push_back({.type = types_->of_instrument.is_empty()
+                                       ? 0
+                                       : types_->of_instrument(arrival.instruments(k)),
+                           .role = FitRole::used,
+                           .error_variance = network->error.variances()(k),
+                           .innovation = done.innovation->mean(k),
+                           .residual = residuals(k)});
+    }
+    return done;
+  }
+
   [[nodiscard]] std::shared_ptr<const Network> network_of(std::size_t cycle) const override {
     return plan_->instruments.network(plan_->record.at(cycle - 1).instruments);
   }
@@ -82,6 +99,7 @@ class RecordedFeed final : public Feed {
 
  private:
   const ObservationPlan* plan_;
+  const ObservedTypes* types_;
   std::size_t cycles_;
   std::size_t step_ = 0;
   std::vector<arma::uword> reporting_;
@@ -89,6 +107,17 @@ class RecordedFeed final : public Feed {
 };
 
 }  // namespace
+
+Assimilation Feed::assimilate(const Arrival& arrival, Method& method) {
+  Assimilation done{arrival.observations.values.n_elem, arrival.missing};
+  if (done.used == 0) {
+    done.minimization = method.pass(arrival.cycle);
+  } else {
+    done.innovation = method.analyze(arrival.cycle, arrival.observations);
+    done.minimization = std::move(done.innovation->minimization);
+  }
+  return done;
+}
 
 arma::vec simulate_observations(const Network& network, const arma::vec& truth,
                                 const RandomSource& random, std::size_t cycle) {

@@ -137,6 +137,24 @@ Start spun_up_start(const Scenario& scenario, const RandomSource& random, const 
 
 }  // namespace
 
+Start start_from_files(const Scenario& scenario, std::size_t count, const RandomSource& random) {
+  const bool twin = scenario.observations.is_twin();
+  arma::mat states = scenario.own->states(count > 0 && twin ? count + 1 : count, random);
+  arma::vec truth;
+  if (twin) {
+    truth = states.col(0);
+    states.shed_col(0);
+  }
+  const std::string key = "initial ensemble " + digest(span_of(states));
+  Start start =
+      sampled_start(scenario,
+                    std::make_shared<StateSample>(
+                        std::move(states), variable_scales(*scenario.forecast.model), key, 1),
+                    std::move(truth), std::nullopt);
+  if (count > 0) start.prior.members = start.sample->states();
+  return start;
+}
+
 Start start_of(const Scenario& scenario, const RandomSource& random) {
   if (!scenario.climatology.has("samples")) return normal_start(scenario, random);
   Start start;

@@ -15,6 +15,9 @@ struct Start {
   std::shared_ptr<const StateSample> sample{};  ///< The states of the prior's population, if any.
 };
 
+/// From the initial ensemble, of which a method takes so many members, or all if the count is 0. In
+/// a twin experiment, one more is the truth.
+Start start_from_files(const Scenario& scenario, std::size_t count, const RandomSource& random);
 /// Throws Divergence if a spin-up overflows.
 Start start_of(const Scenario& scenario, const RandomSource& random);
 

@@ -27,33 +27,67 @@ struct Trial {
   double error = no_value;  // Geometric means over the fields.
   double spread = no_value;
 
-  void score() {
+  [[nodiscard]] bool seeks_likelihood() const { return one.tuning.text("goal") == "likelihood"; }
+
+  // The runs of each field that has the score. If only derived fields are observed, those of each
+  // type.
+  [[nodiscard]] std::vector<std::vector<BlockedScore>> parts(Score which) const {
+    std::vector<std::vector<BlockedScore>> all;
+    const auto is_unscored = [](const std::vector<BlockedScore>& runs) {
+      return std::isnan(combine_runs(runs).value);
+    };
+    for (std::size_t f = 0; f < one.scenario->forecast.model->fields().size(); ++f)
+      all.push_back(result.run_scores(f, which));
+    if (one.scenario->observations.is_twin()) return all;
+    std::erase_if(all, is_unscored);
+    if (!all.empty()) return all;
+    for (const PerScore<BlockedScore>& type : result.runs[0].types) all.push_back({type[which]});
+    std::erase_if(all, is_unscored);
+    return all;
+  }
+
+  // Without a truth, an analysis is judged by withheld observations if there are any.
+  [[nodiscard]] Score error_score() const {
     const bool forecast = one.tuning.text("stage") == "forecast";
-    error = over_fields(forecast ? Score::rmse_forecast : Score::rmse_analysis);
-    spread = over_fields(forecast ? Score::spread_forecast : Score::spread_analysis);
+    if (one.scenario->observations.is_twin())
+      return forecast ? Score::rmse_forecast : Score::rmse_analysis;
+    return forecast || parts(Score::withheld_rms).empty() ? Score::innovation_rms
+                                                          : Score::withheld_rms;
+  }
+
+  void score() {
+    const Score which = error_score();
+    error = over_fields(which);
+    if (one.scenario->observations.is_twin()) {
+      spread = over_fields(which == Score::rmse_forecast ? Score::spread_forecast
+                                                         : Score::spread_analysis);
+    } else {
+      spread =
+          error / std::sqrt(over_fields(which == Score::withheld_rms ? Score::withheld_ratio
+                                                                     : Score::innovation_ratio));
+    }
   }
 
   [[nodiscard]] double over_fields(Score which) const {
-    const std::size_t count = one.scenario->forecast.model->fields().size();
-    double product = 1;
-    for (std::size_t f = 0; f < count; ++f) product *= result.score(f, which).value;
-    return std::pow(product, 1 / static_cast<double>(count));
+    const auto all = parts(which);
+    double product = all.empty() ? no_value : 1;
+    for (const std::vector<BlockedScore>& runs : all) product *= combine_runs(runs).value;
+    return std::pow(product, 1 / static_cast<double>(all.size()));
   }
 
   // How far this trial's error may lie from another's by chance, as a share of that one's. The
   // other's own margin caps it, so that a trial cannot come level by being erratic.
   [[nodiscard]] double noise_against(const Trial& other) const {
-    const Score which =
-        one.tuning.text("stage") == "forecast" ? Score::rmse_forecast : Score::rmse_analysis;
-    const std::size_t count = one.scenario->forecast.model->fields().size();
+    const auto own = parts(other.error_score());
+    const auto rival = other.parts(other.error_score());
+    if (seeks_likelihood() || own.size() != rival.size()) return 0;
     double sum = 0;
-    for (std::size_t f = 0; f < count; ++f) {
-      const Statistic theirs = other.result.score(f, which);
-      const Statistic gap =
-          combine_runs(paired_runs(result.run_scores(f, which), other.result.run_scores(f, which)));
-      sum += std::fmin(gap.margin(), theirs.margin()) / theirs.value;
+    for (std::size_t f = 0; f < own.size(); ++f) {
+      const Statistic theirs = combine_runs(rival[f]);
+      sum += std::fmin(combine_runs(paired_runs(own[f], rival[f])).margin(), theirs.margin()) /
+             theirs.value;
     }
-    return sum / static_cast<double>(count);
+    return sum / static_cast<double>(own.size());
   }
 
   [[nodiscard]] double spread_band() const { return one.tuning.real("spread_tolerance"); }
@@ -66,6 +100,12 @@ struct Trial {
 
   // Any divergence is worse than any score. Among trials with no score, later divergence is better.
   [[nodiscard]] std::pair<std::size_t, double> badness() const {
+    if (!std::isnan(error) && seeks_likelihood()) {
+      const double likelihood = result.score(0, Score::log_likelihood).value;
+      if (std::isnan(likelihood))
+        one.tuning.refuse("goal", fmt::format("is likelihood, but {} gives none", one.label));
+      return {result.diverged_count(), -likelihood};
+    }
     if (!std::isnan(error)) {
       return {result.diverged_count(), std::log(error) + (spread_penalty * spread_misfit())};
     }
@@ -76,6 +116,11 @@ struct Trial {
     return {result.diverged_count(), -survived};
   }
 };
+
+// Recorded observations are the same in every repeat.
+std::size_t repeats_per_trial(const Case& one) {
+  return one.scenario->observations.is_twin() ? one.tuning.count("repeats") : 1;
+}
 
 BoxSearch search_for(const Case& one) {
   std::vector<BoxSearch::Axis> axes;
@@ -91,7 +136,9 @@ BoxSearch search_for(const Case& one) {
 class Tuner {
  public:
   explicit Tuner(Case& one) : target_(&one), prototype_(one), search_(search_for(one)) {
+    require_tunable(one);
     auto scenario = std::make_shared<Scenario>(*one.scenario);
+    scenario->burn_in = scenario->trial_burn_in;
     scenario->cycles = cycles_per_trial(one);
     prototype_.scenario = scenario;
   }
@@ -107,7 +154,7 @@ class Tuner {
         values.set(prototype_.tuned_keys[i].key, {point[i]});
       }
       Trial& trial = trials_.emplace_back(
-          Trial{prototype_, {std::vector<RunResult>(prototype_.tuning.count("repeats"))}});
+          Trial{prototype_, {std::vector<RunResult>(repeats_per_trial(prototype_))}});
       try {
         trial.one = with_values(prototype_, values);
         require_workable(trial.one);
@@ -134,6 +181,10 @@ class Tuner {
           "the best {} for {} is {}, a bound of its search; {} may do better", key, name,
           as_number(*winner.one.settings.table().find(key)).value_or(no_value),
           target_->tuning.flag("beyond_bounds") ? "another range" : "'tuning.beyond_bounds'"));
+    }
+    if (winner.result.diverged_count() == 0 && std::isnan(winner.error) &&
+        !target_->scenario->observations.is_twin()) {
+      target_->tuning.refuse("cycles", "holds no observation to tune on; make it larger");
     }
     if (winner.result.diverged_count() > 0) {
       warn(fmt::format("every trial of {} diverged on some truth; try other ranges", name));
@@ -205,7 +256,9 @@ void run_round(std::vector<Tuner>& tuners, std::size_t round, const RunControl& 
       .model = [&](std::size_t i) -> const Model& { return *scenario_of(i).forecast.model; }};
   std::vector<RunResult> results = run_batch(batch, control, [&](Task& task) {
     const auto [trial, repeat] = runs[task.number()];
-    return run_case(trial->one, first_tuning_repeat + repeat, {}, {{}, control.cycles_done, &task});
+    return run_case(trial->one, first_tuning_repeat + repeat,
+                    {.scores = {.log_likelihood = trial->seeks_likelihood()}},
+                    {{}, control.cycles_done, &task});
   });
   for (std::size_t i = 0; i < runs.size(); ++i) {
     runs[i].first->result.runs[runs[i].second] = std::move(results[i]);
@@ -225,7 +278,7 @@ std::size_t tuning_cycles(const Plan& plan, bool retune) {
   std::size_t total = 0;
   for (const Case& one : plan.cases) {
     if (needs_search(plan, one, retune)) {
-      total += search_for(one).most_points() * one.tuning.count("repeats") * cycles_per_trial(one);
+      total += search_for(one).most_points() * repeats_per_trial(one) * cycles_per_trial(one);
     }
   }
   return total;

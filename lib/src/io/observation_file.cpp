@@ -10,7 +10,10 @@ namespace dasim {
 
 ObservationFile read_observation_file(const std::filesystem::path& path,
                                       const ObservationContext& context) {
-  if (NetcdfFile::recognizes(path)) return read_netcdf_observations(path, context);
+  if (NetcdfFile::recognizes(path)) {
+    const std::scoped_lock lock(NetcdfFile::mutex());
+    return read_netcdf_observations(path, context);
+  }
   if (ObsSeq::recognizes(path)) return ObsSeq(path).observation_file(context.calendar);
   return read_long_observations(path, context);
 }

@@ -114,7 +114,8 @@ void use_own_operator(const Settings& settings, const Model& model, Instruments&
       observer != nullptr ? observer->own_operator() : SelfObserving::OwnOperator{};
   if (!own.observe) {
     settings.refuse("operator",
-                    "is model, but only a plug-in with dasim_observe has an operator of its own");
+                    "is model, but only a plug-in with dasim_observe, or a command with "
+                    "'observations', has an operator of its own");
   }
   for (const char* key : {"positions", "matrix", "fields"}) {
     if (settings.has(key)) {

@@ -8,8 +8,6 @@
 #include <map>
 
 #include "io/csv/observation_table.hpp"
-#include "io/netcdf/file.hpp"
-#include "io/obs_seq/obs_seq.hpp"
 #include "numerics/covariance_settings.hpp"
 #include "observations/declared_instruments.hpp"
 #include "observations/locator.hpp"
@@ -146,19 +144,13 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
     return;
   }
   const std::string& path = settings.text("file");
-  if (ObsSeq::recognizes(path) || NetcdfFile::recognizes(path)) {
-    settings.refuse("file",
-                    "is an obs_seq or netCDF file, which only `dasim analyze` and `inspect` read");
-  }
+
   const ObservationContext context{Calendar::from(settings), settings.text("time_column")};
   const auto take = [&](const ObservationFile& file) {
     if (file.records.empty()) throw InputError(Origin{path}, "no observations follow the header");
     dates = file.dates;
     remarks.warnings = file.warnings;
-    if (std::ranges::count(file.records, ObservationRecord::Use::withhold,
-                           &ObservationRecord::use) > 0) {
-      remarks.warn(path + ": a recipe does not read the column 'use', and assimilates every row");
-    }
+
     if (!file.doubt_about_times.empty()) remarks.warn(file.doubt_about_times);
   };
   if (!settings.has("columns")) {

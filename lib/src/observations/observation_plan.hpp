@@ -18,10 +18,13 @@ struct RecordedTime {
   std::vector<arma::uword> instruments{};
   std::vector<double> values{};
   std::size_t missing = 0;
+  std::size_t in_series =
+      0;  ///< How many a series of files has for this time. They are read when it comes.
 };
 
 /// The section [observations], made concrete for a model.
 struct ObservationPlan {
+  ObservationPlan() = default;
   ObservationPlan(const Settings& settings, const Model& model, double initial_time);
 
   /// Whether the observations are simulated from a truth.

@@ -10,11 +10,14 @@
 #include "core/text.hpp"
 #include "methods/transform/coarse_transforms.hpp"
 #include "observations/operators.hpp"
+#include "offline/cross_validation.hpp"
 #include "offline/findings.hpp"
 #include "offline/frozen_model.hpp"
 #include "offline/store/memory_store.hpp"
 #include "offline/store/static_store.hpp"
 #include "offline/tile_analysis.hpp"
+#include "offline/time_window.hpp"
+#include "recipe/tuned_values.hpp"
 
 namespace dasim {
 namespace {
@@ -54,7 +57,7 @@ class Analysis {
         settings_(request, store.members, remarks_),
         layout_(layout_of(store, settings_.all, request.observations)),
         rows_(request, settings_, layout_, store, remarks_),
-        distances_(layout_, store, settings_, rows_, remarks_),
+        distances_(layout_, store, settings_, request.observations, remarks_),
         bounds_(bounds_of(settings_.all, layout_, store)),
         response_(read_response(settings_.all)) {
     if (!request.predicted.is_empty() &&
@@ -81,12 +84,12 @@ class Analysis {
     reserve_memory();
   }
 
-  void compare_with_members() {
+  void compare_with_members(double progress) {
     predictions_ =
         predict_from(*store_, {.true_heights = distances_.uses_true_heights() &&
                                                distances_.is_vertical() && settings_.localizes(),
                                .stencils = !in_parts_,
-                               .progress = 0.1});
+                               .progress = progress});
     const Workspace::Stopwatch watch(*workspace_, Stage::observations);
     rows_.status = predictions_.status;
     if (predictions_.beside_zeros > 0) {
@@ -115,6 +118,34 @@ class Analysis {
     }
   }
 
+  [[nodiscard]] arma::mat plain_predictions() {
+    response_ = Response::identity;
+    return in_own_units(std::move(predictions_.members));
+  }
+
+  // The error at observations that the analysis has not seen. Only their predictions are analyzed,
+  // and not the state.
+  [[nodiscard]] double cross_validate() {
+    const arma::mat members = predictions_.members;
+    const std::vector<ObservationStatus> status = rows_.status;
+    arma::vec residuals(rows_.size(), arma::fill::value(no_value));
+    for (const arma::uvec& fold : validation_folds(rows_)) {
+      rows_.status = status;
+      predictions_.members = members;
+      for (const arma::uword row : fold) {
+        rows_.status[row] = ObservationStatus::withheld;
+        predictions_.stencils.resize(rows_.size());
+        predictions_.stencils[row].reset();
+      }
+      plan();
+      const Workspace::Stopwatch watch(*workspace_, Stage::computing);
+      residuals(fold) =
+          rows_.values(fold) -
+          arma::mean(respond(analyzed_predictions(fold, members.rows(fold)), response_), 1);
+    }
+    return validation_error(rows_, residuals);
+  }
+
   // The pass through the observations, after which each part of the state can be analyzed alone.
   void plan() {
     if (request_->diagnostics) outcome_.prior = predictions_.members;
@@ -125,9 +156,10 @@ class Analysis {
     std::uint64_t seed = request_->seed;
     if (!settings_.method->traits.deterministic ||
         (settings_.all.has("rotate") && settings_.all.flag("rotate"))) {
-      const arma::vec time = {store_->time.value_or(0)};
-      seed = mixed_seed(seed, arma::join_cols(time, rows_.values, rows_.variances), layout_,
-                        *store_, *workspace_);
+      const arma::vec time = {without_rounding(store_->time.value_or(0))};
+      const arma::uvec used = rows_.with_status(ObservationStatus::used);
+      seed = mixed_seed(seed, arma::join_cols(time, rows_.values(used), rows_.variances(used)),
+                        layout_, *store_, *workspace_);
       make_filter(seed);
     }
     work_.plans = &plans_.emplace(rows_, settings_.all, layout_);
@@ -163,12 +195,7 @@ class Analysis {
       if (!rows_.is_given[row]) continue;
       arma::rowvec members = given_predictions(row);
       if (members.is_finite() && outcome_.prior.row(row).is_finite() && plans_) {
-        const arma::mat position = positions_.is_empty() ? arma::mat() : positions_.col(row);
-        members =
-            whole_
-                ? whole_->predictions_of(row)
-                : arma::rowvec(analyze_at(work_, plans_->of(rows_.group_of(row).field.value_or(0)),
-                                          members, position));
+        members = analyzed_predictions({row}, members);
       }
       if (!outcome_.prior.row(row).is_finite()) members.fill(no_value);
       after.members.row(row) = work_.mean_only ? arma::rowvec{arma::mean(members)} : members;
@@ -178,6 +205,11 @@ class Analysis {
     for (std::size_t row = 0; row < rows_.size(); ++row) {
       outcome_.variances[row] /= std::pow(rows_.group_of(row).to_field.factor, 2);
       outcome_.observed.push_back(rows_.group_of(row).variable);
+      outcome_.fits.push_back(fit_of(row));
+    }
+    for (const ObservationRows::Group& group : rows_.groups) {
+      outcome_.types.names.push_back(group.type);
+      outcome_.types.variables.push_back(group.variable);
     }
   }
 
@@ -207,6 +239,38 @@ class Analysis {
   }
 
  private:
+  // For rows without a stencil.
+  [[nodiscard]] arma::mat analyzed_predictions(const arma::uvec& rows, arma::mat members) const {
+    for (arma::uword k = 0; k < rows.n_elem && whole_; ++k)
+      members.row(k) = whole_->predictions_of(rows[k]);
+    if (whole_ || !plans_) return members;
+    for (const UpdatePlan& one : plans_->all) {
+      std::vector<arma::uword> found;
+      for (arma::uword k = 0; k < rows.n_elem; ++k) {
+        if (&plans_->of(rows_.group_of(rows[k]).field.value_or(0)) == &one) found.push_back(k);
+      }
+      const arma::uvec own(found);
+      members.rows(own) =
+          analyze_at(work_, one, members.rows(own),
+                     positions_.is_empty() ? arma::mat() : positions_.cols(rows(own)));
+    }
+    return members;
+  }
+
+  [[nodiscard]] ObservationFit fit_of(std::size_t row) const {
+    ObservationFit fit = rows_.fit_of(row, predictions_.heights[row]);
+    const double value = request_->observations[row].value;
+    const double factor = rows_.group_of(row).to_field.factor;
+    const auto compare = [&](const arma::rowvec& members, double& miss, double& variance) {
+      if (!members.is_finite()) return;
+      miss = factor * (value - arma::mean(members));
+      variance = factor * factor * arma::var(members);
+    };
+    compare(outcome_.prior.row(row), fit.innovation, fit.forecast_variance);
+    compare(outcome_.posterior.row(row), fit.residual, fit.analysis_variance);
+    return fit;
+  }
+
   // On a state of one variable, the method checks its keys and can work in parts.
   void make_filter(std::uint64_t seed) {
     Geometry geometry = distances_.geometry();
@@ -427,13 +491,19 @@ std::unique_ptr<EnsembleStore> with_static_members(EnsembleStore& ensemble, Ense
                                        AnalysisSettings(request, 2, said_later).all.real("scale"));
 }
 
+arma::mat observe_store(const EnsembleStore& store, const AnalysisRequest& request,
+                        Workspace& workspace) {
+  Analysis analysis(store, request, workspace);
+  analysis.compare_with_members(0);
+  return analysis.plain_predictions();
+}
+
 AnalysisDetails analyze_store(const EnsembleStore& store, EnsembleSink& sink,
                               const AnalysisRequest& request, Workspace& workspace,
                               const std::function<void()>& prepare) {
   pin_blas_to_one_thread();
-  if (store.members < 2) {
+  if (store.members < 2)
     throw InputError("an analysis needs at least 2 members, one in each column");
-  }
   std::optional<Analysis> analysis;
   {
     const Workspace::Stopwatch watch(workspace, Stage::observations);
@@ -443,11 +513,30 @@ AnalysisDetails analyze_store(const EnsembleStore& store, EnsembleSink& sink,
     const Workspace::Stopwatch watch(workspace, Stage::reading);
     prepare();
   }
-  analysis->compare_with_members();
+  AnalysisRequest tuned;
+  std::vector<Table::Entry> values;
+  Remarks on_tuning;
+  if (std::ranges::any_of(request.settings, [](const Table::Entry& entry) {
+        return entry.key.ends_with(tune_suffix);
+      })) {
+    tuned = request;
+    tuned.diagnostics = false;
+    const auto error_of = [&](const AnalysisRequest& trial) {
+      analysis.emplace(store, trial, workspace).compare_with_members(0);
+      return analysis->cross_validate();
+    };
+    values = choose_tuned_values(tuned, error_of, on_tuning);
+    tuned.diagnostics = request.diagnostics;
+    analysis.emplace(store, tuned, workspace);
+  }
+  analysis->compare_with_members(0.1);
   analysis->plan();
   analysis->update(sink);
   analysis->diagnose(sink);
-  return analysis->report();
+  AnalysisDetails details = analysis->report();
+  details.tuned = std::move(values);
+  std::ranges::move(on_tuning.warnings, std::back_inserter(details.warnings));
+  return details;
 }
 
 AnalysisOutcome analyze(Ensemble& ensemble, const AnalysisRequest& request) {

@@ -10,14 +10,12 @@
 #include "methods/registry.hpp"
 #include "methods/transform/enoi.hpp"
 #include "observations/operators.hpp"
+#include "recipe/own_data.hpp"
 #include "recipe/sections.hpp"
+#include "recipe/tuned_values.hpp"
 
 namespace dasim {
 namespace {
-
-Option by_type(const char* key, const char* help) {
-  return {.key = key, .type = Type::mapping, .help = help};
-}
 
 Options own_options_of(const MethodEntry& method) {
   Options options =
@@ -36,6 +34,7 @@ Settings all_settings(const AnalysisRequest& request, const Options& options) {
       throw InputError(given->origin, "does not apply: the members come from the ensemble file");
     }
   }
+  extract_tuned_keys(table, options);
   if (!request.covariance.is_empty()) table.set("covariance", matrix_value(request.covariance));
   return {std::move(table), options};
 }
@@ -60,11 +59,7 @@ void require_positive_numbers(const Settings& settings) {
 }  // namespace
 
 Options analysis_options() {
-  return Options{{.key = "period",
-                  .help = "joins the first axis into a ring of this length; points without "
-                          "coordinates are spread evenly round it",
-                  .range = above(0)},
-                 {.key = "time",
+  return Options{{.key = "time",
                   .type = Type::time,
                   .help = "the middle of the window, as a date or in the ensemble's unit; without "
                           "it, the ensemble's time"},
@@ -73,38 +68,8 @@ Options analysis_options() {
                   .help = "use the observations within half of this from that time; like 6h, or in "
                           "the ensemble's unit",
                   .range = at_least(0)},
-                 {.key = "outlier_threshold",
-                  .help = "reject an observation whose innovation exceeds so many of its standard "
-                          "deviations",
-                  .range = above(0)},
-                 by_type("types",
-                         "for a name in the observation file, the variable that it observes; "
-                         "nothing leaves it out"),
-                 by_type("updates",
-                         "for a type, the list of variables that it may change; without it, all"),
-                 by_type("std_of",
-                         "for a type, the standard deviation of its errors, in place of any other"),
-                 by_type("error_factor",
-                         "for a type, a factor on the standard deviation of its errors"),
-                 by_type("localization_of", "for a type, a length in place of 'localization'"),
-                 by_type("vertical_localization_of",
-                         "for a type, a length in place of 'vertical_localization'"),
-                 {.key = "vertical_distance",
-                  .type = Type::text,
-                  .help = "whether vertical lengths are in the grid's unit, or in the natural "
-                          "logarithm of pressure",
-                  .fallback = "linear",
-                  .choices = {"linear", "log-pressure"},
-                  .needs = "vertical_localization"},
-                 {.key = "inflation_scope",
-                  .type = Type::text,
-                  .help = "whether 'inflation' widens all variables, or only those that an "
-                          "observation reaches",
-                  .fallback = "all",
-                  .choices = {"all", "reached"},
-                  .effective = unless_equal("inflation", {1.0})},
                  response_option(false)} +
-         Bounds::options() +
+         observation_type_options() + file_method_options() + Bounds::options() +
          spread_options("the observation errors, in place of the file's", above(0));
 }
 

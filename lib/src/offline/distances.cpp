@@ -57,8 +57,8 @@ Layout layout_of(const EnsembleStore& store, const Settings& settings,
 }
 
 Distances::Distances(const Layout& layout, const EnsembleStore& store,
-                     const AnalysisSettings& settings, const ObservationRows& rows,
-                     Remarks& remarks)
+                     const AnalysisSettings& settings,
+                     const std::vector<ObservationRecord>& records, Remarks& remarks)
     : layout_(&layout),
       store_(&store),
       settings_(&settings),
@@ -74,7 +74,7 @@ Distances::Distances(const Layout& layout, const EnsembleStore& store,
     true_heights_ = true_heights_ || (store.heights[field] && !(axis && axis->given));
   }
   true_heights_ =
-      true_heights_ || std::ranges::any_of(*rows.records, [](const ObservationRecord& record) {
+      true_heights_ || std::ranges::any_of(records, [](const ObservationRecord& record) {
         return !record.heights.empty() && record.heights[0].kind <= Vertical::pressure;
       });
   constexpr double earth_radius = 6371;

@@ -15,7 +15,7 @@ class Distances {
  public:
   /// Throws InputError if the fields have no such space. All must outlive this object.
   Distances(const Layout& layout, const EnsembleStore& store, const AnalysisSettings& settings,
-            const ObservationRows& rows, Remarks& remarks);
+            const std::vector<ObservationRecord>& records, Remarks& remarks);
 
   /// It has no coordinates.
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }

@@ -10,6 +10,8 @@
 #include "numerics/sample.hpp"
 #include "offline/store/memory_store.hpp"
 #include "offline/tiles.hpp"
+#include "offline/time_window.hpp"
+#include "parallel/member_splitter.hpp"
 #include "recipe/scenario.hpp"
 #include "recipe/sections.hpp"
 
@@ -18,21 +20,10 @@ namespace {
 
 using Stage = Workspace::Stage;
 
-NoisyModel model_for(const ForecastRequest& request, std::size_t size) {
-  const Options options = model_options(find_named(models(), request.model, "model"));
-  Table table;
-  if (find_option(options, "size") != nullptr) {
-    table.set("size", {static_cast<std::int64_t>(size), {"the ensemble"}});
-  }
-  for (const auto& [key, value] : request.settings) override_key(table, options, key, value);
-  table.set("name", {request.model});
-  NoisyModel noisy(Settings(table, options));
-  if (noisy.model->size() != size) {
-    throw InputError(fmt::format("the ensemble has {} per member, but the model has {}",
-                                 counted(size, "number"),
-                                 counted(noisy.model->size(), "variable")));
-  }
-  return noisy;
+void require_size(const Model& model, std::size_t size) {
+  if (model.size() == size) return;
+  throw InputError(fmt::format("the ensemble has {} per member, but the model has {}",
+                               counted(size, "number"), counted(model.size(), "variable")));
 }
 
 // For each field, the rows of its whole slab that are the model's variables, in their order.
@@ -84,9 +75,20 @@ void write_states(const arma::mat& states, const EnsembleStore& store, const Lay
 
 }  // namespace
 
+Settings model_settings(const ForecastRequest& request, std::size_t size) {
+  const Options options = model_options(find_named(models(), request.model, "model"));
+  Table table;
+  if (find_option(options, "size") != nullptr)
+    table.set("size", {static_cast<std::int64_t>(size), {"the ensemble"}});
+  for (const auto& [key, value] : request.settings) override_key(table, options, key, value);
+  table.set("name", {request.model});
+  return {table, options};
+}
+
 ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
                                const ForecastRequest& request, double start, Workspace& workspace,
-                               Remarks& remarks, const std::function<void()>& prepare) {
+                               Remarks& remarks, const std::function<void()>& prepare,
+                               Dynamics* dynamics) {
   pin_blas_to_one_thread();
   const Layout layout(store.grids, {});
   // A member is held as read, as the model's state, and as written.
@@ -95,7 +97,8 @@ ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
                     std::max(member_bytes, least_tile_bytes(layout, store)), "one member");
   if (prepare) prepare();
   std::vector<bool> gaps(layout.size());
-  const std::uint64_t seed = mixed_seed(request.seed, {start}, layout, store, workspace, &gaps);
+  const std::uint64_t seed =
+      mixed_seed(request.seed, {without_rounding(start)}, layout, store, workspace, &gaps);
   const std::vector<arma::uvec> rows = wet_rows(layout, gaps);
   const auto missing = static_cast<std::size_t>(std::count(gaps.begin(), gaps.end(), true));
   if (missing == layout.size()) throw InputError("the ensemble holds only fill values");
@@ -103,7 +106,13 @@ ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
     remarks.note(fmt::format("the model gets {}, without the {} at gaps",
                              counted(layout.size() - missing, "variable"), missing));
   }
-  const NoisyModel noisy = model_for(request, layout.size() - missing);
+  std::optional<NoisyModel> noisy;
+  std::optional<Dynamics> own;
+  if (dynamics == nullptr) {
+    const NoisyModel& made = noisy.emplace(model_settings(request, layout.size() - missing));
+    dynamics = &own.emplace(*made.model, made.noise, MemberSplitter(*made.model));
+  }
+  require_size(dynamics->model(), layout.size() - missing);
 
   const auto step = static_cast<std::size_t>(
       std::clamp(workspace.spare() / member_bytes, 1.0, static_cast<double>(store.members)));
@@ -115,18 +124,19 @@ ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
     std::optional<Workspace::Stopwatch> watch(std::in_place, workspace, Stage::reading);
     arma::mat states = read_states(store, layout, rows, range);
     watch.emplace(workspace, Stage::computing);
-    Dynamics(*noisy.model, noisy.noise)
-        .advance_with_noise(states, {1, start, request.steps}, {seed}, Purpose::member_noise,
-                            first);
+    dynamics->advance_with_noise(states, {1, start, request.steps}, {seed}, Purpose::member_noise,
+                                 first);
     if (const arma::uvec bad = arma::find_nonfinite(states); !bad.is_empty()) {
-      throw RunError(fmt::format("member {} overflowed; try a shorter time step",
-                                 first + (bad(0) / states.n_rows)));
+      const std::string cause = fmt::format("member {} overflowed; try a shorter time step",
+                                            first + (bad(0) / states.n_rows));
+      if (own) throw RunError(cause);
+      throw Divergence(cause);
     }
     watch.emplace(workspace, Stage::writing);
     write_states(states, store, layout, rows, first, sink);
     workspace.add_progress(static_cast<double>(range.count) / static_cast<double>(store.members));
   }
-  const ForecastOutcome outcome{static_cast<double>(request.steps) * noisy.model->dt(), start};
+  const ForecastOutcome outcome{static_cast<double>(request.steps) * dynamics->model().dt(), start};
   const Workspace::Stopwatch watch(workspace, Stage::writing);
   sink.finish(start + outcome.duration, remarks);
   return outcome;

@@ -195,6 +195,21 @@ Origin ObservationRows::origin(std::size_t row) const {
   return {fmt::format("{}, number {}", name, record.source ? row - first : row)};
 }
 
+ObservationFit ObservationRows::fit_of(std::size_t row, double height) const {
+  FitRole role = FitRole::unusable;
+  if (status[row] == ObservationStatus::used || status[row] == ObservationStatus::out_of_reach)
+    role = FitRole::used;
+  if (status[row] == ObservationStatus::withheld) role = FitRole::withheld;
+  if (status[row] == ObservationStatus::rejected) role = FitRole::rejected;
+  const ObservationRecord& record = (*records)[row];
+  const Place& place = std::isnan(places[row][0]) ? record.place : places[row];
+  return {.type = group[row],
+          .role = role,
+          .error_variance = variances[row],
+          .place = {place[0], place[1], height},
+          .time = record.time};
+}
+
 Covariance ObservationRows::errors_of(const arma::uvec& rows) const {
   if (!correlated) return Covariance::diagonal(variances(rows));
   return rows.n_elem == size() ? *correlated : correlated->subset(rows);

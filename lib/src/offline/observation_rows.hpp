@@ -5,6 +5,7 @@
 #include "io/units.hpp"
 #include "observations/locator.hpp"
 #include "offline/analysis_settings.hpp"
+#include "scores/observation_fit.hpp"
 
 namespace dasim {
 
@@ -32,6 +33,8 @@ struct ObservationRows {
   [[nodiscard]] arma::uvec with_status(ObservationStatus wanted) const;
   /// Messages name the line of a file, or else count the observations from 0.
   [[nodiscard]] Origin origin(std::size_t row) const;
+  /// Its type is the row's group. The forecast and the analysis are left for the caller.
+  [[nodiscard]] ObservationFit fit_of(std::size_t row, double height) const;
   [[nodiscard]] Covariance errors_of(const arma::uvec& rows) const;
 
   const std::vector<ObservationRecord>* records;

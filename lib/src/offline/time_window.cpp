@@ -24,17 +24,6 @@ std::optional<double> middle_of(const Settings& settings, const EnsembleStore& s
   return calendar_for_observations(store).time_of(*date);
 }
 
-std::optional<double> width_of(const Settings& settings, const EnsembleStore& store) {
-  const Value* given = settings.table().find("window");
-  if (given == nullptr) return std::nullopt;
-  if (const std::optional<double> number = as_number(*given)) return number;
-  const std::optional<double> seconds = parse_duration(settings.text("window"));
-  if (!seconds) {
-    settings.refuse("window", "must be a number, or a duration such as 6h, 90min or 2d");
-  }
-  return *seconds / store.calendar.unit_seconds();
-}
-
 struct TimeSpan {
   void add(double time) {
     first = std::min(first, time);
@@ -63,6 +52,53 @@ void warn_if_far(const TimeSpan& used, std::optional<double> time, const char* n
 }
 
 }  // namespace
+
+double without_rounding(double time) {
+  return parse_real(fmt::format("{:.13g}", time)).value_or(time);
+}
+
+std::optional<double> width_of(const Settings& settings, const EnsembleStore& store) {
+  const Value* given = settings.table().find("window");
+  if (given == nullptr) return std::nullopt;
+  if (const std::optional<double> number = as_number(*given)) return number;
+  const std::optional<double> seconds = parse_duration(settings.text("window"));
+  if (!seconds)
+    settings.refuse("window", "must be a number, or a duration such as 6h, 90min or 2d");
+  return *seconds / store.calendar.unit_seconds();
+}
+
+ObservationContext observation_context(const EnsembleStore& store, const Table& settings) {
+  ObservationContext context{calendar_for_observations(store)};
+  for (std::size_t field = 0; field < store.grids.size(); ++field) {
+    context.quantities[store.grids[field].name] = store.standard_names[field];
+  }
+  for (const auto& [key, value] : settings.entries) {
+    if (key.starts_with("types.")) context.quantities.try_emplace(key.substr(6));
+  }
+  return context;
+}
+
+ObservationFile read_observations_of(const EnsembleStore& store, const std::filesystem::path& path,
+                                     const ObservationContext& context, Remarks& remarks) {
+  ObservationFile file = read_observation_file(path, context);
+  for (std::string& warning : file.warnings) remarks.warn(std::move(warning));
+  const double factor =
+      file.dates || file.time_unit.empty()
+          ? 1
+          : Calendar{file.time_unit}.unit_seconds() / store.calendar.unit_seconds();
+  for (ObservationRecord& record : file.records) record.time *= factor;
+  if (!file.doubt_about_times.empty() &&
+      (!store.time || std::abs(*store.time - file.records[0].time) >= 1000)) {
+    remarks.warn(file.doubt_about_times);
+  }
+  return file;
+}
+
+bool wants_globe(const std::vector<ObservationRecord>& records) {
+  return std::ranges::any_of(records, [](const ObservationRecord& record) {
+    return record.source->frame == ObservationSource::Frame::globe;
+  });
+}
 
 Calendar calendar_for_observations(const EnsembleStore& store) {
   return store.calendar.origin ? store.calendar : Calendar{store.calendar.unit, Date{1601, 1, 1}};

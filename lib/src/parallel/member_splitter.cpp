@@ -26,8 +26,9 @@ struct Parcel {
   double time = 0;
   std::size_t steps = 0;
   std::string divergence{};
+  std::vector<ProgramRun> programs{};
 
-  void persist(Archive& archive) { archive(members, time, steps, divergence); }
+  void persist(Archive& archive) { archive(members, time, steps, divergence, programs); }
 };
 
 }  // namespace
@@ -84,12 +85,29 @@ void MemberSplitter::advance_with_helpers(arma::mat& states, double time, std::s
   if (!divergence.empty()) throw Divergence(divergence);
 }
 
+void share_programs(std::vector<ProgramRun>& runs, Ranks* ranks,
+                    const std::vector<std::size_t>& helpers) {
+  std::vector<Parcel> shares(helpers.size() + 1);
+  for (std::size_t k = 0; k < runs.size(); ++k)
+    shares[k % shares.size()].programs.push_back(runs[k]);
+  for (std::size_t k = 1; k < shares.size(); ++k) {
+    ranks->send(helpers[k - 1], Ranks::Topic::members, packed(shares[k]));
+  }
+  run_programs(shares[0].programs, 1 + idle_threads());
+  for (std::size_t k = 1; k < shares.size(); ++k) {
+    shares[k] = unpacked<Parcel>(ranks->receive(helpers[k - 1], Ranks::Topic::members));
+  }
+  for (std::size_t k = 0; k < runs.size(); ++k)
+    runs[k] = shares[k % shares.size()].programs[k / shares.size()];
+}
+
 void serve_members(const Model& model, Ranks& ranks, std::size_t leader) {
   MemberSplitter advance(model);
   for (std::string bytes; !(bytes = ranks.receive(leader, Ranks::Topic::members)).empty();) {
     auto parcel = unpacked<Parcel>(bytes);
     try {
-      advance(parcel.members, parcel.time, parcel.steps);
+      run_programs(parcel.programs, 1 + idle_threads());
+      if (!parcel.members.is_empty()) advance(parcel.members, parcel.time, parcel.steps);
     } catch (const Divergence& divergence) {
       parcel.divergence = divergence.what();
     }

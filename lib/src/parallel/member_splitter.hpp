@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "dasim/dynamics.hpp"
+#include "parallel/program_runs.hpp"
 #include "parallel/ranks.hpp"
 
 namespace dasim {
@@ -27,7 +28,12 @@ class MemberSplitter {
   double step_seconds_ = 1;  // The time for one step of one member, as last measured.
 };
 
-/// Advances the members that the leader sends, until it dismisses this rank.
+/// Shares the runs between this rank's idle threads and the helpers, which must be in
+/// `serve_members`.
+void share_programs(std::vector<ProgramRun>& runs, Ranks* ranks,
+                    const std::vector<std::size_t>& helpers);
+
+/// Advances the members and runs the programs that the leader sends, until it dismisses this rank.
 void serve_members(const Model& model, Ranks& ranks, std::size_t leader);
 void dismiss_helper(Ranks& ranks, std::size_t helper);
 

@@ -18,6 +18,16 @@ Dynamics::Stepper Task::stepper(const Model& model) const {
   return MemberSplitter(model, control_->ranks, helpers_);
 }
 
+void Task::run_programs(std::vector<ProgramRun>& runs) const {
+  share_programs(runs, control_->ranks, helpers_);
+}
+
+std::filesystem::path Task::folder() const { return control_->journal->file(name_ + "-files"); }
+
+std::filesystem::path Task::lasting_folder(const std::string& purpose) const {
+  return folder().parent_path().parent_path() / purpose / name_;
+}
+
 void Task::restore(const State& state) const {
   if (!control_->resume) return;
   if (const auto stored = control_->journal->load(checkpoint_name())) {
@@ -26,9 +36,9 @@ void Task::restore(const State& state) const {
   }
 }
 
-void Task::offer_checkpoint(const State& state) {
+void Task::offer_checkpoint(const State& state, bool due) {
   const std::chrono::duration<double> age = std::chrono::steady_clock::now() - stored_at_;
-  if (age.count() < control_->checkpoint_seconds && !must_stop()) return;
+  if (!due && age.count() < control_->checkpoint_seconds && !must_stop()) return;
   if (Archive archive; state(archive)) control_->journal->store(checkpoint_name(), archive.take());
   stored_at_ = std::chrono::steady_clock::now();
   require_wanted();
@@ -41,6 +51,7 @@ void Task::require_wanted() const {
 void Task::finish(const std::string& result) const {
   control_->journal->store(name_, result);
   control_->journal->drop(checkpoint_name());
+  std::filesystem::remove_all(folder());
   for (const std::size_t helper : helpers_) dismiss_helper(*control_->ranks, helper);
 }
 

@@ -42,8 +42,11 @@ void parallel_for(std::size_t count, std::size_t threads,
   std::atomic<std::size_t> idle = 0;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
-#pragma omp parallel num_threads(team_size(count, threads))
+  const ThreadRole* owner = &own_role();
+  double lent_seconds = 0;
+#pragma omp parallel num_threads(team_size(count, threads)) reduction(+ : lent_seconds)
   {
+    const double start = thread_cpu_seconds();
     const auto* outer = std::exchange(own_role().idle_in_team, &idle);
     for (std::size_t i = next++; i < count && !failed; i = next++) {
       try {
@@ -53,8 +56,10 @@ void parallel_for(std::size_t count, std::size_t threads,
       }
     }
     own_role().idle_in_team = outer;
+    if (&own_role() != owner) lent_seconds += thread_cpu_seconds() - start;
     ++idle;
   }
+  add_cpu_seconds(lent_seconds);
   if (failure) std::rethrow_exception(failure);
 }
 
@@ -91,6 +96,8 @@ void detail::run_pieces(std::size_t count, std::size_t grain,
     if (failures[k]) std::rethrow_exception(failures[k]);
   }
 }
+
+void add_cpu_seconds(double seconds) { own_role().borrowed_seconds += seconds; }
 
 double thread_cpu_seconds() {
   timespec now{};

@@ -39,5 +39,7 @@ constexpr std::size_t grain_for(std::size_t operations) { return (50'000 / (oper
 
 /// Processor time of the calling thread, plus what other threads spent on work that it shared.
 double thread_cpu_seconds();
+/// Counts another process's time as that of the calling thread.
+void add_cpu_seconds(double seconds);
 
 }  // namespace dasim

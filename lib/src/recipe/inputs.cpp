@@ -1,6 +1,7 @@
 #include "recipe/inputs.hpp"
 
 #include <fmt/format.h>
+#include <fstream>
 
 #include "core/digest.hpp"
 #include "core/files.hpp"
@@ -19,11 +20,14 @@ void describe_files(const Value& value, const std::filesystem::path& folder, std
   }
   const std::filesystem::path path = folder / to_plain(value);
   std::error_code no_file;
-  const std::uintmax_t size = std::filesystem::file_size(path, no_file);
-  if (!no_file) {
-    text += fmt::format("{} with checksum {}\n", path.filename().string(),
-                        digest(first_bytes(path, size)));
+  if (!std::filesystem::is_regular_file(path, no_file)) return;
+  Digest sum;
+  std::string piece(1U << 16U, '\0');
+  for (std::ifstream file(path, std::ios::binary); file;) {
+    file.read(piece.data(), std::ssize(piece));
+    sum.add({piece.data(), static_cast<std::size_t>(file.gcount())});
   }
+  text += fmt::format("{} with checksum {:016x}\n", path.filename().string(), sum.hash);
 }
 
 }  // namespace
@@ -38,7 +42,9 @@ std::string describe_inputs(const Recipe& recipe, bool retune) {
       text += deliberate_settings(table, section.options, "\n");
       for (const auto& [key, value] : table.entries) {
         const Option* option = find_option(section.options, key);
-        if (option != nullptr && option->type == Type::path) describe_files(value, {}, text);
+        if (option != nullptr && (option->type == Type::path || option->type == Type::paths)) {
+          describe_files(value, {}, text);
+        }
         if (key == "command" && folder != nullptr) describe_files(value, to_plain(*folder), text);
       }
     }

@@ -101,7 +101,8 @@ std::vector<Parameter> estimable(const Section& model) {
   for (const Option& option :
        find_named(models(), to_plain(*model.table.find("name")), "model").options) {
     if (option.type != Type::real || option.key == "dt" || option.key == "spin_up" ||
-        option.key == "time_limit" || option.key.starts_with("start_")) {
+        option.key.ends_with("time_limit") || option.key == "period" ||
+        option.key.starts_with("start_")) {
       continue;
     }
     if (model.table.find(option.key) != nullptr) {

@@ -31,6 +31,7 @@ OutputRequest read_output(const Section& section) {
       .states_netcdf = settings.text("states") == "netcdf" || settings.text("states") == "both",
       .iterations = settings.flag("iterations"),
       .variables = settings.flag("variables"),
+      .ensemble = settings.flag("ensemble"),
       .trace_every = settings.count("trace_every")};
   if (settings.has("rank_indices")) request.rank_indices = settings.counts("rank_indices");
   if (settings.has("state_indices")) request.state_indices = settings.counts("state_indices");
@@ -94,12 +95,13 @@ void copy_coordinates(const Table& table, bool qualify, const std::vector<std::s
 }
 
 // One case per scenario, as yet without a method.
-std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>& columns) {
+std::vector<Case> unfold_scenarios(Recipe recipe, const std::vector<std::string>& columns,
+                                   const OwnDataReader& files) {
   std::vector<Case> stems;
   const auto store = std::make_shared<SampleStore>();
   for_each_combination(recipe.shared, [&] {
     Case& stem = stems.emplace_back();
-    stem.scenario = std::make_shared<Scenario>(recipe, store);
+    stem.scenario = std::make_shared<Scenario>(recipe, store, files);
     stem.tuning = recipe.section("tuning").settings();
     stem.fingerprints = problem_fingerprints(recipe);
     require_variables(recipe.section("output"), stem.scenario->forecast.model->size());
@@ -135,6 +137,10 @@ void require_workable(const Case& one) {
   const Scenario& scenario = *one.scenario;
   scenario.require_members(one.settings, sample_size_key(*one.method, one.settings),
                            scenario.spin_up.size());
+  if (scenario.own) {
+    scenario.own->require_workable(one);
+    if (scenario.own->stays_in_files(one)) return;
+  }
   const Covariance noise = one.noise();
   Dynamics dynamics(*scenario.forecast.model, noise);
   make_method(*one.method, one.settings, scenario.problem(dynamics));
@@ -157,8 +163,9 @@ Covariance Case::noise() const {
                         forecast.noise.variances().tail(parameters));
 }
 
-Plan::Plan(Recipe source)
+Plan::Plan(Recipe source, const OwnDataReader& files)
     : recipe(std::move(source)), output(read_output(recipe.section("output"))) {
+  if (files.complete) files.complete(recipe);
   require_manageable(recipe);
   for (const Section& section : recipe.shared) {
     for (const std::string& key : swept_keys(section)) {
@@ -170,16 +177,18 @@ Plan::Plan(Recipe source)
     for (const TunedKey& tuned : method.tuned) add_once(tuned_columns, tuned.key);
   }
   warnings = no_effect_warnings(recipe);
-  const std::vector<Case> stems = unfold_scenarios(recipe, swept_columns);
+  const std::vector<Case> stems = unfold_scenarios(recipe, swept_columns, files);
   for (const Case& stem : stems) {
     collect_warnings(*stem.scenario, recipe.path.string() + ": ", warnings);
   }
 
   for (Section method : recipe.methods) {
+    const auto options = std::make_shared<const Options>(method.options);
     for (const Case& stem : stems) {
       for_each_combination({&method, 1}, [&] {
         Case& one = cases.emplace_back(stem);
         one.settings = method.settings();
+        one.options = options;
         one.tuned_keys = method.tuned;
         if (!method.tuned.empty()) {
           one.fingerprints = tuning_fingerprints(stem.fingerprints, method);
@@ -189,7 +198,8 @@ Plan::Plan(Recipe source)
         copy_coordinates(method.table, false, swept_columns, one.coordinates);
         recipe.kind->require_workable(one);
         require_workable(one);
-        if (!one.tuned_keys.empty()) require_tunable(one);
+        if (!one.tuned_keys.empty() && find_stored_values(recipe, one) == nullptr)
+          require_tunable(one);
       });
     }
   }

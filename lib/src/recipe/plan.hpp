@@ -19,6 +19,7 @@ struct Case {
   std::string label;
   const MethodEntry* method = nullptr;
   Settings settings;
+  std::shared_ptr<const Options> options;  ///< Those of the settings.
   std::shared_ptr<const Scenario> scenario;
   Table coordinates;  ///< Its value for each swept column that applies to it.
   std::vector<TunedKey> tuned_keys;
@@ -44,6 +45,7 @@ struct OutputRequest {
   bool states_netcdf = false;
   bool iterations = false;
   bool variables = false;
+  bool ensemble = false;
   arma::uvec rank_indices{};
   arma::uvec state_indices{};  ///< Empty for all.
   std::size_t trace_every = 1;
@@ -54,7 +56,7 @@ struct OutputRequest {
 /// A recipe unfolded into its cases, every one of which is known to be able to start.
 struct Plan {
   /// Throws InputError.
-  explicit Plan(Recipe source);
+  explicit Plan(Recipe source, const OwnDataReader& files = {});
 
   [[nodiscard]] std::size_t total_cycles() const;
   /// The indices of the cases, grouped by scenario. Groups come in the order of their first cases.

@@ -85,7 +85,7 @@ Options claim_options() {
 
 Options panel_options() {
   return Options{choice("kind", "what to draw",
-                        {"lines", "scatter", "histogram", "heatmap", "contour"}),
+                        {"lines", "scatter", "histogram", "heatmap", "contour", "map"}),
                  words("title", "heads the figure on the page, or a panel")} +
          source_options() +
          Options{
@@ -147,7 +147,7 @@ Options table_options() {
 
 void require_drawable(const Settings& panel) {
   const std::string& kind = panel.text("kind");
-  const bool is_map = kind == "heatmap" || kind == "contour";
+  const bool is_map = kind == "heatmap" || kind == "contour" || kind == "map";
   if (kind != "histogram" && texts_or_none(panel, "y").empty()) {
     panel.refuse("y", "is missing; name a column");
   }

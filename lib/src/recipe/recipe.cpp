@@ -13,6 +13,7 @@
 #include "io/toml_file.hpp"
 #include "recipe/file_values.hpp"
 #include "recipe/idle_keys.hpp"
+#include "recipe/own_data.hpp"
 #include "recipe/sections.hpp"
 #include "recipe/sweep.hpp"
 #include "recipe/tuned_values.hpp"
@@ -229,8 +230,30 @@ class Draft {
     return "write SECTION.KEY, as in run.cycles";
   }
 
+  // Members that stay in files have the further keys of `analyze`.
+  Options options_of_method(const Table& table) {
+    const MethodEntry& method = named_by(table, methods());
+    const bool on_files = section("initial").find("ensemble") != nullptr &&
+                          method.traits.ensemble && !method.traits.window;
+    return method_options(method) + (on_files ? file_method_options() : Options{});
+  }
+
+  // A series takes the keys of a single file, and has no usual 'every'.
+  Options options_of_observations(const Table& table) {
+    Options options = find_named(plain_sections_, table.name, "section").options;
+    if (table.find("files") == nullptr && table.find("window") == nullptr) return options;
+    for (Option& option : options) {
+      if (option.needs == "file" && table.find("files") != nullptr) option.needs = "files";
+      if (option.key != "every") continue;
+      option.fallback.reset();
+      option.unless.clear();
+    }
+    return options;
+  }
+
   Options options_for(const Table& table) {
-    if (table.name == "method") return method_options(named_by(table, methods()));
+    if (table.name == "method") return options_of_method(table);
+    if (table.name == "observations") return options_of_observations(table);
     if (table.name == "spin_up") return spin_up_options(named_by(table, methods()));
     if (table.name == "model") return model_options(named_by(table, models()));
     if (table.name == "truth") return truth_options(named_by(model(), models()));
@@ -330,6 +353,7 @@ std::string deliberate_settings(const Table& table, const Options& options,
   std::vector<std::string> lines;
   for (const auto& [key, value] : table.entries) {
     const Option* option = find_option(options, key);
+    if (option != nullptr && option->type == Type::paths) continue;
     const bool is_path = option != nullptr && option->type == Type::path;
     const std::string text =
         is_path ? std::filesystem::path(to_plain(value)).filename().string() : to_toml(value);

@@ -70,8 +70,9 @@ bool is_presentation(const Table& section);
 /// A recipe that states every setting and gives the same tables from any folder.
 std::string resolved_text(const Recipe& recipe);
 
-/// The entries that differ from their defaults, sorted, and with file names stripped of folders.
-/// The text thus stays the same when a release adds keys or the folder moves.
+/// The entries that differ from their defaults, sorted, with file names stripped of folders, and
+/// without sets of files. The text thus stays the same when a release adds keys or the folder
+/// moves.
 std::string deliberate_settings(const Table& table, const Options& options,
                                 std::string_view ending = ";");
 

@@ -63,6 +63,7 @@ std::shared_ptr<const Model> make_named_model(const Settings& settings) {
 bool has_own_truth(const Recipe& recipe) { return !recipe.section("truth").table.entries.empty(); }
 
 Prior read_prior(const Settings& settings, std::size_t size) {
+  if (settings.has("ensemble")) return {.time = settings.real("time")};
   Prior prior{.time = settings.real("time"), .covariance = read_covariance(settings, size)};
   if (!settings.has("mean")) return prior;
   prior.mean = settings.reals("mean");
@@ -152,26 +153,47 @@ void read_sampled_prior(const Recipe& recipe, Scenario& scenario) {
   scenario.require_members(scenario.climatology, "mean_of", scenario.spin_up.size());
 }
 
+// Without a truth, tuning takes the first cycles, and only the later ones are scored.
+void divide_cycles(const Recipe& recipe, Scenario& scenario) {
+  const Settings tuning = recipe.section("tuning").settings();
+  const bool twin = scenario.observations.is_twin();
+  scenario.trial_burn_in = scenario.burn_in;
+  scenario.trial_cycles = twin ? scenario.cycles : (scenario.cycles + scenario.burn_in) / 2;
+  if (tuning.has("cycles")) scenario.trial_cycles = tuning.count("cycles");
+  if (twin || std::ranges::all_of(recipe.methods,
+                                  [](const Section& method) { return method.tuned.empty(); }))
+    return;
+  if (scenario.trial_cycles >= scenario.cycles) {
+    tuning.refuse("cycles", fmt::format("leaves none of the {} to score; make it smaller",
+                                        counted(scenario.cycles, "cycle")));
+  }
+  scenario.burn_in = std::max(scenario.burn_in, scenario.trial_cycles);
+}
+
 }  // namespace
 
 NoisyModel::NoisyModel(const Settings& settings)
     : model(make_named_model(settings)),
       noise(read_covariance(settings, model->size(), "noise_")) {}
 
-Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
+Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples,
+                   const OwnDataReader& files)
     : model_section(recipe.section("model")),
       forecast(model_section.settings()),
       truth(has_own_truth(recipe) ? NoisyModel(truth_settings(recipe)) : forecast),
       prior(read_prior(recipe.section("initial").settings(), forecast.model->size())),
-      observations(observation_settings(recipe), *forecast.model, prior.time),
-      observed_types(observations.instruments, *forecast.model),
-      truth_steps(truth_steps_per_cycle(*this, recipe)),
       climatology(recipe.section("climatology").settings()),
       store(std::move(samples)),
       seed(recipe.section("").settings().count("seed")) {
+  if (files.open) own = files.open(recipe, *this);
+  if (observations.is_twin()) {
+    observations = ObservationPlan(observation_settings(recipe), *forecast.model, prior.time);
+    observed_types = ObservedTypes(observations.instruments, *forecast.model);
+  }
+  truth_steps = truth_steps_per_cycle(*this, recipe);
   const Settings run = recipe.section("run").settings();
-  for (const SectionEntry& own : recipe.kind->sections()) {
-    kind_sections[own.name] = recipe.section(own.name).settings();
+  for (const SectionEntry& entry : recipe.kind->sections()) {
+    kind_sections[entry.name] = recipe.section(entry.name).settings();
   }
   cycles = recipe.kind->cycles(recipe, *this);
   if (climatology.has("samples")) read_sampled_prior(recipe, *this);
@@ -187,13 +209,15 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples)
                            "than 'run.cycles'",
                            burn_in, counted(cycles, "cycle")));
   }
+  divide_cycles(recipe, *this);
 }
 
 Problem Scenario::problem(Dynamics& dynamics, const RandomSource& random) const {
   NetworkTraits networks = observations.instruments.traits();
   if (!observations.is_twin()) networks.most_observations = 0;
   for (const RecordedTime& time : observations.record) {
-    networks.most_observations = std::max(networks.most_observations, time.values.size());
+    networks.most_observations =
+        std::max(networks.most_observations, time.values.size() + time.in_series);
   }
   return {.dynamics = &dynamics,
           .networks = networks,
@@ -212,7 +236,8 @@ void Scenario::require_members(const Settings& settings, const std::string& key,
 }
 
 bool Scenario::is_collapsed() const {
-  return !climatology.has("samples") && prior.covariance.is_zero() && forecast.noise.is_zero();
+  return !climatology.has("samples") && !(own && own->has_ensemble()) &&
+         prior.covariance.is_zero() && forecast.noise.is_zero();
 }
 
 }  // namespace dasim

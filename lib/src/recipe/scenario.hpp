@@ -8,6 +8,7 @@
 #include "dasim/options.hpp"
 #include "observations/observation_plan.hpp"
 #include "observations/observed_types.hpp"
+#include "recipe/own_data.hpp"
 #include "recipe/recipe.hpp"
 
 namespace dasim {
@@ -40,7 +41,7 @@ struct SpinUpStage {
 /// Everything about a case except its method. Cases that share a scenario share its truths.
 struct Scenario {
   /// From a recipe whose shared sections hold no sweep. Throws InputError.
-  Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples);
+  Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples, const OwnDataReader& files);
 
   /// Whether the prior has no variance and the model no noise, so that no method gets any spread.
   [[nodiscard]] bool is_collapsed() const;
@@ -59,6 +60,8 @@ struct Scenario {
   arma::vec parameter_guesses;  ///< The prior mean of the last variables, if those are parameters.
   ObservationPlan observations;
   ObservedTypes observed_types;
+  std::shared_ptr<const OwnData>
+      own;                      ///< Null unless it has an initial ensemble or a series of files.
   std::size_t truth_steps = 0;  ///< Per cycle.
 
   Settings climatology;
@@ -72,6 +75,8 @@ struct Scenario {
   std::uint64_t seed = 0;
   std::size_t cycles = 1;  ///< As RecipeKind::cycles counts them.
   std::size_t burn_in = 0;
+  std::size_t trial_cycles = 0;  ///< Those of a tuning trial, and its burn-in.
+  std::size_t trial_burn_in = 0;
   std::size_t repeats = 0;
   bool detect_lost_track = true;
 };

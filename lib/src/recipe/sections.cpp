@@ -10,6 +10,7 @@
 #include "io/calendar.hpp"
 #include "observations/operators.hpp"
 #include "recipe/kind.hpp"
+#include "recipe/own_data.hpp"
 
 namespace dasim {
 namespace {
@@ -51,7 +52,7 @@ Options initial_options() {
                   .help = "the prior mean, or one number for all variables; without it, a spun-up "
                           "state of the truth's model"},
                  {.key = "time", .help = "the time at which the prior holds", .fallback = 0.0}} +
-         spread_options("the prior", at_least(0), 1.0);
+         spread_options("the prior", at_least(0), 1.0) + initial_ensemble_options();
 }
 
 Options run_options() {
@@ -130,9 +131,10 @@ Options estimate_options() {
 Options tuning_options() {
   return {{.key = "goal",
            .type = Type::text,
-           .help = "the least error, or the least error at which spread and error agree",
+           .help = "the least error, the least error at which spread and error agree, or the "
+                   "greatest likelihood",
            .fallback = "error",
-           .choices = {"error", "spread"}},
+           .choices = {"error", "spread", "likelihood"}},
           {.key = "spread_tolerance",
            .help = "the relative difference up to which they count as agreeing",
            .fallback = 0.02,
@@ -150,7 +152,8 @@ Options tuning_options() {
            .range = between(1, 1000)},
           {.key = "cycles",
            .type = Type::integer,
-           .help = "cycles per trial, with the run's burn-in; without it, as many as the run has",
+           .help = "cycles per trial, with the run's burn-in; without it, as many as the run has, "
+                   "or half of those from files",
            .range = between(1, most_steps)},
           {.key = "grid",
            .type = Type::integer,
@@ -229,7 +232,8 @@ Options observation_options() {
        .type = Type::texts,
        .help = "for a file with one row per time: its columns, one per observation of the network",
        .needs = "file"}};
-  return network + spread_options("the observation errors", above(0)) + file + Calendar::options();
+  return network + spread_options("the observation errors", above(0)) + file + Calendar::options() +
+         observation_series_options();
 }
 
 Options output_options() {
@@ -262,6 +266,12 @@ Options output_options() {
       {.key = "variables",
        .type = Type::flag,
        .help = "write each variable's error, spread and skewness over time to variables.csv",
+       .fallback = false,
+       .sweepable = false},
+      {.key = "ensemble",
+       .type = Type::flag,
+       .help = "write each case's last analysis under ensembles/, in the layout of the initial "
+               "ensemble",
        .fallback = false,
        .sweepable = false},
       {.key = "state_indices",

@@ -9,6 +9,8 @@ std::vector<std::string> swept_keys(const Section& section) {
   std::vector<std::string> keys;
   for (const auto& [key, value] : section.table.entries) {
     const Option* option = find_option(section.options, key);  // Null for a key within a mapping.
+    const Option* parent = find_option(section.options, key.substr(0, key.find('.')));
+    if (parent != nullptr && !parent->sweepable) continue;
     if (option != nullptr ? is_sweep(value, *option)
                           : list_depth(value) > 0 && !std::get<Value::List>(value.data).empty()) {
       keys.push_back(key);

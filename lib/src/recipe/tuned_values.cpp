@@ -73,23 +73,20 @@ Table with_tuning_ranges(const Section& method) {
 void require_tunable(const Case& one) {
   constexpr std::size_t most_tuned_keys = 4;
   const std::string& key = one.tuned_keys.back().key;
-  if (!one.scenario->observations.is_twin()) {
-    one.settings.refuse(key,
-                        "can be tuned only against a truth, and observations from a file have "
-                        "none; sweep it and compare the log-likelihood");
-  }
+
   if (one.tuned_keys.size() > most_tuned_keys) {
     one.settings.refuse(
         key, fmt::format("is one tuned key too many; a method may have {}", most_tuned_keys));
   }
-  if (cycles_per_trial(one) <= one.scenario->burn_in) {
-    one.tuning.refuse("cycles", "must exceed 'run.burn_in'");
+  if (cycles_per_trial(one) <= one.scenario->trial_burn_in) {
+    one.tuning.refuse("cycles", one.scenario->observations.is_twin()
+                                    ? "must exceed 'run.burn_in'"
+                                    : "must exceed 'run.burn_in'; tuning takes the first cycles of "
+                                      "the observations, by default half of them");
   }
 }
 
-std::size_t cycles_per_trial(const Case& one) {
-  return one.tuning.has("cycles") ? one.tuning.count("cycles") : one.scenario->cycles;
-}
+std::size_t cycles_per_trial(const Case& one) { return one.scenario->trial_cycles; }
 
 Options tuned_options() {
   return {
@@ -117,6 +114,8 @@ std::array<std::string, 2> problem_fingerprints(const Recipe& recipe) {
     sections.push_back(recipe.section(name));
   }
   sections.back().table.erase("beyond_bounds");
+  // A run that goes on from an earlier one's members keeps its values.
+  if (sections[2].table.find("ensemble") != nullptr) sections[2].table = {};
   sections.insert(sections.end(), recipe.spin_up.begin(), recipe.spin_up.end());
   std::array<std::string, 2> texts;
   for (const Section& section : sections) {
@@ -166,7 +165,7 @@ Table stored_values_of(const Case& tuned) {
 Case with_values(Case one, const Table& values) {
   Table table = one.settings.table();
   for (const TunedKey& key : one.tuned_keys) table.set(key.key, *values.find(key.key));
-  one.settings = Settings(std::move(table), method_options(*one.method));
+  one.settings = Settings(std::move(table), *one.options);
   return one;
 }
 

@@ -39,7 +39,7 @@ std::vector<ShownColumn> score_columns(const ResultTable& summary,
     return
         [&summary, column](std::size_t row) { return short_number(summary.number(row, column)); };
   };
-  const bool real_data = main[0] == "innovation_rms";
+  const bool real_data = main[0] == "innovation_rms" || main[0] == "withheld_rms";
   const auto likelihood = [&summary](std::size_t row) {
     const double value = summary.number(row, "log_likelihood");
     return std::isnan(value) ? "" : fmt::format("{:.2f}", value);
@@ -49,6 +49,10 @@ std::vector<ShownColumn> score_columns(const ResultTable& summary,
   for (const std::string& score : main) {
     columns.push_back(
         {score == "rmse_analysis" ? "analysis RMSE" : score_words(score), precise(score)});
+  }
+  if (main[0] == "withheld_rms") {
+    columns[0].heading = "withheld RMS";
+    columns.push_back({"innovation RMS", precise("innovation_rms"), 4});
   }
   if (main[0] != "rmse_forecast") columns.push_back({"forecast RMSE", precise("rmse_forecast"), 6});
   columns.insert(columns.end(), {{"smoothed RMSE", precise("rmse_smoothed"), 3},

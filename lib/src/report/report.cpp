@@ -16,6 +16,7 @@
 #include "report/figures/defaults.hpp"
 #include "report/figures/gnuplot.hpp"
 #include "report/figures/layout.hpp"
+#include "report/figures/observed.hpp"
 #include "report/html.hpp"
 #include "report/overview.hpp"
 #include "report/printed_tables.hpp"
@@ -40,6 +41,7 @@ class ReportWriter {
         formats_(outline.formats),
         page_(outline.title.empty() ? manifest_.recipe.name : outline.title) {
     if (presentation_.figures.empty()) presentation_.figures = default_figures(tables_);
+    std::ranges::move(observation_figures(tables_), std::back_inserter(presentation_.figures));
     // The page embeds the PNG.
     if (std::ranges::count(formats_, "png") == 0) formats_.emplace_back("png");
   }
@@ -58,7 +60,8 @@ class ReportWriter {
     }
     for (const Settings& table : presentation_.tables) add_declared_table(table, out);
     for (const FigureSpec& figure : presentation_.figures) {
-      add_figure(figure, out.staged("figures"));
+      add_figure(figure, presentation_.claims, tables_, out.staged("figures"), formats_, page_,
+                 hints_);
     }
     add_stored_table("summary", "Scores", "Each score is followed by its standard error.");
     for (const std::string& note : results_notes(tables_)) page_.paragraph(note);
@@ -67,7 +70,7 @@ class ReportWriter {
     add_stored_table("differences", "Paired differences",
                      "The case minus its rival on the same truths, with the 95% confidence "
                      "interval from low to high.");
-    add_stored_table("tuning", "Tuning", "Every trial, on truths that were not scored.");
+    add_stored_table("tuning", "Tuning", "Every trial, on truths or cycles that were not scored.");
     page_.heading("Settings");
     page_.preformatted(read_text_file(folder_ / "recipe.toml"));
     page_.preformatted(to_toml_lines(manifest_.provenance));
@@ -108,25 +111,6 @@ class ReportWriter {
     if (spec.has("caption")) page_.paragraph(spec.text("caption"));
   }
 
-  void add_figure(const FigureSpec& spec, const fs::path& folder) {
-    const std::string& name = spec.settings.text("name");
-    const GnuplotFiles files = to_gnuplot(lay_out(spec, presentation_.claims, tables_), name);
-    write_text_file(folder / (name + ".gp"), files.script);
-    write_text_file(folder / (name + ".dat"), files.data);
-    for (const std::string& format : formats_) {
-      const std::string problem = run_gnuplot(folder, name, format);
-      if (!problem.empty() && std::ranges::count(hints_, problem) == 0) hints_.push_back(problem);
-    }
-    page_.heading(heading_of(spec.settings));
-    if (std::ifstream image(folder / (name + ".png"), std::ios::binary); image) {
-      page_.image(std::string(std::istreambuf_iterator<char>(image), {}),
-                  heading_of(spec.settings));
-    } else {
-      page_.paragraph("This figure needs gnuplot.");
-    }
-    if (spec.settings.has("caption")) page_.paragraph(spec.settings.text("caption"));
-  }
-
   void add_stored_table(const std::string& name, const char* heading, const char* explanation) {
     constexpr std::size_t most_rows = 300;
     const ResultTable* table = tables_.find(name);
@@ -146,6 +130,26 @@ class ReportWriter {
 };
 
 }  // namespace
+
+void add_figure(const FigureSpec& spec, const std::vector<Settings>& claims, ResultTables& tables,
+                const fs::path& folder, const std::vector<std::string>& formats, HtmlPage& page,
+                std::vector<std::string>& hints) {
+  const std::string& name = spec.settings.text("name");
+  const GnuplotFiles files = to_gnuplot(lay_out(spec, claims, tables), name);
+  write_text_file(folder / (name + ".gp"), files.script);
+  write_text_file(folder / (name + ".dat"), files.data);
+  for (const std::string& format : formats) {
+    const std::string problem = run_gnuplot(folder, name, format);
+    if (!problem.empty() && std::ranges::count(hints, problem) == 0) hints.push_back(problem);
+  }
+  page.heading(heading_of(spec.settings));
+  if (std::ifstream image(folder / (name + ".png"), std::ios::binary); image) {
+    page.image(std::string(std::istreambuf_iterator<char>(image), {}), heading_of(spec.settings));
+  } else {
+    page.paragraph("This figure needs gnuplot.");
+  }
+  if (spec.settings.has("caption")) page.paragraph(spec.settings.text("caption"));
+}
 
 ReportOutline ReportOutline::stored_in(const fs::path& folder) {
   const TomlFile file = read_toml_file(folder / "recipe.toml");

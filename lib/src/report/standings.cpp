@@ -35,8 +35,9 @@ std::string some_of(std::vector<std::string> names) {
   return names.empty() ? last : fmt::format("{} and {}", join(names), last);
 }
 
-// The 95% margin of the paired difference in analysis error between two rows of the summary.
-double paired_margin(ResultTables& tables, std::size_t first, std::size_t second) {
+// The 95% margin of the paired difference in a score between two rows of the summary.
+double paired_margin(ResultTables& tables, const std::string& score, std::size_t first,
+                     std::size_t second) {
   const ResultTable* differences = tables.find("differences");
   if (differences == nullptr) return no_value;
   const ResultTable& summary = tables.get("summary");
@@ -52,15 +53,14 @@ double paired_margin(ResultTables& tables, std::size_t first, std::size_t second
              versus.ends_with(said + ")");
     });
   };
-  const double gap =
-      std::abs(summary.number(first, "rmse_analysis") - summary.number(second, "rmse_analysis"));
+  const double gap = std::abs(summary.number(first, score) - summary.number(second, score));
   const std::vector<double>& gaps = differences->find("difference")->numbers;
   for (std::size_t pair = 0; pair < gaps.size(); ++pair) {
     // The size of the difference rules out nearly all rows at little cost.
-    if (std::abs(std::abs(gaps[pair]) - gap) > 1e-9 * summary.number(first, "rmse_analysis")) {
+    if (std::abs(std::abs(gaps[pair]) - gap) > 1e-9 * summary.number(first, score)) {
       continue;
     }
-    if (differences->text(pair, "score") == "rmse_analysis" &&
+    if (differences->text(pair, "score") == score &&
         (is_pair(pair, first, second) || is_pair(pair, second, first))) {
       return (differences->number(pair, "high") - differences->number(pair, "low")) / 2;
     }
@@ -100,6 +100,7 @@ std::string score_words(const std::string& score) {
   if (score.ends_with("mean_error")) return "error of the mean";
   if (score.ends_with("covariance_error")) return "error of the covariance";
   if (score == "mse") return "mean squared error";
+  if (score == "withheld_rms") return "error at withheld observations";
   if (score == "innovation_rms") return "innovation RMS";
   return score == "rmse_forecast" ? "forecast error" : "analysis error";
 }
@@ -113,7 +114,8 @@ std::vector<std::string> Standings::main_scores(const ResultTable& summary) {
         std::ranges::all_of(select_rows(summary), has_closed_form) ? "exact_" : "";
     return {form + "mean_error", form + "covariance_error"};
   }
-  for (const char* score : {"mse", "rmse_analysis", "rmse_forecast", "innovation_rms"}) {
+  for (const char* score :
+       {"mse", "rmse_analysis", "rmse_forecast", "withheld_rms", "innovation_rms"}) {
     if (has_values(summary, score)) return {score};
   }
   return {summary.find("mse") != nullptr ? "mse" : "rmse_analysis"};
@@ -154,9 +156,7 @@ void Standings::rank(const Rows& contest, ResultTables& tables) {
   for (const std::size_t row : contest) {
     const Statistic own = score_of(row);
     if (summary_->text(row, "status") != "ok" || std::isnan(own.value)) return;
-    double margin = score_ == "rmse_analysis" && row != contest[0]
-                        ? paired_margin(tables, row, contest[0])
-                        : no_value;
+    double margin = row != contest[0] ? paired_margin(tables, score_, row, contest[0]) : no_value;
     if (std::isnan(margin) && score_.starts_with("exact_")) margin = 0;
     if (std::isnan(margin) &&
         !(std::isnan(own.standard_error) && std::isnan(best.standard_error))) {

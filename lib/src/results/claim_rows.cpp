@@ -73,8 +73,8 @@ int ClaimRows::harm() const {
                                [&](const char* start) { return column_.starts_with(start); });
   };
   if (column_.ends_with("_se")) return 0;
-  if (is_among(
-          {"rmse", "crps", "mse", "mean_error", "covariance_error", "exact_", "innovation_rms"})) {
+  if (is_among({"rmse", "crps", "mse", "mean_error", "covariance_error", "exact_", "innovation_rms",
+                "withheld_rms"})) {
     return 1;
   }
   return is_among({"skill", "log_likelihood", "correlation_analysis", "correlation_forecast"}) ? -1

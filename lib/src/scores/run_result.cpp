@@ -14,6 +14,7 @@ void RunResult::list_parts(Record& record) {
   record("setup_seconds", setup_seconds)("cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
   if (record.is_reading()) scored_by_type = false;
   record.added("types", types).added("scored_by_type", scored_by_type);
+  record.added("heights", heights).added("snapshot", snapshot).added("warnings", warnings);
 }
 
 BlockedScore FieldResult::skill() const {

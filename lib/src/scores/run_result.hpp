@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "scores/divergence.hpp"
+#include "scores/observation_fit.hpp"
 #include "scores/scores.hpp"
 #include "scores/standard_errors.hpp"
 
@@ -58,6 +59,10 @@ struct RunResult {
   /// False if a release began the run that pooled the innovations of all types, and ranked the
   /// truth among sigma points.
   bool scored_by_type = true;
+  // For a series of observation files.
+  std::vector<HeightTally> heights{};
+  Snapshot snapshot{};  ///< Of the last analysis that had observations.
+  std::vector<std::string> warnings{};
 
   void list_parts(Record& record);
 };

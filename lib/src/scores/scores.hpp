@@ -23,6 +23,8 @@ inline constexpr auto score_names = std::to_array<std::string_view>({
 });
 
 inline constexpr std::size_t score_count = score_names.size();
+/// So many are in format 1. The columns of the others stand at the end of a table.
+inline constexpr std::size_t first_score_count = 18;
 
 /// One entry for each score.
 template <typename Entry>
@@ -35,11 +37,10 @@ struct PerScore {
   /// A score missing from the checkpoint is read as no_value. Its sum then stays without a value,
   /// rather than covering only part of the run.
   void list_parts(Record& record) {
-    constexpr std::size_t in_format_1 = 18;
     if (record.is_reading()) entries.fill(Entry{no_value});
     for (std::size_t i = 0; i < score_count; ++i) {
-      i < in_format_1 ? record(score_names[i], entries[i])
-                      : record.added(score_names[i], entries[i]);
+      i < first_score_count ? record(score_names[i], entries[i])
+                            : record.added(score_names[i], entries[i]);
     }
   }
 };

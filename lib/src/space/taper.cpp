@@ -68,6 +68,7 @@ std::optional<Taper> read_taper(const Settings& settings) {
   if (settings.text("taper") == "gaussian") taper.shape = Taper::Shape::gaussian;
   if (settings.text("taper") == "step") taper.shape = Taper::Shape::step;
   if (settings.has("vertical_localization")) {
+    taper.has_vertical_length = true;
     taper.vertical_stretch = taper.length / settings.real("vertical_localization");
   }
   return taper;

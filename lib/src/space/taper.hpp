@@ -18,6 +18,8 @@ struct Taper {
   double cutoff = 0;            ///< Weights up to this become 0.
   double vertical_stretch = 1;  ///< Multiplies distances along the last axis.
 
+  bool has_vertical_length = false;  ///< On a sphere, heights count only with one.
+
   bool operator==(const Taper&) const = default;
 
   [[nodiscard]] double weight(double distance) const;

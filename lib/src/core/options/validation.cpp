@@ -29,6 +29,8 @@ Shape shape_of(Type type) {
       return {Type::text, 0, "text"};
     case Type::path:
       return {Type::text, 0, "a file name"};
+    case Type::paths:
+      return {Type::text, 1, "a file name, a pattern such as obs/*.csv, or a list of them"};
     case Type::integers:
       return {Type::integer, 1, "a list of whole numbers"};
     case Type::reals:

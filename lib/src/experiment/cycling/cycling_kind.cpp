@@ -4,14 +4,17 @@
 
 #include "core/files.hpp"
 #include "core/record.hpp"
+#include "core/registry.hpp"
 #include "core/text.hpp"
 #include "experiment/cycling/differences.hpp"
+#include "experiment/cycling/last_ensembles.hpp"
 #include "experiment/cycling/netcdf_states.hpp"
 #include "experiment/cycling/tables.hpp"
 #include "experiment/cycling/trace_parts.hpp"
 #include "experiment/kinds.hpp"
 #include "io/csv/table_file.hpp"
 #include "parallel/scheduler.hpp"
+#include "results/picture_tables.hpp"
 #include "scores/scoring.hpp"
 
 namespace dasim {
@@ -32,7 +35,35 @@ std::vector<ResultTable> requested_tables(const Plan& plan,
         std::pair(has_rivals(plan), &differences_table)}) {
     if (wanted) tables.push_back(build(plan, results));
   }
+  if (!reads_series(plan)) return tables;
+  PictureTables pictures(names_of(case_table(plan, "", {}).columns));
+  for (std::size_t c = 0; c < results.size(); ++c) {
+    const Scenario& scenario = *plan.cases[c].scenario;
+    const RunResult& first = results[c].runs.front();
+    pictures.add(case_cells(plan, plan.cases[c]), first.snapshot, first.heights,
+                 scenario.forecast.model->fields(), scenario.observed_types);
+  }
+  std::ranges::move(pictures.tables, std::back_inserter(tables));
   return tables;
+}
+
+void tell_warnings(const Plan& plan, const std::vector<CaseResult>& results,
+                   const RunControl& control) {
+  Remarks told;
+  const LastEnsembles ensembles(plan);
+  for (std::size_t c = 0; c < results.size() && control.warn; ++c) {
+    const std::string name = plan.cases[c].description();
+    for (const std::string& warning : results[c].runs.front().warnings) {
+      if (std::ranges::count(told.warnings, warning) == 0)
+        control.warn(fmt::format("{}, {}", name, warning));
+      told.warn(warning);
+    }
+    const std::vector<std::string> files = ensembles.files_of(plan.cases[c]);
+    if (plan.output.ensemble &&
+        (files.empty() || !std::filesystem::exists(control.journal->file(files[0])))) {
+      control.warn(fmt::format("{} ends without members that 'output.ensemble' could write", name));
+    }
+  }
 }
 
 // Scores that the release which began a run defined otherwise are left empty for the whole case.
@@ -137,9 +168,12 @@ class TracedBatch {
       archive(marks);
       return !archive.is_reading() || parts.rewind(marks);
     };
+    const auto store_members = [&](const Method& method, double time) {
+      if (run.repeat == 0) LastEnsembles(*plan_).store(*run.one, method, time, *control_->journal);
+    };
     RunResult result = run_case(*run.one, run.repeat, plan_->output,
                                 {[&](const CycleRecord& record) { parts.add(record); },
-                                 control_->cycles_done, &task, persist_parts});
+                                 control_->cycles_done, &task, persist_parts, store_members});
     return {std::move(result), parts.flush()};
   }
 
@@ -182,8 +216,11 @@ class CyclingKind final : public RecipeKind {
   }
 
   [[nodiscard]] std::vector<std::string> other_files(const Plan& plan) const override {
-    if (!plan.output.states_netcdf) return {};
-    return {NetcdfStates::trace().file_name};
+    std::vector<std::string> files;
+    if (plan.output.states_netcdf) files.push_back(NetcdfStates::trace().file_name);
+    for (const Case& one : plan.cases)
+      std::ranges::copy(LastEnsembles(plan).files_of(one), std::back_inserter(files));
+    return files;
   }
 
   [[nodiscard]] KindResults run(const Plan& plan, const RunControl& control,
@@ -192,6 +229,8 @@ class CyclingKind final : public RecipeKind {
     const auto results = std::make_shared<const std::vector<CaseResult>>(batch.run());
     if (folder.empty()) return {};
     batch.join_traces(folder);
+    LastEnsembles(plan).collect(*control.journal, folder);
+    tell_warnings(plan, *results, control);
     return {requested_tables(plan, *results),
             [results](std::size_t row, const std::string& column) {
               const std::size_t fields = results->front().runs[0].fields.size();

@@ -9,7 +9,16 @@ namespace {
 
 constexpr std::size_t most_for_all_pairs = 30;
 
-const char* outcome_of(const Statistic& difference) {
+// A variational method's innovations come from a forecast over its whole window.
+std::vector<Score> compared_scores(const Case& one, const Case& rival) {
+  if (one.scenario->observations.is_twin())
+    return {Score::rmse_analysis, Score::rmse_forecast, Score::crps};
+  if (one.method->traits.window || rival.method->traits.window) return {Score::withheld_rms};
+  return {Score::withheld_rms, Score::innovation_rms, Score::log_likelihood};
+}
+
+const char* outcome_of(Statistic difference, Score which) {
+  if (which == Score::log_likelihood) difference.value = -difference.value;
   if (difference.value + difference.margin() < 0) return "better";
   return difference.value - difference.margin() > 0 ? "worse" : "undecided";
 }
@@ -19,11 +28,13 @@ void add_pair(ResultTable& table, const Plan& plan, const std::vector<CaseResult
   const Case& one = plan.cases[a];
   // A pair with a diverged run gets no winner, since the surviving runs would flatter that case.
   const bool diverged = results[a].failure() != nullptr || results[b].failure() != nullptr;
-  for (const Score which : {Score::rmse_analysis, Score::rmse_forecast, Score::crps}) {
+  for (const Score which : compared_scores(one, plan.cases[b])) {
     const std::vector<BlockedScore> own = results[a].run_scores(f, which);
     const std::vector<BlockedScore> rival = results[b].run_scores(f, which);
     const Statistic difference = combine_runs(paired_runs(own, rival));
-    if (std::isnan(difference.value) && which == Score::crps) continue;
+    if (std::isnan(difference.value) && which != Score::rmse_analysis &&
+        which != Score::rmse_forecast)
+      continue;
     const double margin = difference.margin();
     add_row(table,
             case_cells(plan, one) +
@@ -32,7 +43,7 @@ void add_pair(ResultTable& table, const Plan& plan, const std::vector<CaseResult
                 with_error(difference) +
                 Cells{difference.value - margin, difference.value + margin} +
                 with_error(paired_ratio(own, rival)) +
-                Cells{diverged ? "diverged" : outcome_of(difference)});
+                Cells{diverged ? "diverged" : outcome_of(difference, which)});
   }
 }
 
@@ -42,7 +53,10 @@ std::optional<std::size_t> leader_of(const std::vector<std::size_t>& cases,
   std::optional<std::size_t> leader;
   double least = arma::datum::inf;
   for (const std::size_t i : cases) {
-    const double error = results[i].score(field, Score::rmse_analysis).value;
+    double error = no_value;
+    for (const Score which : {Score::rmse_analysis, Score::withheld_rms, Score::innovation_rms}) {
+      if (std::isnan(error)) error = results[i].score(field, which).value;
+    }
     if (results[i].failure() != nullptr || std::isnan(error) || error >= least) continue;
     least = error;
     leader = i;
@@ -68,9 +82,8 @@ std::map<std::size_t, std::vector<std::size_t>> rivals_of(const Plan& plan,
 }  // namespace
 
 bool has_rivals(const Plan& plan) {
-  return std::ranges::any_of(plan.cases_by_scenario(), [&](const auto& group) {
-    return plan.cases[group[0]].scenario->observations.is_twin() && group.size() > 1;
-  });
+  return std::ranges::any_of(plan.cases_by_scenario(),
+                             [](const auto& group) { return group.size() > 1; });
 }
 
 ResultTable differences_table(const Plan& plan, const std::vector<CaseResult>& results) {

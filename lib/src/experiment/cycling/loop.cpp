@@ -1,5 +1,6 @@
 #include "experiment/cycling/loop.hpp"
 
+#include <fmt/format.h>
 #include <chrono>
 #include <utility>
 
@@ -11,19 +12,16 @@
 namespace dasim {
 namespace {
 
-void run_cycle(const Arrival& arrival, Method& method, Scorekeeper& scores) {
+Assimilation run_cycle(const Arrival& arrival, Feed& feed, Method& method, Scorekeeper& scores) {
   method.forecast(arrival.cycle);
   require_finite(method.estimate(), "forecast");
   scores.add_forecast(arrival, method.estimate());
   scores.add_correlations(method);
 
-  if (arrival.observations.values.is_empty()) {
-    scores.add_minimization(method.pass(arrival.cycle));
-  } else {
-    Innovation innovation = method.analyze(arrival.cycle, arrival.observations);
-    scores.add_innovation(arrival, innovation);
-    scores.add_minimization(std::move(innovation.minimization));
-  }
+  Assimilation done = feed.assimilate(arrival, method);
+  scores.add_fits(done.fits);
+  if (done.innovation) scores.add_innovation(arrival, *done.innovation);
+  scores.add_minimization(done.minimization);
   require_finite(method.estimate(), "analysis");
   scores.add_analysis(arrival, method.estimate());
 
@@ -31,12 +29,7 @@ void run_cycle(const Arrival& arrival, Method& method, Scorekeeper& scores) {
     require_finite(smoothed, "smoother");
     scores.add_smoothed(std::move(smoothed));
   }
-}
-
-std::unique_ptr<Feed> start(const Scenario& scenario, const RandomSource& random, Method& method) {
-  Start origin = start_of(scenario, random);
-  method.start(origin.prior);
-  return make_feed(scenario, std::move(origin.truth), random);
+  return done;
 }
 
 class Stopwatch {
@@ -56,19 +49,22 @@ class CyclingLoop {
  public:
   CyclingLoop(const Case& one, std::uint64_t repeat, const OutputRequest& request,
               const RunObservers& observers)
-      : scenario_(one.scenario.get()),
+      : case_(&one),
+        scenario_(one.scenario.get()),
+        on_files_(scenario_->own && scenario_->own->stays_in_files(one)),
         observers_(&observers),
         random_{scenario_->seed, repeat},
         noise_(one.noise()),
         dynamics_(*scenario_->forecast.model, noise_,
                   observers.task != nullptr ? observers.task->stepper(*scenario_->forecast.model)
                                             : nullptr),
-        method_(make_method(*one.method, one.settings, problem(request))),
+        method_(on_files_ ? scenario_->own->method_on_files(one, problem(request), *observers.task)
+                          : make_method(*one.method, one.settings, problem(request))),
         scores_(one, request, random_, method_->smooths(), observers.on_cycle) {}
 
   RunResult run() && {
     try {
-      feed_ = start(*scenario_, random_, *method_);
+      start();
       result_.setup_seconds = std::exchange(watch_, {}).wall_seconds();
       run_cycles();
     } catch (const Divergence& divergence) {
@@ -88,6 +84,37 @@ class CyclingLoop {
     return problem;
   }
 
+  void start() {
+    Start origin{{.time = scenario_->prior.time}};
+    if (!scenario_->own || !scenario_->own->has_ensemble()) {
+      origin = start_of(*scenario_, random_);
+    } else if (!on_files_) {
+      origin = start_from_files(
+          *scenario_, case_->method->traits.ensemble ? case_->settings.count("members") : 0,
+          random_);
+    }
+    method_->start(origin.prior);
+    feed_ = scenario_->own && !scenario_->observations.is_twin()
+                ? scenario_->own->feed(*case_)
+                : make_feed(*scenario_, std::move(origin.truth), random_);
+  }
+
+  void book(Assimilation done) {
+    constexpr std::size_t most_warnings = 3;
+    ++result_.cycles;
+    result_.observations_used += done.used;
+    result_.observations_missing += done.missing;
+    if (result_.cycles > scenario_->burn_in) add_by_height(done.fits, result_.heights);
+    if (done.snapshot) result_.snapshot = std::move(*done.snapshot);
+    for (const std::string& warning : done.warnings) {
+      const auto is_same = [&](const std::string& earlier) { return earlier.ends_with(warning); };
+      if (result_.warnings.size() == most_warnings ||
+          std::ranges::any_of(result_.warnings, is_same))
+        continue;
+      result_.warnings.push_back(fmt::format("cycle {}: {}", result_.cycles, warning));
+    }
+  }
+
   void run_cycles() {
     Task* task = observers_->task;
     const Task::State state = [this](Archive& archive) { return persist(archive); };
@@ -95,13 +122,12 @@ class CyclingLoop {
     count_progress(result_.cycles);
     while (result_.cycles < scenario_->cycles) {
       const Arrival& arrival = feed_->next();
-      run_cycle(arrival, *method_, scores_);
-      ++result_.cycles;
-      result_.observations_used += arrival.observations.values.n_elem;
-      result_.observations_missing += arrival.missing;
+      book(run_cycle(arrival, *feed_, *method_, scores_));
       steps_ += arrival.cycle.steps;
       count_progress(1);
-      if (task != nullptr && !arrival.cycle.last) task->offer_checkpoint(state);
+      // Files of earlier cycles are soon removed, so each cycle needs its checkpoint.
+      if (task != nullptr && !arrival.cycle.last) task->offer_checkpoint(state, on_files_);
+      if (arrival.cycle.last && observers_->on_end) observers_->on_end(*method_, arrival.time);
     }
     if (steps_ > 0) {
       result_.model_runs =
@@ -136,7 +162,9 @@ class CyclingLoop {
     if (observers_->cycles_done != nullptr) *observers_->cycles_done += cycles;
   }
 
+  const Case* case_;
   const Scenario* scenario_;
+  bool on_files_;
   const RunObservers* observers_;
   RandomSource random_;
   Covariance noise_;

@@ -23,11 +23,13 @@ struct CycleRecord {
   Estimate analysis{};
   Estimate smoothed{};
   std::optional<Minimization> minimization{};
+  std::vector<TypeTally> types{};  ///< Only without a truth.
 
   void list_parts(Record& record) {
     record("number", number)("time", time)("scores", scores)("truth", truth)("observed", observed)(
         "forecast", forecast)("analysis", analysis)("smoothed", smoothed)("minimization",
                                                                           minimization);
+    record.added("types", types);
   }
 };
 
@@ -37,6 +39,8 @@ struct RunObservers {
   std::atomic<std::size_t>* cycles_done = nullptr;
   Task* task = nullptr;          ///< Keeps its checkpoints, and finds help for its forecasts.
   Task::State observer_state{};  ///< Goes into the checkpoints.
+  /// Is shown the method after the last cycle, unless the run has blown up.
+  std::function<void(const Method&, double time)> on_end{};
 };
 
 /// The one cycling loop: forecast, analysis and scores for every observation time.

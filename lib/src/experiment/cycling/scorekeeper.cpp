@@ -80,10 +80,27 @@ void Scorekeeper::add_correlations(const Method& method) {
   correlation_squares_ += arma::square(correlations);
 }
 
+void Scorekeeper::add_fits(const std::vector<ObservationFit>& fits) {
+  if (scenario_->observations.is_twin()) return;
+  const ObservedTypes& types = scenario_->observed_types;
+  current_.types.assign(types.names.size(), {});
+  for (const ObservationFit& fit : fits)
+    ++current_.types[fit.type].counts.at(static_cast<std::size_t>(fit.role));
+  for (std::size_t t = 0; t < types.names.size(); ++t) {
+    score_fits(fits, [&](std::size_t type) { return type == t; }, type_scores_[t]);
+    current_.types[t].scores = static_cast<const PerScore<double>&>(type_scores_[t]);
+  }
+  for (std::size_t f = 0; f < tallies_.size(); ++f) {
+    score_fits(
+        fits, [&](std::size_t type) { return types.variable(type) == tallies_[f].field.name; },
+        current_.scores[f]);
+  }
+}
+
 // A field gets the innovations of the type that has its name.
 void Scorekeeper::add_innovation(const Arrival& arrival, const Innovation& innovation) {
-  const auto& [names, of_instrument, listed] = scenario_->observed_types;
-  for (std::size_t t = 0; t < names.size(); ++t) {
+  const auto& [names, variables, of_instrument, listed] = scenario_->observed_types;
+  for (std::size_t t = 0; t < names.size() && !innovation.mean.is_empty(); ++t) {
     arma::uvec rows;
     if (names.size() > 1) rows = arma::find(of_instrument(arrival.instruments) == t);
     score_innovations(innovation, arrival.observations.network->error,
@@ -101,10 +118,10 @@ void Scorekeeper::add_innovation(const Arrival& arrival, const Innovation& innov
   }
 }
 
-void Scorekeeper::add_minimization(std::optional<Minimization> minimization) {
-  current_.minimization = std::move(minimization);
-  if (!current_.minimization) return;
-  const Minimization& latest = *current_.minimization;
+void Scorekeeper::add_minimization(const std::optional<Minimization>& minimization) {
+  current_.minimization = minimization;
+  if (!minimization) return;
+  const Minimization& latest = *minimization;
   for (CycleScores& scores : current_.scores) {
     scores[Score::iterations] = static_cast<double>(latest.iterates.size() - 1);
   }

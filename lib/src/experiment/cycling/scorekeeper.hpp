@@ -21,8 +21,9 @@ class Scorekeeper {
   void add_forecast(const Arrival& arrival, const Estimate& estimate);
   /// Call it after add_forecast, while the method still holds its forecast.
   void add_correlations(const Method& method);
+  void add_fits(const std::vector<ObservationFit>& fits);
   void add_innovation(const Arrival& arrival, const Innovation& innovation);
-  void add_minimization(std::optional<Minimization> minimization);
+  void add_minimization(const std::optional<Minimization>& minimization);
   void add_analysis(const Arrival& arrival, const Estimate& estimate);
   void add_smoothed(Estimate estimate);
 

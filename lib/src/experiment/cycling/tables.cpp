@@ -28,6 +28,11 @@ Cells failure_cells(const Failure* failure) {
   return failure == nullptr ? Cells(2) : Cells{failure->cycle, failure->cause};
 }
 
+void add_columns_with_errors(ResultTable& table, std::span<const std::string_view> names) {
+  for (const std::string_view name : names)
+    add_columns(table, {std::string(name), fmt::format("{}_se", name)});
+}
+
 const char* status_of(const Failure* failure) { return failure == nullptr ? "ok" : "diverged"; }
 
 }  // namespace
@@ -56,19 +61,20 @@ Cells variable_cells(const Model& model, std::size_t index) {
 
 ResultTable summary_table(const Plan& plan, const std::vector<CaseResult>& results) {
   ResultTable table = case_table(plan, "summary", {"field", "status"});
-  for (const std::string_view name : score_names) {
-    add_columns(table, {std::string(name), fmt::format("{}_se", name)});
-  }
+  add_columns_with_errors(table, std::span(score_names).first(first_score_count));
   add_columns(table, {"model_runs", "cycles", "repeats", "observations_used",
                       "observations_missing", "unconverged", "worst_gradient", "repeats_diverged",
                       "diverged_cycle", "diverged_cause"});
   add_columns(table, tuned_columns(plan));
   add_columns(table, {"skill", "skill_se"});
+  add_columns_with_errors(table, std::span(score_names).subspan(first_score_count));
   for_each_field(
       plan, results, [&](const Case& one, const CaseResult& result, std::size_t f, Cells row) {
         row.emplace_back(status_of(result.failure()));
+        Cells later;
         for (std::size_t s = 0; s < score_count; ++s) {
-          row += with_error(result.score(f, static_cast<Score>(s)));
+          (s < first_score_count ? row : later) +=
+              with_error(result.score(f, static_cast<Score>(s)));
         }
         const RunResult& longest = *std::ranges::max_element(result.runs, {}, &RunResult::cycles);
         const bool minimizes = !std::isnan(result.worst_gradient());
@@ -77,28 +83,31 @@ ResultTable summary_table(const Plan& plan, const std::vector<CaseResult>& resul
                 longest.observations_missing, minimizes ? Cell(result.unconverged()) : Cell(),
                 result.worst_gradient(),      result.diverged_count()};
         add_row(table, row + failure_cells(result.failure()) + tuned_cells(plan, one) +
-                           with_error(combine_runs(result.run_skills(f))));
+                           with_error(combine_runs(result.run_skills(f))) + later);
       });
   return table;
 }
 
 ResultTable runs_table(const Plan& plan, const std::vector<CaseResult>& results) {
   ResultTable table = case_table(plan, "runs", {"field", "repeat", "status"});
-  add_score_columns(table);
+  add_columns(table, {score_names.begin(), score_names.begin() + first_score_count});
   add_columns(table, {"diverged_cycle", "diverged_cause", "skill"});
-  for_each_field(plan, results,
-                 [&](const Case&, const CaseResult& result, std::size_t f, const Cells& leading) {
-                   for (std::size_t repeat = 0; repeat < result.runs.size(); ++repeat) {
-                     const RunResult& run = result.runs[repeat];
-                     const Failure* failure = run.failure ? &*run.failure : nullptr;
-                     Cells row = leading + Cells{repeat, status_of(failure)};
-                     for (const BlockedScore& score : run.fields[f].scores.entries) {
-                       row.emplace_back(score.value);
-                     }
-                     add_row(table,
-                             row + failure_cells(failure) + Cells{run.fields[f].skill().value});
-                   }
-                 });
+  add_columns(table, {score_names.begin() + first_score_count, score_names.end()});
+  for_each_field(
+      plan, results,
+      [&](const Case&, const CaseResult& result, std::size_t f, const Cells& leading) {
+        for (std::size_t repeat = 0; repeat < result.runs.size(); ++repeat) {
+          const RunResult& run = result.runs[repeat];
+          const Failure* failure = run.failure ? &*run.failure : nullptr;
+          Cells row = leading + Cells{repeat, status_of(failure)};
+          Cells later;
+          for (std::size_t s = 0; s < score_count; ++s) {
+            (s < first_score_count ? row : later)
+                .emplace_back(run.fields[f].scores.entries[s].value);
+          }
+          add_row(table, row + failure_cells(failure) + Cells{run.fields[f].skill().value} + later);
+        }
+      });
   return table;
 }
 
@@ -123,7 +132,9 @@ ResultTable first_cycles_table(const Plan& plan, const std::vector<CaseResult>& 
 
 ResultTable innovations_table(const Plan& plan, const std::vector<CaseResult>& results) {
   ResultTable table = case_table(plan, "innovations", {"type", "status"});
-  for (const Score which : innovation_scores) {
+  std::vector<Score> scores(innovation_scores.begin(), innovation_scores.end());
+  scores.insert(scores.end(), fit_scores.begin(), fit_scores.end());
+  for (const Score which : scores) {
     const std::string name(score_names[static_cast<std::size_t>(which)]);
     add_columns(table, {name, name + "_se"});
   }
@@ -132,7 +143,7 @@ ResultTable innovations_table(const Plan& plan, const std::vector<CaseResult>& r
     for (std::size_t t = 0; t < types.size(); ++t) {
       Cells row =
           case_cells(plan, plan.cases[c]) + Cells{types[t], status_of(results[c].failure())};
-      for (const Score which : innovation_scores) {
+      for (const Score which : scores) {
         std::vector<BlockedScore> runs;
         for (const RunResult& run : results[c].runs) {
           if (!run.failure && t < run.types.size()) runs.push_back(run.types[t][which]);

@@ -42,7 +42,29 @@ std::string iteration_lines(const Trace::Run& run, const CycleRecord& record) {
   return lines;
 }
 
+constexpr std::array window_scores = {Score::innovation_mean, Score::innovation_rms,
+                                      Score::withheld_rms};
+
+std::string window_lines(const Trace::Run& run, const CycleRecord& record) {
+  std::string lines;
+  for (std::size_t t = 0; t < record.types.size(); ++t) {
+    const TypeTally& tally = record.types[t];
+    Cells row = case_cells(*run.plan, *run.one) +
+                Cells{run.one->scenario->observed_types.names[t], run.repeat, record.number,
+                      time_cell(record.time)} +
+                Cells(tally.counts.begin(), tally.counts.end());
+    for (const Score which : window_scores) row.emplace_back(tally.scores[which]);
+    lines += csv_line(row);
+  }
+  return lines;
+}
+
 }  // namespace
+
+bool reads_series(const Plan& plan) {
+  const Scenario& scenario = *plan.cases.front().scenario;
+  return scenario.own && !scenario.observations.is_twin();
+}
 
 arma::uvec written_variables(const OutputRequest& request, std::size_t size) {
   return request.state_indices.is_empty() ? arma::regspace<arma::uvec>(0, size - 1)
@@ -83,6 +105,13 @@ std::vector<Trace> requested_traces(const Plan& plan) {
          case_table(plan, "iterations",
                     {"repeat", "cycle", "iteration", "outer_loop", "cost", "gradient_norm"}),
          iteration_lines});
+  }
+  if (reads_series(plan)) {
+    ResultTable header = case_table(plan, "windows", {"type", "repeat", "cycle", "time"});
+    add_columns(header, {role_names.begin(), role_names.end()});
+    for (const Score which : window_scores)
+      add_columns(header, {std::string(score_names[static_cast<std::size_t>(which)])});
+    traces.push_back({"windows.csv", header, window_lines});
   }
   return traces;
 }

@@ -23,6 +23,8 @@ struct Trace {
   std::string (*bytes_of)(const Run& run, const CycleRecord& record);
 };
 
+/// Whether the observations come from a series of files.
+bool reads_series(const Plan& plan);
 /// The traces that the recipe asks for.
 std::vector<Trace> requested_traces(const Plan& plan);
 

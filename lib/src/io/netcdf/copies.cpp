@@ -24,6 +24,7 @@ void copy_attributes(const NetcdfFile& from, int variable, NetcdfFile& to, bool 
 // The newest line comes first, as the netCDF operators have it. It has no date, so that the same
 // call gives the same bytes.
 void add_history(const NetcdfFile& input, NetcdfFile& output, const std::string& line) {
+  if (line.empty()) return;
   const std::string earlier = input.text(NetcdfFile::globals(), "history");
 
   output.remove(NetcdfFile::globals(), "history");

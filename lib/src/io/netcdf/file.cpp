@@ -89,6 +89,7 @@ NetcdfFile::NetcdfFile(const std::filesystem::path& path, Mode mode)
 }
 
 NetcdfFile::~NetcdfFile() {
+  const std::scoped_lock lock(mutex());
   if (id_ >= 0) nc_close(id_);
 }
 

@@ -1,5 +1,6 @@
 #include "offline/store/ensemble_file.hpp"
 
+#include <fmt/format.h>
 #include <set>
 
 #include "io/csv/matrix_file.hpp"
@@ -27,11 +28,27 @@ class CsvSink final : public MemorySink {
   fs::path path_;  // Empty on all ranks but the first.
 };
 
+MatrixFile read_members(const EnsembleSource& source) {
+  MatrixFile file = read_matrix_file(source.files[0], {"member", "variable"});
+  if (source.copies == 1) return file;
+  file.columns = arma::repmat(file.columns, 1, source.copies);
+  for (std::size_t j = 1; j < source.copies && !file.row_names.empty(); ++j) {
+    file.row_names.push_back(fmt::format("{}.{}", file.row_names[0], j));
+  }
+  return file;
+}
+
+EnsembleSource with_copies(EnsembleSource source) {
+  if (source.copies > 1) source.files.assign(source.copies, fs::path(source.files[0]));
+  return source;
+}
+
 class CsvEnsemble final : public EnsembleFile {
  public:
-  explicit CsvEnsemble(const fs::path& path)
-      : layout_(read_matrix_file(path, {"member", "variable"})),
-        ensemble_{std::move(layout_.columns)},
+  explicit CsvEnsemble(const EnsembleSource& source)
+      : name_(source.files[0].filename()),
+        layout_(read_members(source)),
+        ensemble_{std::move(layout_.columns), source.grids},
         store_(ensemble_) {
     store_.labels = layout_.row_names;
     const auto named = static_cast<std::ptrdiff_t>(
@@ -49,6 +66,8 @@ class CsvEnsemble final : public EnsembleFile {
     return {out};
   }
 
+  [[nodiscard]] std::vector<fs::path> names() const override { return {name_}; }
+
   [[nodiscard]] std::unique_ptr<EnsembleSink> sink(std::vector<fs::path> paths,
                                                    const std::string& /*history*/, const Team& team,
                                                    OutputSet& /*files*/) const override {
@@ -56,6 +75,7 @@ class CsvEnsemble final : public EnsembleFile {
   }
 
  private:
+  fs::path name_;
   MatrixFile layout_;
   Ensemble ensemble_;
   MemoryStore store_;
@@ -63,11 +83,10 @@ class CsvEnsemble final : public EnsembleFile {
 
 class NetcdfEnsemble final : public EnsembleFile {
  public:
-  explicit NetcdfEnsemble(const EnsembleSource& source) : store_(source) {}
+  explicit NetcdfEnsemble(const EnsembleSource& source) : store_(with_copies(source)) {}
 
   [[nodiscard]] EnsembleStore& store() override { return store_; }
 
-  // Each output keeps its input's path, relative to the deepest folder that holds all the inputs.
   [[nodiscard]] std::vector<fs::path> outputs(const fs::path& out) const override {
     if (out.extension() == ".csv") {
       throw InputError(Origin{"--out"},
@@ -78,6 +97,22 @@ class NetcdfEnsemble final : public EnsembleFile {
     if (out.extension() == ".nc" || fs::is_regular_file(out)) {
       throw InputError(Origin{"--out"}, "must name a folder, since there is one file per member");
     }
+    paths = names();
+    for (fs::path& path : paths) path = out / path;
+    return paths;
+  }
+
+  // Each keeps its input's path, relative to the deepest folder that holds all the inputs. Copies
+  // are numbered.
+  [[nodiscard]] std::vector<fs::path> names() const override {
+    std::vector<fs::path> paths = store_.files().source.files;
+    if (store_.files().source.copies > 1) {
+      for (std::size_t j = 0; j < paths.size(); ++j) {
+        paths[j] = fmt::format("{}_{:03}{}", paths[j].stem().string(), j + 1,
+                               paths[j].extension().string());
+      }
+      return paths;
+    }
     for (fs::path& path : paths) path = fs::absolute(path).lexically_normal();
     if (std::set(paths.begin(), paths.end()).size() < paths.size()) {
       throw InputError(Origin{"--ensemble"}, "names a file twice");
@@ -86,7 +121,7 @@ class NetcdfEnsemble final : public EnsembleFile {
     for (const fs::path& path : paths) {
       while (*path.lexically_relative(shared).begin() == "..") shared = shared.parent_path();
     }
-    for (fs::path& path : paths) path = out / path.lexically_relative(shared);
+    for (fs::path& path : paths) path = path.lexically_relative(shared);
     return paths;
   }
 
@@ -104,8 +139,11 @@ class NetcdfEnsemble final : public EnsembleFile {
 
 std::unique_ptr<EnsembleFile> EnsembleFile::open(const EnsembleSource& source) {
   const fs::path& first = source.files.front();
-  if (NetcdfFile::recognizes(first)) return std::make_unique<NetcdfEnsemble>(source);
-  auto ensemble = std::make_unique<CsvEnsemble>(first);
+  if (NetcdfFile::recognizes(first)) {
+    const std::scoped_lock lock(NetcdfFile::mutex());
+    return std::make_unique<NetcdfEnsemble>(source);
+  }
+  auto ensemble = std::make_unique<CsvEnsemble>(source);
   const GridHints& hints = source.hints;
   if (source.files.size() > 1 || !source.variables.empty() || !hints.member_dimension.empty() ||
       !hints.heights.empty() || !hints.masks.empty()) {

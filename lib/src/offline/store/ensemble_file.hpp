@@ -16,6 +16,8 @@ class EnsembleFile {
   /// The files that `--out` stands for. Throws InputError if the name does not suit the layout.
   [[nodiscard]] virtual std::vector<std::filesystem::path> outputs(
       const std::filesystem::path& out) const = 0;
+  /// The names that such files have within a folder of their own.
+  [[nodiscard]] virtual std::vector<std::filesystem::path> names() const = 0;
   /// Writes to these paths, one for each of the outputs. `history` says what made them.
   [[nodiscard]] virtual std::unique_ptr<EnsembleSink> sink(std::vector<std::filesystem::path> paths,
                                                            const std::string& history,

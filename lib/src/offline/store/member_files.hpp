@@ -17,6 +17,9 @@ struct EnsembleSource {
   /// Whether a weight, an area or a formula's term that all members share is taken as no state.
   bool skips_constants = true;
   bool one_time = true;  ///< Whether the members must be of one time.
+  std::size_t copies =
+      1;  ///< If above 1, the file holds one state, which stands for so many members.
+  std::vector<Grid> grids{};  ///< For a CSV file, which has none of its own.
 };
 
 /// The open netCDF files of an ensemble, with its state variables.

@@ -165,7 +165,9 @@ void NetcdfSink::complete(std::size_t number, const std::string& name, Target& t
 
 void NetcdfSink::finish(std::optional<double> time, Remarks& remarks) {
   const std::optional<FileTime>& old = store_->file_time();
+  const double duration = time && store_->time ? *time - *store_->time : 0;
   for (auto& [number, copy] : copies_) {
+    const std::scoped_lock lock(NetcdfFile::mutex());
     // The library has not seen the values that were written beside it.
     for (std::unique_ptr<NetcdfFile>* file : {&copy.file, &copy.scratch}) {
       if (!*file || !(*file)->is_classic()) continue;
@@ -175,9 +177,9 @@ void NetcdfSink::finish(std::optional<double> time, Remarks& remarks) {
     for (auto& [name, target] : copy.targets) {
       if (target.written) complete(number, name, target);
     }
-    if (old && time && *time != old->value && !advance_time(*copy.file, *old, *time - old->value)) {
+    if (old && duration != 0 && !advance_time(*copy.file, *old, duration)) {
       remarks.warn(fmt::format("'{}' cannot hold the new time {}, and stays as it was",
-                               old->variable, *time));
+                               old->variable, old->value + duration));
     }
     copy.file->close();
     copy.scratch.reset();
@@ -196,6 +198,8 @@ void NetcdfSink::finish(std::optional<double> time, Remarks& remarks) {
 std::unique_ptr<EnsembleStore> NetcdfSink::reopen() {
   EnsembleSource source = store_->files().source;
   source.files = paths_;
+  source.copies = 1;
+  const std::scoped_lock lock(NetcdfFile::mutex());
   auto store = std::make_unique<NetcdfStore>(std::move(source));
   store->prepare(team_, *outputs_, "after");
   return store;

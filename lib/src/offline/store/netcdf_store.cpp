@@ -83,6 +83,7 @@ MemberRange NetcdfStore::files_of(std::size_t rank, std::size_t ranks) const {
 }
 
 void NetcdfStore::prepare(const Team& team, OutputSet& outputs, const std::string& name) {
+  const std::scoped_lock lock(NetcdfFile::mutex());
   std::map<std::size_t, std::vector<NetcdfFile::Variable>> compressed;
   for (const auto& [key, one] : views_) {
     const std::size_t file = std::get<0>(key);
@@ -118,6 +119,7 @@ void NetcdfStore::prepare(const Team& team, OutputSet& outputs, const std::strin
 
 // A compressed chunk is held as stored, unpacked, and as doubles when it is written.
 double NetcdfStore::own_bytes() const {
+  const std::scoped_lock lock(NetcdfFile::mutex());
   std::size_t chunk = 0;
   for (const auto& [file_field_name, one] : views_) {
     const NetcdfFile& file = files_.files[std::get<0>(file_field_name)];

@@ -58,6 +58,7 @@ Table scores_figure(ResultTables& tables) {
   for (const char* score : {"mean_error", "mse"}) {
     if (summary.find(score) != nullptr) other = score;
   }
+  if (has_values(summary, "withheld_rms")) other = "withheld_rms";
   Table figure = figure_section("scores", "Scores of each case", "summary",
                                 {{"x", {x}}, {"y", {twin ? "rmse_analysis" : other}}});
   if (x == "label" && twin) {

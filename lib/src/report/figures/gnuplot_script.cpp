@@ -60,6 +60,9 @@ std::string drawing_style(const Series& series) {
       return fmt::format("points {} pointtype 6 pointsize 1.7 linewidth 0.8", colour);
     case Mark::no_skill:
       return fmt::format("points {} pointtype 4 pointsize 1.6 linewidth 0.8", colour);
+    case Mark::site:
+      return fmt::format("points {} pointtype 7 pointsize {}", colour,
+                         series.points.n_cols > 100 ? 0.12 : 0.3);
     case Mark::published:
       return fmt::format("points {} pointtype 2 pointsize 1.2 linewidth 1.3", colour);
   }
@@ -209,16 +212,21 @@ class ScriptWriter {
     std::string marks = annotations(raster, dx, dy);
     for (const Series& series : panel.series) {
       // Beside the middle of the cell, where its value may stand.
+      const double aside = series.mark == Mark::site ? 0 : 0.3;
       marks += fmt::format(", {} using ($1 + {:.9g}):($2 + {:.9g}) with {}",
                            add_block(series.points.t(), "x, y of " + gnuplot_text(series.title)),
-                           0.3 * dx, 0.3 * dy, drawing_style(series));
+                           aside * dx, aside * dy, drawing_style(series));
     }
+    if (raster.has_land)
+      line(
+          R"(set object 1 rectangle from graph 0, 0 to graph 1, 1 behind fillcolor "#b0b0b0" fillstyle solid noborder)");
     line(fmt::format("plot {}{}", image, marks));
+    if (raster.has_land) line("unset object 1");
   }
 
   // A few cells show their values, starred where marked. Among many, a marked one gets a ring.
   std::string annotations(const Raster& raster, double dx, double dy) {
-    const bool few = raster.z.n_rows <= 8 && raster.z.n_cols <= 6;
+    const bool few = !raster.has_land && raster.z.n_rows <= 8 && raster.z.n_cols <= 6;
     const arma::uvec chosen =
         few ? arma::uvec(arma::find_finite(raster.z)) : arma::uvec(arma::find(raster.marked));
     if (chosen.is_empty()) return {};

@@ -7,6 +7,7 @@
 
 #include "core/text.hpp"
 #include "report/figures/curves.hpp"
+#include "report/figures/observed.hpp"
 #include "report/figures/style.hpp"
 
 namespace dasim {
@@ -106,7 +107,9 @@ Plot lay_out(const FigureSpec& figure, const std::vector<Settings>& claims, Resu
         group_rows(table, select_rows(table, spec.mapping("where")), texts_or_none(spec, "facet"));
     if (facets.empty()) facets.emplace_back();
     for (const Rows& rows : facets) {
-      plot.panels.push_back(make_panel({&spec, &table, rows}, curves));
+      Panel& panel = plot.panels.emplace_back(make_panel({&spec, &table, rows}, curves));
+      panel.raster.has_land = spec.text("kind") == "map";
+      if (panel.raster.has_land) mark_sites({&spec, &table, rows}, tables, panel);
     }
     share_colour_scale(std::span(plot.panels).last(facets.size()), spec);
   }

@@ -29,7 +29,8 @@ struct Series {
     level,
     published,
     diverged,
-    no_skill
+    no_skill,
+    site
   };
 
   std::string title{};  ///< Empty keeps it out of the legend.
@@ -52,7 +53,8 @@ struct Raster {
   double y_last = 0;
   std::size_t bands = 0;  ///< 0 for a smooth scale.
   bool two_sided = false;
-  arma::umat marked{};  ///< Nonzero for a marked cell.
+  bool has_land = false;  ///< Whether cells without a value are grey.
+  arma::umat marked{};    ///< Nonzero for a marked cell.
 };
 
 struct Panel {
