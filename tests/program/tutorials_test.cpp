@@ -81,6 +81,20 @@ TEST_CASE("The tutorial on one's own files works as written, and prints what it 
              mentions(out.substr(out.rfind("ensemble      "))));
 }
 
+// With an archive as members, a local filter has the error 1.26 on these winds. The stations add 0.5.
+TEST_CASE("The tutorial on one's own model and data works as written, in an empty folder") {
+  const Scratch folder;
+  CHECK_THAT(follow(folder, "your-experiment.md", "").out, mentions("by cross-validation"));
+  CHECK_THAT(bytes_of(folder / "analysis.html"),
+             mentions("The last analysis of V") && mentions("image/png"));
+  CHECK(fs::exists(folder / "results/figures/last-analysis-1.png"));
+  for (const Row& row : rows_of(folder / "results/summary.csv")) {
+    INFO(row.at("label"));
+    CHECK((std::abs(number(row, "withheld_rms") - std::hypot(1.26, 0.5)) < 0.1) ==
+          (row.at("label") != "etkf"));
+  }
+}
+
 // With every variable observed and B = 0.25 R, 3D-Var is nudging with the gain 0.2.
 TEST_CASE("The tutorial on one's own program works as written") {
   const Scratch folder;
