@@ -169,8 +169,9 @@ void join_ranks() {
   if (!is_one_of_several()) {
     const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
     if (tasks == nullptr || std::strtol(tasks, nullptr, 10) < 2 ||
-        std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr)
+        std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr) {
       return;
+    }
     spdlog::warn(
         "srun has started {} copies without MPI, and each works alone; to split the work, use "
         "mpirun or srun --mpi=pmix",

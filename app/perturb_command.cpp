@@ -21,8 +21,9 @@ void add_perturb_command(CLI::App& app) {
   command->callback([request] {
     const ExitOnSignal cleanup(abandon_outputs);
     request->name = std::to_string(request->members);
-    for (const auto& [field, spread] : perturb_files(*request))
+    for (const auto& [field, spread] : perturb_files(*request)) {
       fmt::print("spread        {:.4g}, in {}\n", spread, field);
+    }
   });
 }
 

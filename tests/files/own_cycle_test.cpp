@@ -16,7 +16,7 @@ void write_ring_case(const Scratch& folder) {
               fmt::format("dimensions: member = 5, x = 8; variables: float u(member, x); double "
                           "time; time:units = \"days\";"
                           "data: time = 0; u = {};",
-                          listed(4 + 3 * arma::sin(counts % counts))));
+                          listed(4 + 3 * arma::sin(arma::square(counts)))));
   for (int cycle = 1; cycle <= 4; ++cycle) {
     folder.write(
         fmt::format("obs{}.csv", cycle),
@@ -122,8 +122,9 @@ TEST_CASE("Without a truth, tuning takes the first cycles and the scores the oth
   const Scratch folder;
   folder.write("three.csv", "1\n2\n3\n");
   std::string rows = "time,value,variance\n";
-  for (int time = 1; time <= 20; ++time)
+  for (int time = 1; time <= 20; ++time) {
     rows += fmt::format("{},{},1\n", time, time <= 10 ? time : 1000);
+  }
   folder.write("y.csv", rows);
   const std::string recipe = scalar_recipe("1", "") + "inflation = { tune = [1, 3] }\n";
   const Row tuned = run_recipe(folder, recipe).at(0);
@@ -249,8 +250,9 @@ TEST_CASE("Cross-validation picks nearly the length that is best against the tru
   folder.write("members.csv", text);
   text = "x,value,std\n";
   const arma::vec errors = RandomSource{}.stream(Purpose::observation_error).normal(all.n_cols);
-  for (arma::uword i = 0; i < all.n_cols; i += 3)
+  for (arma::uword i = 0; i < all.n_cols; i += 3) {
     text += fmt::format("{},{},0.5\n", i, all(0, i) + (errors(i) / 2));
+  }
   folder.write("y.csv", text);
   const auto error_with = [&](const std::string& length) {
     succeed(folder, analysis_of_files({"members.csv"}, "out.csv", "letkf") +
@@ -258,8 +260,9 @@ TEST_CASE("Cross-validation picks nearly the length that is best against the tru
     return arma::norm(arma::mean(load(folder / "out.csv")) - all.row(0));
   };
   double least = HUGE_VAL;
-  for (const char* length : {"2", "4", "6", "8", "11", "16", "22", "32", "64"})
+  for (const char* length : {"2", "4", "6", "8", "11", "16", "22", "32", "64"}) {
     least = std::min(least, error_with(length));
+  }
   CHECK(error_with("{tune=[1,300]}") < 1.03 * least);
   CHECK(std::min(error_with("1"), error_with("300")) > 1.3 * least);
   CHECK_THAT(refusal(folder, analysis_of_files({"members.csv"}, "out.csv") +
@@ -329,7 +332,8 @@ TEST_CASE("A library that exits is a failure") {
   fs::copy(fs::path(DASIM_ROOT) / "tools/examples/model/plugin.toml", folder.path());
   const Outcome outcome = dasim(folder, {"run", "plugin.toml"});
   CHECK(outcome.status == 3);
-  CHECK_THAT(outcome.err, mentions("ended the program in dasim_advance"));
+  // The example spins its initial state up, so its first step comes within that call.
+  CHECK_THAT(outcome.err, mentions("ended the program in dasim_initial_state"));
 }
 
 }  // namespace

@@ -142,7 +142,7 @@ TEST_CASE("What cannot be tuned is refused") {
       {{"method.smoother={tune=[0,1]}"}, "only a numeric key of a [[method]]"},
       {{"model.dt={tune=[1,2]}"}, "only a numeric key of a [[method]]"},
       {{"tuning.cycles=50"}, "must exceed 'run.burn_in'"},
-      {{"observations.file=y.csv", "run.cycles=1", "run.burn_in=0"}, "only against a truth"}};
+      {{"observations.file=y.csv", "run.cycles=1", "run.burn_in=0"}, "'tuning.cycles'"}};
   for (const auto& one : cases) {
     CHECK_THAT(refusal(folder, Words{"run", "r.toml"} + set(one.first)), mentions(one.second));
   }

@@ -23,8 +23,9 @@ ResultTable counts_table(const AnalysisDetails& details) {
                       "desroziers_ratio"});
   for (std::size_t t = 0; t < details.types.names.size(); ++t) {
     TypeTally tally;
-    for (const ObservationFit& fit : details.fits)
+    for (const ObservationFit& fit : details.fits) {
       tally.counts.at(static_cast<std::size_t>(fit.role)) += fit.type == t ? 1 : 0;
+    }
     CycleScores scores;
     score_fits(details.fits, [&](std::size_t type) { return type == t; }, scores);
     add_row(table, Cells{details.types.names[t], details.types.variable(t)} +
@@ -56,11 +57,13 @@ void write_analysis_page(const std::filesystem::path& path, const std::filesyste
   page.heading("Observations");
   page.table(readable(counts_table(details)));
   for (const std::string& note : details.notes) page.paragraph(fmt::format("Assumed: {}.", note));
-  for (const std::string& warning : details.warnings)
+  for (const std::string& warning : details.warnings) {
     page.paragraph(fmt::format("Warning: {}.", warning));
+  }
   create_folder(scratch);
-  for (const FigureSpec& figure : observation_figures(tables))
+  for (const FigureSpec& figure : observation_figures(tables)) {
     add_figure(figure, {}, tables, scratch, {"png"}, page, details.warnings);
+  }
   write_text_file(path, page.text());
 }
 

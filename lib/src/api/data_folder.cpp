@@ -24,21 +24,25 @@ std::vector<std::string> copy_example(const std::string& name,
       data_folder() / (fs::exists(data_folder() / "examples") ? "examples" : "tools/examples");
   const auto names_in = [](const fs::path& parent) {
     std::vector<std::string> names;
-    for (const fs::directory_entry& entry : fs::directory_iterator(parent))
+    for (const fs::directory_entry& entry : fs::directory_iterator(parent)) {
       names.push_back(entry.path().filename());
+    }
     std::ranges::sort(names);
     return names;
   };
-  if (std::ranges::count(names_in(all), name) == 0)
+  if (std::ranges::count(names_in(all), name) == 0) {
     throw InputError("unknown example '" + name + "'; " + suggest(name, names_in(all)));
+  }
   std::vector<std::string> files = names_in(all / name);
   for (const std::string& file : files) {
-    if (fs::exists(folder / file))
+    if (fs::exists(folder / file)) {
       throw InputError(Origin{(folder / file).string()}, "exists already; use an empty folder");
+    }
   }
   create_folder(folder);
-  for (const std::string& file : files)
+  for (const std::string& file : files) {
     fs::copy(all / name / file, folder / file, fs::copy_options::recursive);
+  }
   return files;
 }
 

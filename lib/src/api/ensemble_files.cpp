@@ -221,9 +221,10 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
   if (job.team.own() == 0) diagnostics.write(diagnostic_paths, request.observations, report, store);
   if (!page.empty()) {
     const std::unique_ptr<EnsembleStore> after = sink->reopen();
-    if (job.team.own() == 0)
+    if (job.team.own() == 0) {
       write_analysis_page(page[0], outputs.files().scratch("figures"),
                           history_line("analyze --method", job), store, *after, report);
+    }
   }
   outputs.commit();
   watch.reset();
@@ -298,8 +299,9 @@ std::vector<std::pair<std::string, double>> perturb_files(const PerturbationJob&
   outputs.commit();
   std::vector<std::pair<std::string, double>> spreads;
   spreads.reserve(sums.n_rows);
-  for (std::size_t field = 0; field < sums.n_rows; ++field)
+  for (std::size_t field = 0; field < sums.n_rows; ++field) {
     spreads.emplace_back(store.grids[field].name, std::sqrt(sums(field, 0) / sums(field, 1)));
+  }
   return spreads;
 }
 

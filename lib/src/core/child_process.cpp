@@ -77,13 +77,17 @@ pid_t on_lasting_thread(std::function<pid_t()> fork_child) {
 }
 
 // With a launcher's variables, a program that uses MPI would try to join dasim's job as this rank.
+// The rank's number alone does no such harm, and a program may pick its device or log by it.
 std::vector<char*> environment_without_ranks() {
   std::vector<char*> kept;
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string_view text = *entry;
     const bool of_launcher =
         text.starts_with("OMPI_") || text.starts_with("PMIX_") || text.starts_with("PMI_");
-    if (!of_launcher || text.starts_with("OMPI_ALLOW_RUN_AS_ROOT")) kept.push_back(*entry);
+    const bool harmless =
+        text.starts_with("OMPI_ALLOW_RUN_AS_ROOT") ||
+        (text.starts_with("OMPI_COMM_WORLD_") && text.find("_RANK=") != std::string_view::npos);
+    if (!of_launcher || harmless) kept.push_back(*entry);
   }
   kept.push_back(nullptr);
   return kept;
@@ -257,8 +261,9 @@ void ChildProcess::fail(const std::string& reason) {
   stop(0);
   collect_errors();
   std::string message = fmt::format("the model '{}' {}", name_, reason);
-  if (!answer_.empty() && !binary_)
+  if (!answer_.empty() && !binary_) {
     message += "\nIts standard output ended with:" + last_lines(answer_, 3);
+  }
   if (!error_text_.empty()) {
     message += "\nIts standard error ended with:" + last_lines(error_text_, 12);
   }

@@ -36,8 +36,9 @@ struct Trial {
     const auto is_unscored = [](const std::vector<BlockedScore>& runs) {
       return std::isnan(combine_runs(runs).value);
     };
-    for (std::size_t f = 0; f < one.scenario->forecast.model->fields().size(); ++f)
+    for (std::size_t f = 0; f < one.scenario->forecast.model->fields().size(); ++f) {
       all.push_back(result.run_scores(f, which));
+    }
     if (one.scenario->observations.is_twin()) return all;
     std::erase_if(all, is_unscored);
     if (!all.empty()) return all;
@@ -49,8 +50,9 @@ struct Trial {
   // Without a truth, an analysis is judged by withheld observations if there are any.
   [[nodiscard]] Score error_score() const {
     const bool forecast = one.tuning.text("stage") == "forecast";
-    if (one.scenario->observations.is_twin())
+    if (one.scenario->observations.is_twin()) {
       return forecast ? Score::rmse_forecast : Score::rmse_analysis;
+    }
     return forecast || parts(Score::withheld_rms).empty() ? Score::innovation_rms
                                                           : Score::withheld_rms;
   }
@@ -102,8 +104,9 @@ struct Trial {
   [[nodiscard]] std::pair<std::size_t, double> badness() const {
     if (!std::isnan(error) && seeks_likelihood()) {
       const double likelihood = result.score(0, Score::log_likelihood).value;
-      if (std::isnan(likelihood))
+      if (std::isnan(likelihood)) {
         one.tuning.refuse("goal", fmt::format("is likelihood, but {} gives none", one.label));
+      }
       return {result.diverged_count(), -likelihood};
     }
     if (!std::isnan(error)) {

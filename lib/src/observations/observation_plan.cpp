@@ -44,19 +44,27 @@ Layout::Site site_on_grid(const Locator& locator, const ObservationRecord& recor
 
 // Rows with the same variable, place and variance are one instrument. Each row's index is replaced
 // by the number of its instrument.
+// The error variance of all rows, or none if the file gives each row its own.
+std::optional<double> common_variance(const ObservationFile& file, const Settings& settings) {
+  if (std::ranges::all_of(file.records,
+                          [](const auto& record) { return std::isnan(record.variance); })) {
+    return read_error_covariance(settings, 1).variances()(0);
+  }
+  if (settings.has("variance") || settings.has("std")) {
+    settings.refuse(settings.has("std") ? "std" : "variance",
+                    "does not apply, because the file gives the errors; remove it");
+  }
+  return std::nullopt;
+}
+
 Instruments instruments_of_long_file(ObservationFile& file, const Settings& settings,
                                      const Model& model, Remarks& remarks) {
   refuse_network_keys(settings);
   const auto any = [&](const auto& has) { return std::ranges::any_of(file.records, has); };
-  const bool has_variances = any([](const auto& record) { return !std::isnan(record.variance); });
-  if (has_variances && (settings.has("variance") || settings.has("std"))) {
-    settings.refuse(settings.has("std") ? "std" : "variance",
-                    "does not apply, because the file gives the errors; remove it");
-  }
   if (!any([](const auto& record) { return !std::isnan(record.value); })) {
     throw InputError(Origin{file.source}, "every 'value' is missing");
   }
-  const double usual = has_variances ? 0 : read_error_covariance(settings, 1).variances()(0);
+  const std::optional<double> common = common_variance(file, settings);
   const bool placed = any([](const auto& record) { return !std::isnan(record.place[0]); });
   const bool indexed = any([](const auto& record) { return !std::isnan(record.index); });
 
@@ -77,7 +85,7 @@ Instruments instruments_of_long_file(ObservationFile& file, const Settings& sett
       }
       record.index = 0;
     }
-    const double variance = has_variances ? record.variance : usual;
+    const double variance = common.value_or(record.variance);
     // Compared as bits, because NaN has no order.
     const auto numbers = std::bit_cast<std::array<std::uint64_t, 5>>(
         std::array{variance, record.index, record.place[0], record.place[1],

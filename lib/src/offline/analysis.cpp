@@ -241,8 +241,9 @@ class Analysis {
  private:
   // For rows without a stencil.
   [[nodiscard]] arma::mat analyzed_predictions(const arma::uvec& rows, arma::mat members) const {
-    for (arma::uword k = 0; k < rows.n_elem && whole_; ++k)
+    for (arma::uword k = 0; k < rows.n_elem && whole_; ++k) {
       members.row(k) = whole_->predictions_of(rows[k]);
+    }
     if (whole_ || !plans_) return members;
     for (const UpdatePlan& one : plans_->all) {
       std::vector<arma::uword> found;
@@ -382,10 +383,11 @@ class Analysis {
     predicted = respond(std::move(predicted), response_);
     work_.filter = filter_;
     work_.rotation = filter_->rotation(store_->members, FrozenMethod::only_cycle);
-    for (UpdatePlan& one : plans_ ? std::span(plans_->all) : std::span<UpdatePlan>()) {
+    const std::span<UpdatePlan> plans = plans_ ? std::span(plans_->all) : std::span<UpdatePlan>();
+    for (UpdatePlan& one : plans) {
       if (one.rows.is_empty()) continue;
       const Sample chosen(predicted.rows(one.rows));
-      if (&one == &plans_->all.back()) predicted.reset();
+      if (&one == &plans.back()) predicted.reset();
       const Observations observations{
           std::make_shared<Network>(Network{nullptr, rows_.errors_of(one.rows), {}}),
           rows_.values(one.rows)};
@@ -450,10 +452,10 @@ class Analysis {
   Distances distances_;
   Bounds bounds_;
   Response response_;
+  bool in_parts_ = false;
   NetworkTraits networks_;
   std::unique_ptr<FrozenMethod> frozen_;
   EnsembleFilter* filter_ = nullptr;
-  bool in_parts_ = false;
 
   Predictions predictions_;
   Departures departures_;
@@ -502,8 +504,9 @@ AnalysisDetails analyze_store(const EnsembleStore& store, EnsembleSink& sink,
                               const AnalysisRequest& request, Workspace& workspace,
                               const std::function<void()>& prepare) {
   pin_blas_to_one_thread();
-  if (store.members < 2)
+  if (store.members < 2) {
     throw InputError("an analysis needs at least 2 members, one in each column");
+  }
   std::optional<Analysis> analysis;
   {
     const Workspace::Stopwatch watch(workspace, Stage::observations);

@@ -31,8 +31,9 @@ std::vector<arma::uvec> validation_folds(const ObservationRows& rows) {
   }
   std::vector<std::vector<arma::uword>> parts(std::min(most_folds, by_place.size()));
   std::size_t turn = 0;
-  for (const auto& [place, own] : by_place)
+  for (const auto& [place, own] : by_place) {
     std::ranges::copy(own, std::back_inserter(parts[turn++ % parts.size()]));
+  }
   std::vector<arma::uvec> folds;
   for (std::size_t count = 0; folds.size() < parts.size() && count < enough_rows;
        count += folds.back().n_elem) {
@@ -75,8 +76,9 @@ std::vector<Table::Entry> choose_tuned_values(
     return static_cast<std::size_t>(std::ranges::min_element(errors) - errors.begin());
   };
   const auto apply = [&](const BoxSearch::Point& point) {
-    for (std::size_t k = 0; k < keys.size(); ++k)
+    for (std::size_t k = 0; k < keys.size(); ++k) {
       table.set(keys[k].key, {point[k], table.find(keys[k].key)->origin});
+    }
     request.settings = table.entries;
   };
   while (!search.is_done()) {

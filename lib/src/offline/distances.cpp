@@ -241,8 +241,9 @@ double Distances::own_height(const ObservationRecord& record, std::size_t field,
 Place Distances::horizontal_place(const ObservationRows& rows, std::size_t row,
                                   Remarks& remarks) const {
   std::size_t field = rows.group_of(row).field.value_or(horizontal_field_);
-  if (!layout_->grids()[field].axes[0] && !layout_->grids()[field].axes[1])
+  if (!layout_->grids()[field].axes[0] && !layout_->grids()[field].axes[1]) {
     field = horizontal_field_;
+  }
   const Grid& grid = layout_->grids()[field];
   const std::array<double, 2> own = horizontal_on(grid, (*rows.records)[row], remarks);
   Place place = rows.places[row];

@@ -78,8 +78,9 @@ void write_states(const arma::mat& states, const EnsembleStore& store, const Lay
 Settings model_settings(const ForecastRequest& request, std::size_t size) {
   const Options options = model_options(find_named(models(), request.model, "model"));
   Table table;
-  if (find_option(options, "size") != nullptr)
+  if (find_option(options, "size") != nullptr) {
     table.set("size", {static_cast<std::int64_t>(size), {"the ensemble"}});
+  }
   for (const auto& [key, value] : request.settings) override_key(table, options, key, value);
   table.set("name", {request.model});
   return {table, options};

@@ -197,8 +197,9 @@ Origin ObservationRows::origin(std::size_t row) const {
 
 ObservationFit ObservationRows::fit_of(std::size_t row, double height) const {
   FitRole role = FitRole::unusable;
-  if (status[row] == ObservationStatus::used || status[row] == ObservationStatus::out_of_reach)
+  if (status[row] == ObservationStatus::used || status[row] == ObservationStatus::out_of_reach) {
     role = FitRole::used;
+  }
   if (status[row] == ObservationStatus::withheld) role = FitRole::withheld;
   if (status[row] == ObservationStatus::rejected) role = FitRole::rejected;
   const ObservationRecord& record = (*records)[row];

@@ -21,8 +21,9 @@ void read_by_field(const Settings& settings, const std::string& key, const Ensem
                    std::vector<double>& numbers) {
   for (const auto& [name, value] : settings.mapping(key).entries) {
     const double number = as_number(value).value_or(-1);
-    if (!std::isfinite(number) || number < 0)
+    if (!std::isfinite(number) || number < 0) {
       settings.refuse(fmt::format("{}.{}", key, name), "must be a number from 0 up");
+    }
     numbers[static_cast<std::size_t>(&find_named(store.grids, name, "variable", value.origin) -
                                      store.grids.data())] = number;
   }
@@ -65,8 +66,9 @@ Perturbation::Perturbation(const EnsembleStore& store, const Settings& settings,
                                                        : HUGE_VAL),
       deviations_(store.grids.size(), settings.has("std") ? settings.real("std") : 0),
       lengths_(store.grids.size(), settings.has("length") ? settings.real("length") : 0) {
-  if (settings.has("variance"))
+  if (settings.has("variance")) {
     std::ranges::fill(deviations_, std::sqrt(settings.real("variance")));
+  }
   read_by_field(settings, "std_of", store, deviations_);
   read_by_field(settings, "length_of", store, lengths_);
   if (std::ranges::max(deviations_) == 0) {
@@ -110,8 +112,9 @@ arma::mat Perturbation::smooth_noise(std::size_t field, const Slab& slab) {
   }
   places.replace(arma::datum::nan, 0);
   const std::optional<Grid::Axis>& x = grid.axes[0];
-  if (x && !x->given && period_ > 0)
+  if (x && !x->given && period_ > 0) {
     places.row(0) *= period_ / static_cast<double>(x->values.n_elem);
+  }
   constexpr double earth_radius = 6371;
   const Geometry geometry{
       {}, {x && period_ == 0 ? x->period : period_, 0}, true, grid.on_sphere ? earth_radius : 0};

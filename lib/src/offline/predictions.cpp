@@ -65,8 +65,9 @@ class ProbeBatch {
             slab.first_column, next.first_column + 1 - slab.first_column, lowest,
             std::max(slab.first_level + slab.levels, next.first_level + next.levels) - lowest};
         if (static_cast<double>(wider.size()) > most_points ||
-            wider.columns > slab.columns + widest_skip)
+            wider.columns > slab.columns + widest_skip) {
           break;
+        }
         slab = wider;
       }
       read_slab(slab, std::span(order).subspan(first, end - first));
@@ -136,8 +137,9 @@ class ProbeBatch {
     for (std::size_t j = 0; j < members.n_cols; ++j) {
       const std::size_t source = heights.n_cols > 1 ? j : 0;
       if (own_rungs && source == j) {
-        for (std::size_t level = 0; level < column.size(); ++level)
+        for (std::size_t level = 0; level < column.size(); ++level) {
           column[level] = heights.at(at(level), source);
+        }
         rung = find_rung(column, store_->heights[field_].value_or(Grid::Axis{}), elevation(one));
       }
       if (!rung) {
@@ -147,8 +149,9 @@ class ProbeBatch {
       // Above the sea floor, the last wet level serves for its own half of the cell.
       Rung used = *rung;
       const std::size_t nearer = used.share <= 0.5 ? used.left : used.right;
-      if (std::isnan(gaps[at(used.left)] + gaps[at(used.right)]))
+      if (std::isnan(gaps[at(used.left)] + gaps[at(used.right)])) {
         used = {{nearer, nearer, 0}, used.height};
+      }
       if (j == 0) one.rung = used;
       if (std::isnan(gaps[at(nearer)])) return;
       one.same_rungs = one.same_rungs && one.rung && one.rung->left == used.left &&
@@ -178,8 +181,9 @@ class ProbeBatch {
     result.members.row(row) = sum.t();
     result.heights[row] = height;
     if (!request_->stencils ||
-        !std::ranges::all_of(wet, [&](std::size_t k) { return probes_[k].same_rungs; }))
+        !std::ranges::all_of(wet, [&](std::size_t k) { return probes_[k].same_rungs; })) {
       return;
+    }
     std::vector<Stencil::Neighbour> nodes;
     for (const std::size_t k : wet) {
       layout_->add_nodes(field_, {probes_[k].corner.column, probes_[k].corner.weight / total},
@@ -227,16 +231,18 @@ void share_among_ranks(const std::vector<arma::uword>& own, const Workspace& wor
   const std::size_t most = std::ranges::max(team.gather(own.size()));
   for (std::size_t first = 0; first < most; first += step) {
     Share share;
-    if (first < own.size())
+    if (first < own.size()) {
       share.rows = arma::uvec(&own[first], std::min<std::size_t>(step, own.size() - first));
+    }
     share.members = result.members.rows(share.rows);
     share.heights = result.heights(share.rows);
     for (const arma::uword row : share.rows) share.status.push_back(result.status[row]);
     for (const Share& other : team.gather(std::move(share))) {
       result.members.rows(other.rows) = other.members;
       result.heights(other.rows) = other.heights;
-      for (arma::uword k = 0; k < other.rows.n_elem; ++k)
+      for (arma::uword k = 0; k < other.rows.n_elem; ++k) {
         result.status[other.rows[k]] = other.status[k];
+      }
     }
   }
 }
@@ -253,8 +259,9 @@ Predictions predict(const ObservationRows& rows, const Layout& layout, const Ens
   for (std::size_t row = 0; row < rows.size(); ++row) {
     const bool wanted = rows.is_in_play(row) || rows.status[row] >= ObservationStatus::rejected;
     const Spot& spot = rows.spots[row];
-    if (wanted && !spot.corners.empty())
+    if (wanted && !spot.corners.empty()) {
       keyed.emplace_back(std::pair(spot.field, spot.corners[0].column), row);
+    }
   }
   std::ranges::sort(keyed);
   std::vector<std::size_t> order(keyed.size());
@@ -268,9 +275,10 @@ Predictions predict(const ObservationRows& rows, const Layout& layout, const Ens
   std::vector<std::span<const std::size_t>> batches;
   for (std::size_t first = 0, end = 0; first < order.size(); first = end) {
     while (end < order.size() && end - first < most &&
-           keyed[end].first.first == keyed[first].first.first)
+           keyed[end].first.first == keyed[first].first.first) {
       ++end;
-    batches.push_back(std::span(order).subspan(first, end - first));
+    }
+    batches.emplace_back(order.data() + first, end - first);
   }
   const std::vector<std::size_t> beside_zeros =
       team.run<std::size_t>(batches.size(), [&](std::size_t k) {
@@ -282,8 +290,9 @@ Predictions predict(const ObservationRows& rows, const Layout& layout, const Ens
       });
   result.beside_zeros = std::reduce(beside_zeros.begin(), beside_zeros.end());
   std::vector<arma::uword> own;
-  for (std::size_t k = team.own(); k < batches.size(); k += team.count())
+  for (std::size_t k = team.own(); k < batches.size(); k += team.count()) {
     own.insert(own.end(), batches[k].begin(), batches[k].end());
+  }
   if (team.count() > 1) share_among_ranks(own, workspace, result);
   return result;
 }

@@ -57,8 +57,9 @@ std::string fault_of(const fs::path& path, EnsembleSource source, const Ensemble
     std::optional<NetcdfStore> store(std::in_place, source);
     for (std::size_t field = 0; field < before.grids.size(); ++field) {
       const Grid& grid = store->grids[field];
-      if (grid.shape != before.grids[field].shape)
+      if (grid.shape != before.grids[field].shape) {
         throw InputError(fmt::format("'{}' has another shape", grid.name));
+      }
       static_cast<void>(store->read(field, Slab::whole(Columns(grid)), {0, 1}));
     }
     const std::optional<FileTime> time = store->file_time();
@@ -118,8 +119,9 @@ ProgramRun RestartProgram::prepare_run(std::size_t member, const fs::path& input
       continue;
     }
     for (const auto& [name, value] : values) {
-      for (std::size_t at = 0; (at = word.find(name)) != std::string::npos; places_values = true)
+      for (std::size_t at = 0; (at = word.find(name)) != std::string::npos; places_values = true) {
         word.replace(at, name.size(), value);
+      }
     }
   }
   for (const char* name : {"{input}", "{output}", "{start}", "{end}"}) {
@@ -138,8 +140,9 @@ void RestartProgram::advance(const EnsembleSource& source, const EnsembleStore& 
   };
   std::vector<std::size_t> waiting;
   for (std::size_t member = 0; member < targets.size(); ++member) {
-    if (!NetcdfFile::recognizes(targets[member]) || !fault_at(member).empty())
+    if (!NetcdfFile::recognizes(targets[member]) || !fault_at(member).empty()) {
       waiting.push_back(member);
+    }
   }
   std::vector<std::string> failures;
   for (std::size_t attempt = 0; attempt <= model_.count("retries") && !waiting.empty(); ++attempt) {

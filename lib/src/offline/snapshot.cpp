@@ -29,13 +29,15 @@ std::size_t most_changed_level(const Columns& columns, const arma::vec& incremen
 // Longitudes are cut where they leave the grid in one piece.
 arma::mat column_places(const Grid& grid, const Columns& columns) {
   arma::mat places(2, columns.count);
-  for (std::size_t k = 0; k < places.n_elem; ++k)
+  for (std::size_t k = 0; k < places.n_elem; ++k) {
     places[k] = grid.coordinate(k % 2, columns.point(k / 2, 0));
+  }
   for (const double west : {0.0, -180.0}) {
     arma::rowvec turned = places.row(0);
     turned.transform([&](double longitude) { return east_of(west, longitude); });
-    if (grid.on_sphere && arma::range(turned) < 0.9 * arma::range(places.row(0)))
+    if (grid.on_sphere && arma::range(turned) < 0.9 * arma::range(places.row(0))) {
       places.row(0) = turned;
+    }
   }
   return places;
 }
@@ -47,8 +49,9 @@ void for_each_cell(const Grid& grid, arma::mat places,
   if (!x || !y || y->values.n_elem == 1) {
     places.replace(arma::datum::nan, 0);
     const arma::uvec order = arma::sort_index(places.row(0));
-    for (std::size_t k = 0; k < order.n_elem; k += 1 + (order.n_elem / 1000))
+    for (std::size_t k = 0; k < order.n_elem; k += 1 + (order.n_elem / 1000)) {
       visit(places(0, order[k]), no_value, order[k]);
+    }
     return;
   }
   const arma::uvec known = arma::find_finite(arma::sum(places, 0));
@@ -99,8 +102,9 @@ Snapshot take_snapshot(const std::vector<Grid>& grids, const arma::mat& before,
   const double share = static_cast<double>(most_sites) / static_cast<double>(fits.size() + 1);
   for (std::size_t k = 0; k < fits.size(); ++k) {
     if (fits[k].role == FitRole::unusable ||
-        std::fmod(0.6180339887 * static_cast<double>(k), 1) > share)
+        std::fmod(0.6180339887 * static_cast<double>(k), 1) > share) {
       continue;
+    }
     ObservationFit& site = snapshot.sites.emplace_back(fits[k]);
     if (west) site.place[0] = east_of(*west, site.place[0]);
   }

@@ -62,8 +62,9 @@ std::optional<double> width_of(const Settings& settings, const EnsembleStore& st
   if (given == nullptr) return std::nullopt;
   if (const std::optional<double> number = as_number(*given)) return number;
   const std::optional<double> seconds = parse_duration(settings.text("window"));
-  if (!seconds)
+  if (!seconds) {
     settings.refuse("window", "must be a number, or a duration such as 6h, 90min or 2d");
+  }
   return *seconds / store.calendar.unit_seconds();
 }
 

@@ -88,8 +88,9 @@ void MemberSplitter::advance_with_helpers(arma::mat& states, double time, std::s
 void share_programs(std::vector<ProgramRun>& runs, Ranks* ranks,
                     const std::vector<std::size_t>& helpers) {
   std::vector<Parcel> shares(helpers.size() + 1);
-  for (std::size_t k = 0; k < runs.size(); ++k)
+  for (std::size_t k = 0; k < runs.size(); ++k) {
     shares[k % shares.size()].programs.push_back(runs[k]);
+  }
   for (std::size_t k = 1; k < shares.size(); ++k) {
     ranks->send(helpers[k - 1], Ranks::Topic::members, packed(shares[k]));
   }
@@ -97,8 +98,9 @@ void share_programs(std::vector<ProgramRun>& runs, Ranks* ranks,
   for (std::size_t k = 1; k < shares.size(); ++k) {
     shares[k] = unpacked<Parcel>(ranks->receive(helpers[k - 1], Ranks::Topic::members));
   }
-  for (std::size_t k = 0; k < runs.size(); ++k)
+  for (std::size_t k = 0; k < runs.size(); ++k) {
     runs[k] = shares[k % shares.size()].programs[k / shares.size()];
+  }
 }
 
 void serve_members(const Model& model, Ranks& ranks, std::size_t leader) {

@@ -57,8 +57,9 @@ void resolve_patterns(Value& value, const std::string& name, const std::filesyst
       if (known.insert(path).second) files.push_back({path, value.origin});
     }
   }
-  if (files.empty())
+  if (files.empty()) {
     throw InputError(value.origin, fmt::format("'{}' is empty; name a file", name));
+  }
   value.data = std::move(files);
 }
 
@@ -91,8 +92,9 @@ void resolve_file_values(Table& table, const Options& options,
                                      Type::covariance};
   for (auto& [key, value] : table.entries) {
     const Option* option = find_option(options, key);
-    if (option != nullptr && option->type == Type::paths)
+    if (option != nullptr && option->type == Type::paths) {
       resolve_patterns(value, table.qualified(key), recipe);
+    }
     if (option != nullptr && std::ranges::count(takes_file, option->type) > 0) {
       resolve(value, *option, table.qualified(key), recipe);
     }

@@ -198,8 +198,9 @@ Plan::Plan(Recipe source, const OwnDataReader& files)
         copy_coordinates(method.table, false, swept_columns, one.coordinates);
         recipe.kind->require_workable(one);
         require_workable(one);
-        if (!one.tuned_keys.empty() && find_stored_values(recipe, one) == nullptr)
+        if (!one.tuned_keys.empty() && find_stored_values(recipe, one) == nullptr) {
           require_tunable(one);
+        }
       });
     }
   }

@@ -161,8 +161,9 @@ void divide_cycles(const Recipe& recipe, Scenario& scenario) {
   scenario.trial_cycles = twin ? scenario.cycles : (scenario.cycles + scenario.burn_in) / 2;
   if (tuning.has("cycles")) scenario.trial_cycles = tuning.count("cycles");
   if (twin || std::ranges::all_of(recipe.methods,
-                                  [](const Section& method) { return method.tuned.empty(); }))
+                                  [](const Section& method) { return method.tuned.empty(); })) {
     return;
+  }
   if (scenario.trial_cycles >= scenario.cycles) {
     tuning.refuse("cycles", fmt::format("leaves none of the {} to score; make it smaller",
                                         counted(scenario.cycles, "cycle")));

@@ -62,8 +62,9 @@ void add_by_height(const std::vector<ObservationFit>& fits, std::vector<HeightTa
       return std::pair(tally.type, tally.height);
     };
     auto tally = std::ranges::lower_bound(tallies, key, {}, key_of);
-    if (tally == tallies.end() || key_of(*tally) != key)
+    if (tally == tallies.end() || key_of(*tally) != key) {
       tally = tallies.insert(tally, {key.first, key.second});
+    }
     tally->count += 1;
     tally->sum += fit.innovation;
     tally->squares += fit.innovation * fit.innovation;

@@ -53,8 +53,9 @@ TaperSpace::TaperSpace(const Geometry& geometry, const Taper& taper, arma::mat p
   coordinates.tail_rows(1) *= taper.vertical_stretch;
   periods.tail(1) *= taper.vertical_stretch;
   if (sphere_radius > 0) {
-    if (coordinates.n_rows == 3 && !taper.has_vertical_length)
+    if (coordinates.n_rows == 3 && !taper.has_vertical_length) {
       coordinates.row(2).fill(arma::datum::nan);
+    }
     coordinates = on_sphere(coordinates, sphere_radius);
   } else if (geometry.chords) {
     coordinates = embedded(coordinates, periods);

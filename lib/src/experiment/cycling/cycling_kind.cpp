@@ -54,8 +54,9 @@ void tell_warnings(const Plan& plan, const std::vector<CaseResult>& results,
   for (std::size_t c = 0; c < results.size() && control.warn; ++c) {
     const std::string name = plan.cases[c].description();
     for (const std::string& warning : results[c].runs.front().warnings) {
-      if (std::ranges::count(told.warnings, warning) == 0)
+      if (std::ranges::count(told.warnings, warning) == 0) {
         control.warn(fmt::format("{}, {}", name, warning));
+      }
       told.warn(warning);
     }
     const std::vector<std::string> files = ensembles.files_of(plan.cases[c]);
@@ -218,8 +219,9 @@ class CyclingKind final : public RecipeKind {
   [[nodiscard]] std::vector<std::string> other_files(const Plan& plan) const override {
     std::vector<std::string> files;
     if (plan.output.states_netcdf) files.push_back(NetcdfStates::trace().file_name);
-    for (const Case& one : plan.cases)
+    for (const Case& one : plan.cases) {
       std::ranges::copy(LastEnsembles(plan).files_of(one), std::back_inserter(files));
+    }
     return files;
   }
 

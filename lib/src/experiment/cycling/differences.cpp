@@ -11,8 +11,9 @@ constexpr std::size_t most_for_all_pairs = 30;
 
 // A variational method's innovations come from a forecast over its whole window.
 std::vector<Score> compared_scores(const Case& one, const Case& rival) {
-  if (one.scenario->observations.is_twin())
+  if (one.scenario->observations.is_twin()) {
     return {Score::rmse_analysis, Score::rmse_forecast, Score::crps};
+  }
   if (one.method->traits.window || rival.method->traits.window) return {Score::withheld_rms};
   return {Score::withheld_rms, Score::innovation_rms, Score::log_likelihood};
 }
@@ -33,8 +34,9 @@ void add_pair(ResultTable& table, const Plan& plan, const std::vector<CaseResult
     const std::vector<BlockedScore> rival = results[b].run_scores(f, which);
     const Statistic difference = combine_runs(paired_runs(own, rival));
     if (std::isnan(difference.value) && which != Score::rmse_analysis &&
-        which != Score::rmse_forecast)
+        which != Score::rmse_forecast) {
       continue;
+    }
     const double margin = difference.margin();
     add_row(table,
             case_cells(plan, one) +

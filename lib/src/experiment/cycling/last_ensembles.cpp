@@ -27,8 +27,9 @@ std::vector<std::string> LastEnsembles::files_of(const Case& one) const {
   if (!plan_->output.ensemble || !one.method->traits.ensemble) return names;
   const auto& own = one.scenario->own;
   if (!own || !own->has_ensemble()) return {folder_of(one) / "members.csv"};
-  for (const std::filesystem::path& file : own->member_files(one))
+  for (const std::filesystem::path& file : own->member_files(one)) {
     names.push_back(folder_of(one) / file);
+  }
   return names;
 }
 
@@ -36,8 +37,9 @@ void LastEnsembles::store(const Case& one, const Method& method, double time,
                           const Journal& journal) const {
   const auto& own = one.scenario->own;
   if (files_of(one).empty() ||
-      (!(own && own->stays_in_files(one)) && !is_sample(method.estimate())))
+      (!(own && own->stays_in_files(one)) && !is_sample(method.estimate()))) {
     return;
+  }
   const std::filesystem::path folder = journal.file(folder_of(one));
   std::filesystem::remove_all(folder);
   create_folder(folder.parent_path());

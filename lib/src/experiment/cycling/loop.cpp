@@ -109,8 +109,9 @@ class CyclingLoop {
     for (const std::string& warning : done.warnings) {
       const auto is_same = [&](const std::string& earlier) { return earlier.ends_with(warning); };
       if (result_.warnings.size() == most_warnings ||
-          std::ranges::any_of(result_.warnings, is_same))
+          std::ranges::any_of(result_.warnings, is_same)) {
         continue;
+      }
       result_.warnings.push_back(fmt::format("cycle {}: {}", result_.cycles, warning));
     }
   }

@@ -84,8 +84,9 @@ void Scorekeeper::add_fits(const std::vector<ObservationFit>& fits) {
   if (scenario_->observations.is_twin()) return;
   const ObservedTypes& types = scenario_->observed_types;
   current_.types.assign(types.names.size(), {});
-  for (const ObservationFit& fit : fits)
+  for (const ObservationFit& fit : fits) {
     ++current_.types[fit.type].counts.at(static_cast<std::size_t>(fit.role));
+  }
   for (std::size_t t = 0; t < types.names.size(); ++t) {
     score_fits(fits, [&](std::size_t type) { return type == t; }, type_scores_[t]);
     current_.types[t].scores = static_cast<const PerScore<double>&>(type_scores_[t]);

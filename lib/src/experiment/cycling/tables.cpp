@@ -29,8 +29,9 @@ Cells failure_cells(const Failure* failure) {
 }
 
 void add_columns_with_errors(ResultTable& table, std::span<const std::string_view> names) {
-  for (const std::string_view name : names)
+  for (const std::string_view name : names) {
     add_columns(table, {std::string(name), fmt::format("{}_se", name)});
+  }
 }
 
 const char* status_of(const Failure* failure) { return failure == nullptr ? "ok" : "diverged"; }

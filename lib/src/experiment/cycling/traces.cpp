@@ -109,8 +109,9 @@ std::vector<Trace> requested_traces(const Plan& plan) {
   if (reads_series(plan)) {
     ResultTable header = case_table(plan, "windows", {"type", "repeat", "cycle", "time"});
     add_columns(header, {role_names.begin(), role_names.end()});
-    for (const Score which : window_scores)
+    for (const Score which : window_scores) {
       add_columns(header, {std::string(score_names[static_cast<std::size_t>(which)])});
+    }
     traces.push_back({"windows.csv", header, window_lines});
   }
   return traces;

@@ -4,6 +4,7 @@
 #include <netcdf.h>
 #include <netcdf_filter.h>
 
+#include <dlfcn.h>
 #include <algorithm>
 #include <array>
 #include <fstream>
@@ -46,6 +47,13 @@ std::size_t NetcdfFile::Box::size() const {
 }
 
 std::recursive_mutex& NetcdfFile::mutex() {
+  // HDF5 prints even the errors that netCDF expects, and netCDF turns that off only on its first
+  // thread.
+  [[maybe_unused]] thread_local const bool silenced = [] {
+    auto* set_printer =
+        reinterpret_cast<int (*)(std::int64_t, void*, void*)>(dlsym(RTLD_DEFAULT, "H5Eset_auto2"));
+    return set_printer != nullptr && set_printer(0, nullptr, nullptr) >= 0;
+  }();
   static std::recursive_mutex only;
   return only;
 }

@@ -29,8 +29,9 @@ template <typename Visit>
 void for_each_wanted(const arma::uvec& points, const arma::uvec& wanted, const Visit& visit) {
   for (arma::uword i = 0; i < points.n_elem; ++i) {
     const auto* found = std::ranges::lower_bound(wanted, points[i]);
-    if (found != wanted.end() && *found == points[i])
+    if (found != wanted.end() && *found == points[i]) {
       visit(i, static_cast<arma::uword>(found - wanted.begin()));
+    }
   }
 }
 
@@ -94,11 +95,12 @@ InitialFiles::InitialFiles(Settings settings, bool seek_globe, std::vector<Grid>
   if (NetcdfFile::recognizes(source_.files[0])) source_.variables = names_of(store().grids);
   wet_ = arma::find_finite(moments_of(store()).col(0));
   for (const Field& field : fields()) {
-    if (field.size == 0)
+    if (field.size == 0) {
       settings_.refuse(
           "ensemble",
           fmt::format("has only fill values in '{}'; leave it out with 'initial.variables'",
                       field.name));
+    }
   }
 }
 
@@ -123,8 +125,9 @@ EnsembleSource InitialFiles::source(std::size_t count) const {
 }
 
 arma::mat InitialFiles::states(std::size_t count, std::uint64_t seed) const {
-  if (!is_perturbed())
+  if (!is_perturbed()) {
     return read_points(store(), wet_).head_cols(count > 0 ? count : store().members);
+  }
   const OpenMembers copies(source(count));
   Perturbation noise(copies.store(), settings_, period, seed);
   return read_points(copies.store(), wet_, std::bind_front(&Perturbation::members_at, &noise));

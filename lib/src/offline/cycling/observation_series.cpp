@@ -29,8 +29,9 @@ ObservationSeries::ObservationSeries(Setting setting, EnsembleStore& store)
   const Settings& keys = setting_.observations;
   for (const char* key :
        {"stride", "indices", "positions", "matrix", "fields", "covariance", "columns"}) {
-    if (keys.has(key))
+    if (keys.has(key)) {
       keys.refuse(key, "does not apply to a series with one observation per row; remove it");
+    }
   }
   for (const std::string& path : series_files(keys)) files_.push_back({path});
   find_calendar(store);
@@ -57,8 +58,9 @@ ObservationSeries::ObservationSeries(Setting setting, EnsembleStore& store)
   }
   const std::vector<std::string> plain_names = types.names;
   for (std::size_t t = 0; t < plain_names.size(); ++t) {
-    if (std::ranges::count(plain_names, plain_names[t]) > 1)
+    if (std::ranges::count(plain_names, plain_names[t]) > 1) {
       types.names[t] += " " + types.variables[t];
+    }
   }
   types.listed = true;
 }
@@ -88,8 +90,9 @@ void ObservationSeries::find_interval() {
   width_ = width_of(keys, *store_);
   if (keys.has("every")) interval_ = static_cast<std::int64_t>(keys.count("every"));
   if (!width_) return;
-  if (interval_ == 0)
+  if (interval_ == 0) {
     interval_ = static_cast<std::int64_t>(whole_steps(*width_, setting_.dt).value_or(0));
+  }
   if (interval_ == 0) {
     keys.refuse(
         "window",
@@ -204,16 +207,18 @@ void ObservationSeries::check(std::size_t file, std::map<std::string, std::size_
   const ObservationRows rows(request, settings,
                              layout_of(*store_, settings.all, request.observations), *store_, said);
   for (const ObservationRows::Group& group : rows.groups) {
-    if (!type_numbers_.try_emplace({group.type, group.variable}, types.names.size()).second)
+    if (!type_numbers_.try_emplace({group.type, group.variable}, types.names.size()).second) {
       continue;
+    }
     types.names.push_back(group.type.empty() ? "all" : group.type);
     types.variables.push_back(group.variable);
   }
   for (const std::string& note : said.notes) remarks.warn("assumed: " + note);
   for (const std::string& warning : said.warnings) {
     if (warning.find("has no effect") == std::string::npos) remarks.warn(warning);
-    if (warning.find("has no effect") != std::string::npos)
+    if (warning.find("has no effect") != std::string::npos) {
       ++idle_keys[warning.substr(0, warning.find(';'))];
+    }
   }
 }
 
@@ -232,8 +237,9 @@ std::vector<RecordedTime> ObservationSeries::cycles(std::size_t at_least) const 
   }
   at_least = std::min(at_least, static_cast<std::size_t>(most_series_cycles));
   for (std::int64_t step = setting_.at_start ? 0 : interval_;
-       step <= counts_.rbegin()->first || all.size() < at_least; step += interval_)
+       step <= counts_.rbegin()->first || all.size() < at_least; step += interval_) {
     add(step);
+  }
   return all;
 }
 
@@ -244,10 +250,12 @@ ObservationSeries::Window ObservationSeries::window(const RecordedTime& cycle) c
     if (step < files_[file].first_step || step > files_[file].last_step) continue;
     const std::scoped_lock lock(mutex_);
     std::shared_ptr<const ByStep> loaded = files_[file].loaded.lock();
-    if (Remarks said_before; !loaded)
+    if (Remarks said_before; !loaded) {
       files_[file].loaded = loaded = std::make_shared<const ByStep>(read(file, said_before));
-    if (const auto own = loaded->find(step); own != loaded->end())
+    }
+    if (const auto own = loaded->find(step); own != loaded->end()) {
       std::ranges::copy(own->second, std::back_inserter(found.records));
+    }
     found.files.push_back(std::move(loaded));
   }
   // The records have been chosen already, so the width only keeps `analyze` from asking for one.

@@ -26,12 +26,34 @@ bool is_written(const Section& section, const std::string& key) {
 
 void fill_in(Section& section, const std::string& key, Value value) {
   value.origin = section.table.origin;
-  if (find_option(section.options, key) != nullptr && !is_written(section, key))
+  if (find_option(section.options, key) != nullptr && !is_written(section, key)) {
     section.table.set(key, std::move(value));
+  }
 }
 
 bool has_recorded_observations(const Table& observations) {
   return observations.find("file") != nullptr || observations.find("files") != nullptr;
+}
+
+// Longitudes and land masks that no attribute names are sought only if the observations lie on the
+// globe.
+std::unique_ptr<InitialFiles> open_initial_files(const Settings& initial,
+                                                 const Table& observations) {
+  auto files = std::make_unique<InitialFiles>(initial);
+  const Value* named = observations.find(observations.find("files") != nullptr ? "files" : "file");
+  if (named == nullptr || observations.find("columns") != nullptr ||
+      !NetcdfFile::recognizes(initial.texts("ensemble")[0])) {
+    return files;
+  }
+  const auto* list = std::get_if<Value::List>(&named->data);
+  ObservationContext context = observation_context(files->store(), observations);
+  context.time_column = to_plain(*observations.find("time_column"));
+  if (!wants_globe(
+          read_observation_file(to_plain(list != nullptr ? list->front() : *named), context)
+              .records)) {
+    return files;
+  }
+  return std::make_unique<InitialFiles>(initial, true);
 }
 
 void complete_from_ensemble(Recipe& recipe) {
@@ -47,9 +69,12 @@ void complete_from_ensemble(Recipe& recipe) {
   if (!is_written(initial, "variance")) initial.table.erase("variance");
   std::ranges::find(initial.options, "variance", &Option::key)->fallback.reset();
   Section first = initial;
-  for (const std::string& key : swept_keys(initial))
+  for (const std::string& key : swept_keys(initial)) {
     first.table.set(key, std::get<Value::List>(initial.table.find(key)->data).front());
-  const InitialFiles files(first.settings());
+  }
+  const std::unique_ptr<InitialFiles> opened =
+      open_initial_files(first.settings(), recipe.section("observations").table);
+  const InitialFiles& files = *opened;
   fill_in(initial, "time", {files.store().time.value_or(0)});
   fill_in(recipe.section("model"), "size", {static_cast<std::int64_t>(files.wet().n_elem)});
   if (files.is_perturbed()) return;
@@ -57,8 +82,9 @@ void complete_from_ensemble(Recipe& recipe) {
       files.store().members -
       (has_recorded_observations(recipe.section("observations").table) ? 0 : 1);
   for (Section& method : recipe.methods) {
-    for (const char* key : {"members", "static_members"})
+    for (const char* key : {"members", "static_members"}) {
       fill_in(method, key, {static_cast<std::int64_t>(members)});
+    }
   }
 }
 
@@ -71,8 +97,9 @@ bool is_series(const Settings& observations, bool has_ensemble) {
   const auto key = std::ranges::find_if(observations.table().entries, is_for_series);
   const bool asked = key != observations.table().entries.end();
   if (!has_recorded_observations(observations.table())) {
-    if (asked)
+    if (asked) {
       observations.refuse(key->key, "applies only together with 'files'; add that or remove this");
+    }
     return false;
   }
   if (asked || observations.has("columns")) return asked;
@@ -90,7 +117,7 @@ class OwnFiles final : public OwnData {
       : model_(scenario.forecast.model), keys_(recipe.section("observations").settings()) {
     if (keys_.has("period")) period_ = keys_.real("period");
     if (const Settings initial = recipe.section("initial").settings(); initial.has("ensemble")) {
-      open_ensemble(initial, with_series);
+      open_ensemble(initial);
     } else {
       take_grids_of_model();
     }
@@ -102,8 +129,9 @@ class OwnFiles final : public OwnData {
     if (!initial_ && !model_->derived_fields().empty()) space_->deriving_model = model_.get();
     if (!initial_ || (is_csv_ && model_->geometry() != nullptr)) return;
     const std::shared_ptr<const Geometry> geometry = space_->geometry();
-    for (NoisyModel* one : {&scenario.forecast, &scenario.truth})
+    for (NoisyModel* one : {&scenario.forecast, &scenario.truth}) {
       one->model = std::make_shared<GriddedModel>(one->model, initial_->fields(), geometry);
+    }
   }
 
   [[nodiscard]] bool has_ensemble() const override { return initial_ != nullptr; }
@@ -126,15 +154,17 @@ class OwnFiles final : public OwnData {
       return;
     }
     const std::size_t members = one.settings.count("members");
-    if (RestartProgram::is_meant_by(model))
+    if (RestartProgram::is_meant_by(model)) {
       static_cast<void>(RestartProgram(model, initial_->source(members), members));
+    }
     // The first window with observations goes through the checks of `analyze`.
     const auto first =
         std::ranges::find_if(one.scenario->observations.record,
                              [](const RecordedTime& time) { return time.in_series > 0; });
     AnalysisRequest request = request_for(one, series_->window(*first));
-    if (series_->setting().own.observe)
+    if (series_->setting().own.observe) {
       request.predicted.zeros(request.observations.size(), store().members);
+    }
     Workspace workspace;
     observe_store(store(), request, workspace);
   }
@@ -176,9 +206,9 @@ class OwnFiles final : public OwnData {
   }
 
   // A file without coordinates lies on the model's grid or ring.
-  void open_ensemble(const Settings& initial, bool with_series) {
+  void open_ensemble(const Settings& initial) {
     is_csv_ = !NetcdfFile::recognizes(initial.texts("ensemble")[0]);
-    initial_ = std::make_unique<InitialFiles>(initial);
+    initial_ = open_initial_files(initial, keys_.table());
     if (initial_->wet().n_elem != model_->size()) {
       initial.refuse("ensemble",
                      fmt::format("has {} per member, not counting gaps, but the model has {}",
@@ -187,7 +217,7 @@ class OwnFiles final : public OwnData {
     }
     const Geometry* geometry = model_->geometry();
     const std::optional<Grid::Axis> x = store().grids[0].axes[0];
-    Remarks said_later;
+
     if (is_csv_ && geometry != nullptr) {
       std::vector<Grid> grids = layout_of(*model_, true).grids();
       grids.resize(model_->fields().size());
@@ -195,19 +225,8 @@ class OwnFiles final : public OwnData {
     } else if (!period_ && geometry != nullptr && geometry->periods.n_elem == 1 &&
                geometry->periods[0] > 0 && x && !x->given) {
       period_ = geometry->periods[0];
-    } else if (with_series && !is_csv_ &&
-               wants_globe(
-                   read_observations_of(store(), series_files(keys_)[0], context(), said_later)
-                       .records)) {
-      initial_ = std::make_unique<InitialFiles>(initial, true);
     }
     initial_->period = period_;
-  }
-
-  [[nodiscard]] ObservationContext context() const {
-    ObservationContext found = observation_context(store(), keys_.table());
-    found.time_column = keys_.text("time_column");
-    return found;
   }
 
   void read_series(const Recipe& recipe, Scenario& scenario) {
@@ -217,10 +236,12 @@ class OwnFiles final : public OwnData {
     Instruments& instruments = scenario.observations.instruments;
     instruments.response = read_response(keys_);
     if (instruments.response == Response::model) {
-      if (const auto* observer = dynamic_cast<const SelfObserving*>(model_.get()))
+      if (const auto* observer = dynamic_cast<const SelfObserving*>(model_.get())) {
         setting.own = observer->own_operator();
-      if (!setting.own.observe)
+      }
+      if (!setting.own.observe) {
         keys_.refuse("operator", "is model, but this model has no operator of its own");
+      }
       instruments.own_operator = setting.own.observe;
     }
     instruments.positions.zeros(1, 1);  // Each window has its own.
@@ -273,8 +294,9 @@ class OwnFiles final : public OwnData {
     for (const auto& [key, value] : one.settings.table().entries) {
       const Option* option = find_option(only_on_files, key.substr(0, key.find('.')));
       if (option != nullptr &&
-          !(option->fallback && to_toml({*option->fallback}) == to_toml(value)))
+          !(option->fallback && to_toml({*option->fallback}) == to_toml(value))) {
         one.settings.refuse(key, need);
+      }
     }
   }
 

@@ -96,8 +96,9 @@ class SeriesFeed final : public Feed {
       fit.forecast_variance = misses(row, 1);
       if (fit.role == FitRole::used &&
           std::abs(fit.innovation) >
-              threshold * std::sqrt(fit.error_variance + fit.forecast_variance))
+              threshold * std::sqrt(fit.error_variance + fit.forecast_variance)) {
         fit.role = FitRole::rejected;
+      }
     }
   }
 
@@ -106,8 +107,9 @@ class SeriesFeed final : public Feed {
     const Estimate before{method.estimate().mean, method.estimate().variance};
     if (any) compare_with_forecast(method.estimate());
     const arma::uvec used = rows_with(sites_, FitRole::used);
-    if (!used.is_empty())
+    if (!used.is_empty()) {
       arrival_.observations = {sites_.instruments.network(used), sites_.values(used)};
+    }
     arrival_.missing = sites_.missing;
     Assimilation done = Feed::assimilate(arrival, method);
     // The method's own innovations allow for its inflation and its covariances.
@@ -124,8 +126,9 @@ class SeriesFeed final : public Feed {
       sites_.fits[row].analysis_variance = misses(row, 1);
     }
     done.fits = std::move(sites_.fits);
-    if (analyzed && is_last_observed(*scenario_, number_))
+    if (analyzed && is_last_observed(*scenario_, number_)) {
       done.snapshot = space_->snapshot(before, method.estimate(), done.fits);
+    }
     return done;
   }
 
@@ -157,8 +160,8 @@ StateSpace::StateSpace(const EnsembleStore& store, arma::uvec wet,
   for (const bool vertical : {has_levels, false}) {
     try {
       if (!distances_) measure(vertical);
-    } catch (
-        const InputError&) {  // NOLINT(*-empty-catch): a method that localizes is then refused.
+    } catch (const InputError&) {
+      continue;  // Without distances, a method that localizes is refused later.
     }
   }
   if (!layout_) measure(false);
@@ -236,9 +239,10 @@ StateSpace::Sites StateSpace::sites(ObservationSeries::Window window,
   sites.fits.insert(sites.fits.end(), others.begin(), others.end());
   sites.values = rows.values(arma::uvec(kept));
   sites.instruments.error = Covariance::diagonal(rows.variances(arma::uvec(kept)));
-  if (distances_)
+  if (distances_) {
     sites.instruments.positions =
         distances_->positions(rows, found.heights, said_before).cols(arma::uvec(kept));
+  }
   return sites;
 }
 
@@ -250,8 +254,9 @@ Snapshot StateSpace::snapshot(const Estimate& before, const Estimate& after,
     const arma::uvec points = wet_.head(std::min(wet_.n_elem, estimate.mean.n_elem));
     arma::mat all(layout_->size(), 2, arma::fill::value(no_value));
     all(points, arma::uvec{0}) = estimate.mean.head(points.n_elem);
-    if (!estimate.variance.is_empty())
+    if (!estimate.variance.is_empty()) {
       all(points, arma::uvec{1}) = estimate.variance.head(points.n_elem);
+    }
     return all;
   };
   return take_snapshot(grids, moments(before), moments(after), fits);

@@ -45,8 +45,9 @@ AnalysisRequest request_for(const Case& one, ObservationSeries::Window window) {
   const Options options = options_with(*one.method);
   for (const auto& [key, value] : one.settings.table().entries) {
     const Option* option = find_option(options, key.substr(0, key.find('.')));
-    if (option != nullptr && key != "members" && key != "sampling")
+    if (option != nullptr && key != "members" && key != "sampling") {
       request.settings.push_back({key, value});
+    }
   }
   return request;
 }
@@ -77,8 +78,9 @@ StoredEnsemble::Members StoredEnsemble::open(const std::string& stage, double ti
   EnsembleStore& store = members->store();
   const Calendar& calendar = initial_->store().calendar;
   if (store.time &&
-      (store.calendar.origin != calendar.origin || store.calendar.unit != calendar.unit))
+      (store.calendar.origin != calendar.origin || store.calendar.unit != calendar.unit)) {
     store.time = time;
+  }
   store.calendar = calendar;
   return members;
 }
@@ -93,8 +95,9 @@ void StoredEnsemble::hold(Members members, std::string stage) {
 void StoredEnsemble::start(const Prior& prior) {
   time_ = prior.time;
   const std::string stage = initial_->is_perturbed() ? "0/perturbed" : "";
-  if (!stage.empty())
+  if (!stage.empty()) {
     initial_->write_perturbed(size_, seed_of_commands(problem_.random), task_->folder() / stage);
+  }
   hold(open(stage, time_), stage);
 }
 
@@ -163,8 +166,9 @@ void StoredEnsemble::forecast(const Cycle& cycle) {
   const bool at_own_time = keys.has("at_own_time") && keys.flag("at_own_time");
   std::map<std::size_t, std::vector<arma::uword>> stops = {{cycle.steps, {}}};
   predicted_.reset();
-  if (at_own_time || series_->setting().own.observe)
+  if (at_own_time || series_->setting().own.observe) {
     predicted_.set_size(window_.records.size(), size_);
+  }
   for (arma::uword row = 0; row < predicted_.n_rows; ++row) {
     const double steps =
         std::round((window_.records[row].time - cycle.start_time) / series_->setting().dt);
@@ -177,8 +181,9 @@ void StoredEnsemble::forecast(const Cycle& cycle) {
   for (const auto& [step, rows] : stops) {
     if (step > done) members = advance(members, cycle, std::exchange(done, step), step);
     predict(*members, rows);
-    if (step == cycle.steps && step > 0)
+    if (step == cycle.steps && step > 0) {
       hold(members, fmt::format("{}/step-{}", cycle.number, step));
+    }
   }
   time_ = now.time;
 }
@@ -213,8 +218,9 @@ Innovation StoredEnsemble::analyze(const Cycle& cycle, const Observations& /*unu
         return warning.find("has no effect") == std::string::npos &&
                std::ranges::count(case_->scenario->observations.remarks.warnings, warning) == 0;
       });
-  if (is_last_observed(*case_->scenario, cycle.number))
+  if (is_last_observed(*case_->scenario, cycle.number)) {
     outcome_.snapshot = take_snapshot(members_->store().grids, before, moments_, outcome_.fits);
+  }
   return innovation;
 }
 

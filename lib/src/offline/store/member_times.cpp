@@ -68,6 +68,22 @@ bool are_same(const FileTime& a, const FileTime& b) {
   return std::abs(seconds - (b.value * b.calendar.unit_seconds())) <= 1e-11 * std::abs(seconds);
 }
 
+bool advance_variable(NetcdfFile& copy, const Variable& variable, double seconds) {
+  const arma::vec later =
+      read_values(copy, variable) +
+      (seconds / calendar_of(copy, variable).value_or(Calendar{}).unit_seconds());
+  const Packing packing(copy, variable);
+  std::vector<std::byte> stored;
+  copy.read_stored(variable, NetcdfFile::Box::whole(variable), stored);
+  packing.pack({later.memptr(), later.n_elem}, stored);
+  arma::vec kept(later.n_elem);
+  packing.unpack(stored, {kept.memptr(), kept.n_elem});
+  if (!variable.is_floating() && !arma::approx_equal(kept, later, "absdiff", 1e-6)) return false;
+  copy.write_stored(variable, NetcdfFile::Box::whole(variable), stored);
+  packing.state_range(later.min(), later.max(), copy, variable);
+  return true;
+}
+
 }  // namespace
 
 std::optional<FileTime> time_of_members(const MemberFiles& all) {
@@ -100,19 +116,20 @@ std::optional<FileTime> time_of_members(const MemberFiles& all) {
 bool advance_time(NetcdfFile& copy, const FileTime& first, double duration) {
   const Variable* variable = copy.find(first.variable);
   if (variable == nullptr || !variable->is_numeric()) return false;
-  const double unit = calendar_of(copy, *variable).value_or(Calendar{}).unit_seconds();
-  const arma::vec later =
-      read_values(copy, *variable) + (duration * (first.calendar.unit_seconds() / unit));
-  const Packing packing(copy, *variable);
-  std::vector<std::byte> stored;
-  copy.read_stored(*variable, NetcdfFile::Box::whole(*variable), stored);
-  packing.pack({later.memptr(), later.n_elem}, stored);
-  arma::vec kept(later.n_elem);
-  packing.unpack(stored, {kept.memptr(), kept.n_elem});
-  if (!variable->is_floating() && !arma::approx_equal(kept, later, "absdiff", 1e-6)) return false;
-  copy.write_stored(*variable, NetcdfFile::Box::whole(*variable), stored);
-  packing.state_range(later.min(), later.max(), copy, *variable);
-  return true;
+  const double seconds = duration * first.calendar.unit_seconds();
+  // A dimension of time may repeat the state's time under another name, as in NEMO's files.
+  for (const Variable& other : copy.variables()) {
+    if (&other == variable || !other.is_numeric() || other.size() != 1 ||
+        !other.has_dimension(other.name) || role_of(copy, other) != Role::time ||
+        copy.text(other, "standard_name") == "forecast_reference_time") {
+      continue;
+    }
+    const std::vector<FileTime> times = times_in(copy, other);
+    if (!times.empty() && times[0].calendar.origin && are_same(times[0], first)) {
+      advance_variable(copy, other, seconds);
+    }
+  }
+  return advance_variable(copy, *variable, seconds);
 }
 
 }  // namespace dasim

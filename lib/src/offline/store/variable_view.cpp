@@ -64,8 +64,8 @@ VariableView::VariableView(NetcdfFile& file, const std::string& name, Packing pa
       packing_(std::move(packing)),
       columns_(grid.grid),
       shape_(grid.grid.shape),
-      along_(match_dimensions(*variable_, grid, member_dimension, true)
-                 .value()),  // NOLINT(*-optional-access)
+      // NOLINTNEXTLINE(*-optional-access): the callers have matched the dimensions.
+      along_(match_dimensions(*variable_, grid, member_dimension, true).value()),
       value_bytes_(file.value_bytes(*variable_)) {
   for (std::size_t d = 0; d < along_.size(); ++d) {
     if (variable_->dimensions[d].name == member_dimension) member_ = d;

@@ -217,9 +217,10 @@ class ScriptWriter {
                            add_block(series.points.t(), "x, y of " + gnuplot_text(series.title)),
                            aside * dx, aside * dy, drawing_style(series));
     }
-    if (raster.has_land)
+    if (raster.has_land) {
       line(
           R"(set object 1 rectangle from graph 0, 0 to graph 1, 1 behind fillcolor "#b0b0b0" fillstyle solid noborder)");
+    }
     line(fmt::format("plot {}{}", image, marks));
     if (raster.has_land) line("unset object 1");
   }

@@ -38,8 +38,9 @@ void add_maps(ResultTables& tables, const ResultTable& maps, std::vector<Table>&
     if (cases > most_shown) return;
     const bool plane = !std::isnan(maps.number(rows[0], "y"));
     std::vector<std::string> facets = of_case;
-    if (std::ranges::any_of(rows, [&](std::size_t row) { return maps.number(row, "level") > 0; }))
+    if (std::ranges::any_of(rows, [&](std::size_t row) { return maps.number(row, "level") > 0; })) {
       facets.emplace_back("level");
+    }
     sections.push_back(observed_section(
         "figure", {{"name", {fmt::format("last-analysis-{}", ++number)}},
                    {"title", {"The last analysis of " + field}},
@@ -128,8 +129,9 @@ void mark_sites(const PanelData& data, ResultTables& tables, Panel& panel) {
        {std::pair("used", "#000000"), {"withheld", "#cc79a7"}, {"rejected", "#ff0000"}}) {
     std::vector<double> points;
     for (const std::size_t row : own) {
-      if (sites->text(row, "role") == role)
+      if (sites->text(row, "role") == role) {
         points.insert(points.end(), {sites->number(row, "x"), sites->number(row, "y"), 0});
+      }
     }
     if (points.empty()) continue;
     panel.series.push_back({.title = role,
