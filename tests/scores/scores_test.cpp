@@ -10,7 +10,7 @@ namespace {
 TEST_CASE("The scores of a cycle take in their field alone") {
   const Estimate estimate{{100, 1, 2}, {100, 1, 7}};
   CycleScores scores;
-  score_analysis(estimate, {0, 0, 9}, {"x", 1, 2}, {}, scores);
+  score_analysis(estimate, {0, 0, 9}, {{"x", 1, 2}}, {}, scores);
   CHECK(scores[Score::rmse_analysis] == 5);
   CHECK(scores[Score::spread_analysis] == 2);
   CHECK(std::isnan(scores[Score::crps]));

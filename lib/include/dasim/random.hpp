@@ -20,6 +20,7 @@ enum class Purpose : std::uint8_t {
   rank_ties = 10,
   sigma_signs = 11,
   resampling = 12,
+  places = 13,
 };
 
 /// A counter-based stream (Philox 4x64-10; Salmon et al. 2011), bit for bit the same everywhere.

@@ -248,8 +248,8 @@ ForecastReport forecast_files(const ForecastJob& job) {
   Remarks remarks = store.remarks;
   ForecastOutcome outcome;
   if (has_value(settings, "exchange", {"files"})) {
-    outcome = run_restart_program(job, model_settings(request, Layout(store.grids, {}).size()),
-                                  store, hidden, start);
+    outcome = run_restart_program(
+        job, model_settings(request, store, Layout(store.grids, {}).size()), store, hidden, start);
   } else {
     const auto sink = ensemble->sink(
         hidden, history_line(fmt::format("forecast --steps {} --model", job.steps), job), job.team,

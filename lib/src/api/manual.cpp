@@ -197,7 +197,12 @@ std::string starter_recipe(const std::string& model_name, const std::string& met
   const double unit = !made ? 1 : std::pow(variable_scales(*made).min(), 2);
   if (unit != 1) chosen["initial"].set("variance", {0.1 * unit});
   if (unit != 1) chosen["method"].erase("noise_variance");
-  if (!made || made->geometry() == nullptr) chosen["method"].erase("localization");
+  if (!made || made->geometry() == nullptr) {
+    chosen["method"].erase("localization");
+  } else if (made->geometry()->sphere_radius > 0 &&
+             chosen["method"].find("localization") != nullptr) {
+    chosen["method"].set("localization", {3000.0});
+  }
 
   std::string text =
       "## Run this with `dasim run FILE`. A list in place of one value, such as members = [10, "

@@ -30,6 +30,7 @@ Recipe with_needed_tables(Recipe recipe) {
     if (name == "cycles" || name == "variables" || name == "iterations") {
       output.set(name, {true, table->origin});
     }
+    if (name == "zonal") output.set("variables", {true, table->origin});
     const std::string format = to_plain(*output.find("states"));
     if (name == "states") {
       output.set("states", {format == "none" || format == "csv" ? "csv" : "both", table->origin});

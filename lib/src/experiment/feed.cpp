@@ -20,16 +20,18 @@ class TwinFeed final : public Feed {
 
   const Arrival& next() override {
     const std::size_t number = arrival_.cycle.number + 1;
-    const std::size_t every = scenario_->observations.every;
-    dynamics_.advance_with_noise(arrival_.truth, {number, arrival_.time, scenario_->truth_steps},
+    const std::size_t steps = scenario_->observations.steps_to(number);
+    const std::size_t every = std::min(steps, scenario_->observations.every);
+    dynamics_.advance_with_noise(arrival_.truth,
+                                 {number, arrival_.time, every > 0 ? scenario_->truth_steps : 0},
                                  random_, Purpose::truth_noise);
     if (!arrival_.truth.is_finite()) {
       throw Divergence("the truth overflowed; try a shorter time step");
     }
     arrival_.cycle = {number, arrival_.time, every, scenario_->observations.instruments.size(),
                       number == scenario_->cycles};
-    arrival_.time = scenario_->prior.time +
-                    (static_cast<double>(number * every) * scenario_->forecast.model->dt());
+    arrival_.time =
+        scenario_->prior.time + (static_cast<double>(steps) * scenario_->forecast.model->dt());
 
     arrival_.observations.values =
         simulate_observations(*arrival_.observations.network, arrival_.truth, random_, number);

@@ -2,6 +2,8 @@
 
 #include <udunits2.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <memory>
@@ -31,26 +33,19 @@ ut_system* unit_system() {
 // What files mean by symbols that UDUNITS-2 reads otherwise, as the millibarn, the coulomb and the
 // farad, or not at all.
 std::string as_meant(const std::string& unit) {
-  static const std::map<std::string, std::string> meanings = {{"mb", "mbar"},
-                                                              {"db", "dbar"},
-                                                              {"c", "degC"},
-                                                              {"f", "degF"},
-                                                              {"deg c", "degC"},
-                                                              {"degrees c", "degC"},
-                                                              {"degree c", "degC"},
-                                                              {"deg k", "K"},
-                                                              {"degrees k", "K"},
-                                                              {"degrees celsius", "degC"},
-                                                              {"degree celsius", "degC"},
-                                                              {"k", "K"},
-                                                              {"pa", "Pa"},
-                                                              {"hpa", "hPa"},
-                                                              {"kpa", "kPa"},
-                                                              {"deg", "degree"},
-                                                              {"gpm", "m"},
-                                                              {"km", "km"},
-                                                              {"m", "m"}};
-  const auto meaning = meanings.find(lowercase(trim(unit)));
+  static const std::map<std::string, std::string> meanings = {
+      {"mb", "mbar"}, {"db", "dbar"}, {"c", "degC"},     {"f", "degF"}, {"k", "K"},   {"pa", "Pa"},
+      {"hpa", "hPa"}, {"kpa", "kPa"}, {"deg", "degree"}, {"gpm", "m"},  {"km", "km"}, {"m", "m"}};
+  // It would also read "degrees Kelvin" as an angle times a temperature.
+  const std::string lower = lowercase(trim(unit));
+  const std::vector<std::string_view> words = split_words(lower, " ");
+  constexpr std::array degrees = {"deg", "degree", "degrees"};
+  constexpr std::array scales = {"c", "f", "k", "celsius", "fahrenheit", "kelvin"};
+  if (words.size() == 2 && std::ranges::count(degrees, words[0]) > 0 &&
+      std::ranges::count(scales, words[1]) > 0) {
+    return as_meant(std::string(words[1]));
+  }
+  const auto meaning = meanings.find(lower);
   return meaning != meanings.end() ? meaning->second : std::string(trim(unit));
 }
 

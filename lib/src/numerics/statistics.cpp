@@ -12,15 +12,22 @@ double mean_of(std::span<const double> values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
-Comoments Comoments::of(std::span<const double> x, std::span<const double> y) {
-  Comoments sums{
-      .count = static_cast<double>(x.size()), .mean_x = mean_of(x), .mean_y = mean_of(y)};
+Comoments Comoments::of(std::span<const double> x, std::span<const double> y,
+                        std::span<const double> weights) {
+  const auto count = static_cast<double>(x.size());
+  const auto centre = [&](std::span<const double> values) {
+    return weights.empty()
+               ? mean_of(values)
+               : std::inner_product(values.begin(), values.end(), weights.begin(), 0.0) / count;
+  };
+  Comoments sums{.count = count, .mean_x = centre(x), .mean_y = centre(y)};
   for (std::size_t i = 0; i < x.size(); ++i) {
+    const double weight = weights.empty() ? 1 : weights[i];
     const double dx = x[i] - sums.mean_x;
     const double dy = y[i] - sums.mean_y;
-    sums.xx += dx * dx;
-    sums.yy += dy * dy;
-    sums.xy += dx * dy;
+    sums.xx += weight * dx * dx;
+    sums.yy += weight * dy * dy;
+    sums.xy += weight * dx * dy;
   }
   return sums;
 }

@@ -10,7 +10,9 @@ double mean_of(std::span<const double> values);
 
 /// The centred sums of two paired samples. Merging them loses no digits (Chan et al. 1983).
 struct Comoments {
-  static Comoments of(std::span<const double> x, std::span<const double> y);
+  /// Any weights must have the mean 1.
+  static Comoments of(std::span<const double> x, std::span<const double> y,
+                      std::span<const double> weights = {});
   void merge(const Comoments& other);
   /// No value if either sample is constant.
   [[nodiscard]] double correlation() const;

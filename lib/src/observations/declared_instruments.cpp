@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "models/self_observing.hpp"
 #include "numerics/covariance_settings.hpp"
+#include "observations/random_places.hpp"
 #include "space/model_grids.hpp"
 
 namespace dasim {
@@ -39,7 +40,9 @@ void interpolate_to(const Settings& settings, const char* key, const Layout& lay
   if (layout.axes().empty()) {
     settings.refuse(key, "needs a model with one to three axes; use indices instead");
   }
-  if (rows.n_cols != layout.axes().size()) {
+  const bool needs_no_height =
+      rows.n_cols == 2 && layout.axes().size() == 3 && layout.columns(field).levels == 1;
+  if (rows.n_cols != layout.axes().size() && !needs_no_height) {
     settings.refuse(key, fmt::format("gives {} for each place, but the model has {}; use 'fields' "
                                      "and 'places', with a row of coordinates for each",
                                      counted(rows.n_cols, "coordinate"), layout.axes().size()));
@@ -65,7 +68,10 @@ arma::uvec chosen_nodes(const Settings& settings, const Model& model, const Fiel
   arma::uvec nodes = arma::regspace<arma::uvec>(0, field.size - 1);
   for (const auto& [key, axis] : {std::pair("x", 0U), std::pair("z", 1U)}) {
     if (!settings.has(key)) continue;
-    if (settings.has("places")) settings.refuse(key, "and 'places' are alternatives; keep one");
+    for (const char* other : {"places", "random_places"}) {
+      if (settings.has(other))
+        settings.refuse(key, fmt::format("and '{}' are alternatives; keep one", other));
+    }
     if (model.geometry() == nullptr || axis >= model.geometry()->periods.n_elem) {
       settings.refuse(key, "is not an axis of this model");
     }
@@ -86,10 +92,12 @@ arma::uvec chosen_nodes(const Settings& settings, const Model& model, const Fiel
   return nodes;
 }
 
-void add_field_sites(const Settings& settings, const Model& model, Instruments& instruments) {
+void add_field_sites(const Settings& settings, const Model& model, std::uint64_t seed,
+                     Instruments& instruments) {
   const Layout layout = layout_of(model, true);
   const std::vector<Field> own = model.fields();
   std::vector<Layout::Site> sites;
+  std::vector<std::size_t> scattered;
   for (const std::string& name : settings.texts("fields")) {
     const Grid& grid =
         find_named(layout.grids(), name, "field", settings.table().find("fields")->origin);
@@ -99,9 +107,20 @@ void add_field_sites(const Settings& settings, const Model& model, Instruments& 
       interpolate_to(settings, "places", layout, number, sites);
       continue;
     }
+    if (settings.has("random_places")) {
+      scattered.push_back(number);
+      continue;
+    }
     for (const arma::uword node : nodes) {
       sites.push_back(layout.site(layout.at_index(static_cast<double>(node), number)));
     }
+  }
+  if (!scattered.empty()) {
+    Random stream = RandomSource{seed}.stream(Purpose::places);
+    if (!layout.axes().empty())
+      sites = random_sites(layout, scattered, settings.count("random_places"), stream);
+    if (sites.empty())
+      settings.refuse("random_places", "needs fields that share an area on a grid; use 'indices'");
   }
   if (sites.empty()) settings.refuse("fields", "is empty; name at least one");
   add_sites(sites, layout, model, instruments);
@@ -183,7 +202,7 @@ void add_sites(const std::vector<Layout::Site>& sites, const Layout& layout, con
   }
 }
 
-Instruments declared_instruments(const Settings& settings, const Model& model) {
+Instruments declared_instruments(const Settings& settings, const Model& model, std::uint64_t seed) {
   Instruments instruments{.response = read_response(settings)};
   if (instruments.response == Response::model) {
     use_own_operator(settings, model, instruments);
@@ -194,7 +213,7 @@ Instruments declared_instruments(const Settings& settings, const Model& model) {
                                             counted(model.size(), "number")));
     }
   } else if (settings.has("fields")) {
-    add_field_sites(settings, model, instruments);
+    add_field_sites(settings, model, seed, instruments);
   } else if (settings.has("positions")) {
     const Layout layout = layout_of(model, false);
     std::vector<Layout::Site> sites;

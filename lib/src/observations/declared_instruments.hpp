@@ -8,7 +8,7 @@
 namespace dasim {
 
 /// The network that the keys of [observations] describe. Throws InputError.
-Instruments declared_instruments(const Settings& settings, const Model& model);
+Instruments declared_instruments(const Settings& settings, const Model& model, std::uint64_t seed);
 
 /// With `by_field`, a grid for each field of the model and then for each derived field. Otherwise
 /// one grid for the whole state.

@@ -144,10 +144,11 @@ void require_single_reports(const std::vector<RecordedTime>& record, const std::
 
 }  // namespace
 
-ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
-                                 double initial_time) {
+ObservationPlan::ObservationPlan(const Settings& settings, const Model& model, double initial_time,
+                                 std::uint64_t seed) {
   if (!settings.has("file")) {
-    instruments = declared_instruments(settings, model);
+    instruments = declared_instruments(settings, model, seed);
+    at_start = settings.has("at_start") && settings.flag("at_start");
     every = settings.count("every");
     return;
   }
@@ -168,7 +169,7 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model,
     record = group_by_time(file, initial_time, model.dt());
     return;
   }
-  instruments = declared_instruments(settings, model);
+  instruments = declared_instruments(settings, model, seed);
   const std::vector<std::string> columns = settings.texts("columns");
   if (columns.size() != instruments.size()) {
     settings.refuse(

@@ -25,12 +25,19 @@ struct RecordedTime {
 /// The section [observations], made concrete for a model.
 struct ObservationPlan {
   ObservationPlan() = default;
-  ObservationPlan(const Settings& settings, const Model& model, double initial_time);
+  ObservationPlan(const Settings& settings, const Model& model, double initial_time,
+                  std::uint64_t seed = 0);
 
   /// Whether the observations are simulated from a truth.
   [[nodiscard]] bool is_twin() const { return record.empty(); }
 
+  /// In a twin experiment, the model steps from the initial time to a cycle's analysis.
+  [[nodiscard]] std::size_t steps_to(std::size_t cycle) const {
+    return (at_start ? cycle - 1 : cycle) * every;
+  }
+
   Instruments instruments;
+  bool at_start = false;  ///< Whether a twin experiment is first observed at the initial time.
   std::size_t every = 0;  ///< Model steps between observations, in a twin experiment.
   std::vector<RecordedTime> record;
   std::optional<Calendar> dates;  ///< As in ObservationFile.

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/no_value.hpp"
+#include "numerics/angles.hpp"
 #include "observations/coordinates.hpp"
 
 namespace dasim {
@@ -77,7 +78,6 @@ Distances::Distances(const Layout& layout, const EnsembleStore& store,
       true_heights_ || std::ranges::any_of(records, [](const ObservationRecord& record) {
         return !record.heights.empty() && record.heights[0].kind <= Vertical::pressure;
       });
-  constexpr double earth_radius = 6371;
   if (std::ranges::any_of(layout.grids(), &Grid::on_sphere)) geometry_.sphere_radius = earth_radius;
   for (const Grid& grid : layout.grids()) {
     for (std::size_t k = 0; k < layout.axes().size(); ++k) {

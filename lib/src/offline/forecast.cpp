@@ -8,6 +8,7 @@
 #include "core/text.hpp"
 #include "models/registry.hpp"
 #include "numerics/sample.hpp"
+#include "offline/model_fit.hpp"
 #include "offline/store/memory_store.hpp"
 #include "offline/tiles.hpp"
 #include "offline/time_window.hpp"
@@ -75,13 +76,18 @@ void write_states(const arma::mat& states, const EnsembleStore& store, const Lay
 
 }  // namespace
 
-Settings model_settings(const ForecastRequest& request, std::size_t size) {
+Settings model_settings(const ForecastRequest& request, const EnsembleStore& store,
+                        std::size_t size) {
   const Options options = model_options(find_named(models(), request.model, "model"));
   Table table;
   if (find_option(options, "size") != nullptr) {
     table.set("size", {static_cast<std::int64_t>(size), {"the ensemble"}});
   }
+  const std::optional<std::string> unit =
+      find_option(options, "time_unit") != nullptr ? stated_time_unit(store) : std::nullopt;
+  if (unit) table.set("time_unit", {*unit, {"the ensemble"}});
   for (const auto& [key, value] : request.settings) override_key(table, options, key, value);
+  if (unit) require_time_unit(table, *unit);
   table.set("name", {request.model});
   return {table, options};
 }
@@ -110,10 +116,11 @@ ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
   std::optional<NoisyModel> noisy;
   std::optional<Dynamics> own;
   if (dynamics == nullptr) {
-    const NoisyModel& made = noisy.emplace(model_settings(request, layout.size() - missing));
+    const NoisyModel& made = noisy.emplace(model_settings(request, store, layout.size() - missing));
     dynamics = &own.emplace(*made.model, made.noise, MemberSplitter(*made.model));
   }
   require_size(dynamics->model(), layout.size() - missing);
+  require_same_grids(dynamics->model(), store.grids);
 
   const auto step = static_cast<std::size_t>(
       std::clamp(workspace.spare() / member_bytes, 1.0, static_cast<double>(store.members)));

@@ -16,7 +16,9 @@ ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
                                Remarks& remarks, const std::function<void()>& prepare = {},
                                Dynamics* dynamics = nullptr);
 
-/// The request's keys, with the size of the state if the model takes one.
-Settings model_settings(const ForecastRequest& request, std::size_t size);
+/// The request's keys, with the size of the state and the store's unit of time if the model takes
+/// them.
+Settings model_settings(const ForecastRequest& request, const EnsembleStore& store,
+                        std::size_t size);
 
 }  // namespace dasim

@@ -6,6 +6,7 @@
 #include "core/options/values.hpp"
 #include "core/registry.hpp"
 #include "io/netcdf/file.hpp"
+#include "numerics/angles.hpp"
 #include "recipe/own_data.hpp"
 #include "recipe/sections.hpp"
 #include "space/neighbours.hpp"
@@ -115,7 +116,6 @@ arma::mat Perturbation::smooth_noise(std::size_t field, const Slab& slab) {
   if (x && !x->given && period_ > 0) {
     places.row(0) *= period_ / static_cast<double>(x->values.n_elem);
   }
-  constexpr double earth_radius = 6371;
   const Geometry geometry{
       {}, {x && period_ == 0 ? x->period : period_, 0}, true, grid.on_sphere ? earth_radius : 0};
   const arma::mat embedded = TaperSpace(geometry, {}, places).coordinates;

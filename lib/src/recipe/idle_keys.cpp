@@ -20,6 +20,7 @@ std::vector<const Option*> ineffective_options(const Section& section) {
       left.push_back(&option);
     }
   }
+  if (left.empty()) return left;
   Section one{section.table, section.options};
   for_each_combination({&one, 1}, [&] {
     for (const auto bound : {&TunedKey::low, &TunedKey::high}) {

@@ -107,8 +107,8 @@ Options observation_series_options() {
                   .range = above(0)},
                  {.key = "at_start",
                   .type = Type::flag,
-                  .help = "whether the first analysis is at the initial time; without it, not if "
-                          "there is an initial ensemble"},
+                  .help = "whether the first analysis is at the initial time; without it, only for "
+                          "observation files without an initial ensemble"},
                  {.key = "at_own_time",
                   .type = Type::flag,
                   .help = "compare each observation with the forecast at the model step nearest to "

@@ -102,7 +102,7 @@ std::vector<Parameter> estimable(const Section& model) {
        find_named(models(), to_plain(*model.table.find("name")), "model").options) {
     if (option.type != Type::real || option.key == "dt" || option.key == "spin_up" ||
         option.key.ends_with("time_limit") || option.key == "period" ||
-        option.key.starts_with("start_")) {
+        option.key == "resolution" || option.key.starts_with("start_")) {
       continue;
     }
     if (model.table.find(option.key) != nullptr) {

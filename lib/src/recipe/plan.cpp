@@ -35,6 +35,8 @@ OutputRequest read_output(const Section& section) {
       .trace_every = settings.count("trace_every")};
   if (settings.has("rank_indices")) request.rank_indices = settings.counts("rank_indices");
   if (settings.has("state_indices")) request.state_indices = settings.counts("state_indices");
+  if (settings.has("withheld_members"))
+    request.withheld_members = settings.count("withheld_members");
   if (settings.has("trace_repeats")) request.trace_repeats = settings.count("trace_repeats");
   if (settings.has("correlations_with")) {
     request.correlations_with = settings.count("correlations_with");
@@ -167,11 +169,7 @@ Plan::Plan(Recipe source, const OwnDataReader& files)
     : recipe(std::move(source)), output(read_output(recipe.section("output"))) {
   if (files.complete) files.complete(recipe);
   require_manageable(recipe);
-  for (const Section& section : recipe.shared) {
-    for (const std::string& key : swept_keys(section)) {
-      add_once(swept_columns, section.table.qualified(key));
-    }
-  }
+  swept_columns = telling_keys(recipe.shared);
   for (const Section& method : recipe.methods) {
     for (const std::string& key : swept_keys(method)) add_once(swept_columns, key);
     for (const TunedKey& tuned : method.tuned) add_once(tuned_columns, tuned.key);

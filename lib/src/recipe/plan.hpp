@@ -46,6 +46,7 @@ struct OutputRequest {
   bool iterations = false;
   bool variables = false;
   bool ensemble = false;
+  std::size_t withheld_members = 0;
   arma::uvec rank_indices{};
   arma::uvec state_indices{};  ///< Empty for all.
   std::size_t trace_every = 1;

@@ -117,7 +117,7 @@ Instruments stage_instruments(const Recipe& recipe, const Settings& stage,
   if (!stage.has("stride")) return scenario.observations.instruments;
   Section section = recipe.section("observations");
   override_key(section.table, section.options, "stride", *stage.table().find("stride"));
-  for (const char* key : {"x", "z"}) section.table.erase(key);
+  for (const char* key : {"x", "z", "places", "random_places"}) section.table.erase(key);
   return ObservationPlan(section.settings(), *scenario.forecast.model, 0).instruments;
 }
 
@@ -188,7 +188,7 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples,
       seed(recipe.section("").settings().count("seed")) {
   if (files.open) own = files.open(recipe, *this);
   if (observations.is_twin()) {
-    observations = ObservationPlan(observation_settings(recipe), *forecast.model, prior.time);
+    observations = ObservationPlan(observation_settings(recipe), *forecast.model, prior.time, seed);
     observed_types = ObservedTypes(observations.instruments, *forecast.model);
   }
   truth_steps = truth_steps_per_cycle(*this, recipe);

@@ -43,7 +43,12 @@ Options top_options(const RecipeKinds& kinds) {
            .type = Type::integer,
            .help = "determines every random number",
            .fallback = 1,
-           .range = at_least(0)}};
+           .range = at_least(0)},
+          {.key = "sweep_together",
+           .type = Type::texts,
+           .help = "keys like run.cycles, of sections other than methods, whose lists go in step "
+                   "and form no product",
+           .sweepable = false}};
 }
 
 Options initial_options() {
@@ -218,6 +223,13 @@ Options observation_options() {
        .help = "in place of x and z: a row of coordinates for each place, to which the fields are "
                "interpolated; on a sphere, longitude and latitude come first",
        .needs = "fields"},
+      {.key = "random_places",
+       .type = Type::integer,
+       .help = "in place of those: so many places, drawn evenly over the fields' area and heights, "
+               "and kept throughout",
+       .range = between(1, 1e7),
+       .needs = "fields",
+       .unless = "places"},
       response_option(true)};
   const Options file = {
       {.key = "file",
@@ -273,6 +285,12 @@ Options output_options() {
        .help = "write each case's last analysis under ensembles/, in the layout of the initial "
                "ensemble",
        .fallback = false,
+       .sweepable = false},
+      {.key = "withheld_members",
+       .type = Type::integer,
+       .help = "let so many members of each last forecast stand for the truth in turn, and every "
+               "ensemble filter analyze the others",
+       .range = between(2, 1e6),
        .sweepable = false},
       {.key = "state_indices",
        .type = Type::integers,

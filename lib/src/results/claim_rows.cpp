@@ -23,13 +23,22 @@ ClaimRows::ClaimRows(ResultTables& tables, const ResultTable& table, std::string
 
 SampledScore ClaimRows::score(std::size_t row) const {
   SampledScore score{{table_->number(row, column_), table_->number(row, column_ + "_se")}};
+  if (table_->name == "variables" || table_->name == "zonal") {
+    // Their standard errors come from the scatter of the surviving repeats alone.
+    const auto [summary, own] = status_row(row);
+    if (summary != nullptr)
+      score.statistic.degrees_of_freedom =
+          truths(row) - summary->number(own, "repeats_diverged") - 1;
+  } else if (table_->find(column_ + "_freedom") != nullptr) {
+    score.statistic.degrees_of_freedom = table_->number(row, column_ + "_freedom");
+  }
   if (runs_) score.runs = runs_(row, column_);
   if (!score.runs.empty()) score.statistic = combine_runs(score.runs);
   // A score that should have a standard error and lacks one rests on a single sample, unless it is
   // known in closed form.
   if (table_->find(column_ + "_se") != nullptr && std::isnan(score.statistic.standard_error) &&
       table_->number(row, "exact_" + column_) != score.statistic.value) {
-    score.statistic.standard_error = std::numeric_limits<double>::infinity();
+    score.statistic = {score.statistic.value, std::numeric_limits<double>::infinity()};
   }
   return score;
 }

@@ -15,6 +15,7 @@ void RunResult::list_parts(Record& record) {
   if (record.is_reading()) scored_by_type = false;
   record.added("types", types).added("scored_by_type", scored_by_type);
   record.added("heights", heights).added("snapshot", snapshot).added("warnings", warnings);
+  record.added("withheld_errors", withheld_errors);
 }
 
 BlockedScore FieldResult::skill() const {

@@ -59,6 +59,8 @@ struct RunResult {
   /// False if a release began the run that pooled the innovations of all types, and ranked the
   /// truth among sigma points.
   bool scored_by_type = true;
+  arma::mat
+      withheld_errors{};  ///< Of the paired test with withheld members, if that was asked for.
   // For a series of observation files.
   std::vector<HeightTally> heights{};
   Snapshot snapshot{};  ///< Of the last analysis that had observations.

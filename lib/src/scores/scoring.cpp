@@ -13,58 +13,67 @@ std::span<const double> part(const arma::vec& values, const Field& field) {
   return span_of(values).subspan(field.first, field.size);
 }
 
-double spread_of(const Estimate& estimate, const Field& field) {
+double spread_of(const Estimate& estimate, const WeightedField& field) {
   if (estimate.variance.is_empty()) return no_value;
-  return std::sqrt(arma::mean(estimate.variance.subvec(field.first, arma::size(field.size, 1))));
+  return std::sqrt(field.mean(estimate.variance.subvec(field.first, arma::size(field.size, 1))));
 }
 
-double rmse_of(const Estimate& estimate, const arma::vec& truth, const Field& field) {
-  const arma::span rows(field.first, field.first + field.size - 1);
-  return std::sqrt(arma::accu(arma::square(estimate.mean(rows) - truth(rows))) /
-                   static_cast<double>(field.size));
+Comoments pairs_of(const Estimate& estimate, const arma::vec& truth, const WeightedField& field) {
+  return Comoments::of(part(estimate.mean, field), part(truth, field), span_of(field.weights));
 }
 
-double crps_of(const Estimate& estimate, const arma::vec& truth, const Field& field) {
+double crps_of(const Estimate& estimate, const arma::vec& truth, const WeightedField& field) {
   const arma::vec variance =
       arma::resize(estimate.variance, truth.n_elem, 1);  // A method without a variance gets 0.
   arma::rowvec row;
   double sum = 0;
   for (std::size_t i = field.first; i < field.first + field.size; ++i) {
     if (is_sample(estimate)) row = estimate.members->row(i);
-    sum += is_sample(estimate) ? ensemble_crps(span_of(row), truth[i])
-                               : gaussian_crps(estimate.mean[i], variance[i], truth[i]);
+    const double crps = is_sample(estimate)
+                            ? ensemble_crps(span_of(row), truth[i])
+                            : gaussian_crps(estimate.mean[i], variance[i], truth[i]);
+    sum += field.weights.is_empty() ? crps : crps * field.weights[i - field.first];
   }
   return sum / static_cast<double>(field.size);
 }
 
 }  // namespace
 
-void score_forecast(const Estimate& estimate, const arma::vec& truth, const Field& field,
+double rmse_of(const Estimate& estimate, const arma::vec& truth, const WeightedField& field) {
+  const arma::span rows(field.first, field.first + field.size - 1);
+  const double squares =
+      field.weights.is_empty()
+          ? arma::accu(arma::square(estimate.mean(rows) - truth(rows)))
+          : arma::accu(field.weights % arma::square(estimate.mean(rows) - truth(rows)));
+  return std::sqrt(squares / static_cast<double>(field.size));
+}
+
+void score_forecast(const Estimate& estimate, const arma::vec& truth, const WeightedField& field,
                     const ExtraScores& request, CycleScores& scores) {
   scores[Score::spread_forecast] = spread_of(estimate, field);
   if (request.skewness && is_sample(estimate)) {
     const arma::span rows(field.first, field.first + field.size - 1);
     scores[Score::skewness] =
-        arma::mean(arma::abs(row_skewness(estimate.members->rows(rows), estimate.mean(rows))));
+        field.mean(arma::abs(row_skewness(estimate.members->rows(rows), estimate.mean(rows))));
   }
   if (truth.is_empty()) return;
   scores[Score::rmse_forecast] = rmse_of(estimate, truth, field);
-  scores.forecast_pairs = Comoments::of(part(estimate.mean, field), part(truth, field));
+  scores.forecast_pairs = pairs_of(estimate, truth, field);
   scores[Score::correlation_forecast] = scores.forecast_pairs.correlation();
   if (request.crps) scores[Score::crps_forecast] = crps_of(estimate, truth, field);
 }
 
-void score_analysis(const Estimate& estimate, const arma::vec& truth, const Field& field,
+void score_analysis(const Estimate& estimate, const arma::vec& truth, const WeightedField& field,
                     const ExtraScores& request, CycleScores& scores) {
   scores[Score::spread_analysis] = spread_of(estimate, field);
   if (truth.is_empty()) return;
   scores[Score::rmse_analysis] = rmse_of(estimate, truth, field);
-  scores.analysis_pairs = Comoments::of(part(estimate.mean, field), part(truth, field));
+  scores.analysis_pairs = pairs_of(estimate, truth, field);
   scores[Score::correlation_analysis] = scores.analysis_pairs.correlation();
   if (request.crps) scores[Score::crps] = crps_of(estimate, truth, field);
 }
 
-void score_smoothed(const Estimate& estimate, const arma::vec& truth, const Field& field,
+void score_smoothed(const Estimate& estimate, const arma::vec& truth, const WeightedField& field,
                     CycleScores& scores) {
   scores[Score::spread_smoothed] = spread_of(estimate, field);
   if (!truth.is_empty()) scores[Score::rmse_smoothed] = rmse_of(estimate, truth, field);

@@ -5,16 +5,18 @@
 #include "dasim/method.hpp"
 #include "dasim/model.hpp"
 #include "scores/scores.hpp"
+#include "space/areas.hpp"
 
 // The scores of one field at one time. An empty truth leaves out those that need one.
 namespace dasim {
 
-void score_forecast(const Estimate& estimate, const arma::vec& truth, const Field& field,
+void score_forecast(const Estimate& estimate, const arma::vec& truth, const WeightedField& field,
                     const ExtraScores& request, CycleScores& scores);
-void score_analysis(const Estimate& estimate, const arma::vec& truth, const Field& field,
+void score_analysis(const Estimate& estimate, const arma::vec& truth, const WeightedField& field,
                     const ExtraScores& request, CycleScores& scores);
-void score_smoothed(const Estimate& estimate, const arma::vec& truth, const Field& field,
+void score_smoothed(const Estimate& estimate, const arma::vec& truth, const WeightedField& field,
                     CycleScores& scores);
+double rmse_of(const Estimate& estimate, const arma::vec& truth, const WeightedField& field);
 /// Of the given observations, or of all if that is null.
 void score_innovations(const Innovation& innovation, const Covariance& error,
                        const arma::uvec* rows, CycleScores& scores);

@@ -5,21 +5,21 @@
 
 #include "core/no_value.hpp"
 #include "core/record.hpp"
-#include "dasim/model.hpp"
+#include "space/areas.hpp"
 
 namespace dasim {
 
 /// How much one field of the truth varies in time, by Welford's running moments.
 class TruthVariability {
  public:
-  void add(const arma::vec& truth, const Field& field) {
+  void add(const arma::vec& truth, const WeightedField& field) {
     if (count_ == 0) means_.zeros(field.size);
     const double share = 1 / static_cast<double>(++count_);
     double squares = 0;
     for (std::size_t i = 0; i < field.size; ++i) {
       const double anomaly = truth[field.first + i] - means_[i];
       means_[i] += share * anomaly;
-      squares += anomaly * anomaly;
+      squares += (field.weights.is_empty() ? 1 : field.weights[i]) * anomaly * anomaly;
     }
     squares_ += (1 - share) * squares;
   }

@@ -11,6 +11,7 @@
 #include "experiment/cycling/netcdf_states.hpp"
 #include "experiment/cycling/tables.hpp"
 #include "experiment/cycling/trace_parts.hpp"
+#include "experiment/cycling/withheld_members.hpp"
 #include "experiment/kinds.hpp"
 #include "io/csv/table_file.hpp"
 #include "parallel/scheduler.hpp"
@@ -32,6 +33,8 @@ std::vector<ResultTable> requested_tables(const Plan& plan,
         std::pair(plan.output.correlations_with.has_value(), &correlations_table),
         std::pair(lists_types, &innovations_table),
         std::pair(plan.output.variables, &variables_table),
+        std::pair(plan.output.variables && has_zonal_fields(plan), &zonal_table),
+        std::pair(plan.output.withheld_members > 0, &withheld_members_table),
         std::pair(has_rivals(plan), &differences_table)}) {
     if (wanted) tables.push_back(build(plan, results));
   }
@@ -172,9 +175,21 @@ class TracedBatch {
     const auto store_members = [&](const Method& method, double time) {
       if (run.repeat == 0) LastEnsembles(*plan_).store(*run.one, method, time, *control_->journal);
     };
-    RunResult result = run_case(*run.one, run.repeat, plan_->output,
-                                {[&](const CycleRecord& record) { parts.add(record); },
-                                 control_->cycles_done, &task, persist_parts, store_members});
+    Arrival last;
+    arma::mat last_forecast;
+    const auto keep_forecast = [&](const Arrival& arrival, const Estimate& forecast) {
+      if (plan_->output.withheld_members == 0 || !is_sample(forecast)) return;
+      last = arrival;
+      last_forecast = *forecast.members;
+    };
+    RunResult result =
+        run_case(*run.one, run.repeat, plan_->output,
+                 {[&](const CycleRecord& record) { parts.add(record); }, control_->cycles_done,
+                  &task, persist_parts, store_members, keep_forecast});
+    if (!result.failure && !last_forecast.is_empty()) {
+      result.withheld_errors =
+          analyze_withheld_members(*plan_, *run.one, last, last_forecast, run.repeat, task);
+    }
     return {std::move(result), parts.flush()};
   }
 
@@ -204,6 +219,7 @@ class CyclingKind final : public RecipeKind {
   }
 
   [[nodiscard]] std::vector<ResultTable> blank_tables(const Plan& plan) const override {
+    for (const Case& one : plan.cases) require_members_to_withhold(plan.recipe, one);
     std::vector<CaseResult> unscored;
     unscored.reserve(plan.cases.size());
     for (const Case& one : plan.cases) {

@@ -4,10 +4,19 @@
 #include <cctype>
 
 #include "core/files.hpp"
+#include "experiment/cycling/netcdf_members.hpp"
 #include "io/csv/matrix_file.hpp"
 #include "scores/scoring.hpp"
 
 namespace dasim {
+
+namespace {
+
+const PhysicalModel* physical_model(const Case& one) {
+  return dynamic_cast<const PhysicalModel*>(one.scenario->forecast.model.get());
+}
+
+}  // namespace
 
 // The label names the folder. Where that would not tell the cases apart, their number follows.
 std::filesystem::path LastEnsembles::folder_of(const Case& one) const {
@@ -26,7 +35,9 @@ std::vector<std::string> LastEnsembles::files_of(const Case& one) const {
   std::vector<std::string> names;
   if (!plan_->output.ensemble || !one.method->traits.ensemble) return names;
   const auto& own = one.scenario->own;
-  if (!own || !own->has_ensemble()) return {folder_of(one) / "members.csv"};
+  if (!own || !own->has_ensemble()) {
+    return {folder_of(one) / (physical_model(one) != nullptr ? "members.nc" : "members.csv")};
+  }
   for (const std::filesystem::path& file : own->member_files(one)) {
     names.push_back(folder_of(one) / file);
   }
@@ -48,6 +59,11 @@ void LastEnsembles::store(const Case& one, const Method& method, double time,
     return;
   }
   create_folder(folder);
+  if (const PhysicalModel* physical = physical_model(one)) {
+    write_netcdf_members(folder / "members.nc", *one.scenario->forecast.model, *physical,
+                         *method.estimate().members, time);
+    return;
+  }
   write_matrix_file(folder / "members.csv", {*method.estimate().members, {}, {}, {}});
 }
 

@@ -12,11 +12,14 @@
 namespace dasim {
 namespace {
 
-Assimilation run_cycle(const Arrival& arrival, Feed& feed, Method& method, Scorekeeper& scores) {
+Assimilation run_cycle(const Arrival& arrival, Feed& feed, Method& method, Scorekeeper& scores,
+                       const RunObservers& observers) {
   method.forecast(arrival.cycle);
   require_finite(method.estimate(), "forecast");
   scores.add_forecast(arrival, method.estimate());
   scores.add_correlations(method);
+  if (arrival.cycle.last && observers.on_last_forecast)
+    observers.on_last_forecast(arrival, method.estimate());
 
   Assimilation done = feed.assimilate(arrival, method);
   scores.add_fits(done.fits);
@@ -123,7 +126,7 @@ class CyclingLoop {
     count_progress(result_.cycles);
     while (result_.cycles < scenario_->cycles) {
       const Arrival& arrival = feed_->next();
-      book(run_cycle(arrival, *feed_, *method_, scores_));
+      book(run_cycle(arrival, *feed_, *method_, scores_, *observers_));
       steps_ += arrival.cycle.steps;
       count_progress(1);
       // Files of earlier cycles are soon removed, so each cycle needs its checkpoint.

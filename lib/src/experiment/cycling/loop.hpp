@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/record.hpp"
+#include "experiment/feed.hpp"
 #include "parallel/task.hpp"
 #include "recipe/plan.hpp"
 #include "scores/run_result.hpp"
@@ -41,6 +42,7 @@ struct RunObservers {
   Task::State observer_state{};  ///< Goes into the checkpoints.
   /// Is shown the method after the last cycle, unless the run has blown up.
   std::function<void(const Method&, double time)> on_end{};
+  std::function<void(const Arrival&, const Estimate&)> on_last_forecast{};
 };
 
 /// The one cycling loop: forecast, analysis and scores for every observation time.

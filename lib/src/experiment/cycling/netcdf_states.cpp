@@ -38,7 +38,7 @@ arma::vec written_times(const Scenario& scenario, std::size_t every) {
   arma::vec times(scenario.cycles / every);
   for (arma::uword i = 0; i < times.n_elem; ++i) {
     const std::size_t cycle = (i + 1) * every;
-    times(i) = plan.is_twin() ? scenario.prior.time + (static_cast<double>(cycle * plan.every) *
+    times(i) = plan.is_twin() ? scenario.prior.time + (static_cast<double>(plan.steps_to(cycle)) *
                                                        scenario.forecast.model->dt())
                               : plan.record[cycle - 1].time;
   }
@@ -171,7 +171,9 @@ NetcdfStates::NetcdfStates(const Plan& plan, const std::filesystem::path& path, 
                     })->name);
   }
   coordinates.texts("field", along[3], names, "field of the state variable");
-  for (const arma::uword axis : {0U, 1U}) {
+  const Geometry* space = shape.largest->geometry();
+  const bool on_sphere = space != nullptr && space->sphere_radius > 0;
+  for (const arma::uword axis : {0U, 1U, 2U}) {
     const arma::mat places = per_case(plan, [&](const Scenario& scenario) -> arma::vec {
       const Geometry* geometry = scenario.forecast.model->geometry();
       if (geometry == nullptr || axis >= geometry->periods.n_elem) return {};
@@ -180,8 +182,11 @@ NetcdfStates::NetcdfStates(const Plan& plan, const std::filesystem::path& path, 
                         written_variables(plan.output, geometry->coordinates.n_cols))
           .t();
     });
-    coordinates.numbers(axis == 0 ? "x" : "z", along[3], places,
+    coordinates.numbers(std::array{"x", "z", "lev"}.at(axis), along[3], places,
                         {{"long_name", "coordinate of the state variable"}});
+    if (!on_sphere || axis == 2) continue;
+    coordinates.numbers(axis == 0 ? "lon" : "lat", along[3], places,
+                        {{"units", axis == 0 ? "degrees_east" : "degrees_north"}});
   }
   for (const std::string_view name : state_quantities) {
     std::string meaning(name);

@@ -34,10 +34,10 @@ Scorekeeper::Scorekeeper(const Case& one, OutputRequest request, const RandomSou
       awaits_smoothed_(awaits_smoothed),
       on_cycle_(std::move(on_cycle)) {
   const Scenario& scenario = *scenario_;
-  for (const Field& field : scenario.forecast.model->fields()) {
-    tallies_.push_back(
-        {field, TimeAverages(scenario.cycles - scenario.burn_in),
-         TrackMonitor(field, scenario.burn_in, scenario.cycles, scenario.detect_lost_track)});
+  for (const WeightedField& field : weighted_fields(*scenario.forecast.model)) {
+    tallies_.push_back({field, TimeAverages(scenario.cycles - scenario.burn_in),
+                        TrackMonitor(static_cast<const Field&>(field), scenario.burn_in,
+                                     scenario.cycles, scenario.detect_lost_track)});
   }
   if (scenario.observed_types.listed) {
     type_averages_.assign(scenario.observed_types.names.size(),
@@ -56,7 +56,7 @@ void Scorekeeper::add_forecast(const Arrival& arrival, const Estimate& estimate)
   if (request_.scores.rank_histogram && estimate.members != nullptr && !arrival.truth.is_empty()) {
     add_to_histograms(arrival, estimate);
   }
-  if (request_.variables && is_scored()) variables_.add_forecast(estimate);
+  if (request_.variables && is_scored()) variables_.add_forecast(estimate, arrival.truth);
   if (request_.states) current_.forecast = {estimate.mean, estimate.variance};
 }
 

@@ -34,7 +34,7 @@ class Scorekeeper {
 
  private:
   struct Tally {
-    Field field;
+    WeightedField field;
     TimeAverages averages;
     TrackMonitor monitor;
     FieldResult result{};

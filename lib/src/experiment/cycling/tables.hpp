@@ -16,6 +16,9 @@ ResultTable innovations_table(const Plan& plan, const std::vector<CaseResult>& r
 ResultTable rank_histogram_table(const Plan& plan, const std::vector<CaseResult>& results);
 ResultTable correlations_table(const Plan& plan, const std::vector<CaseResult>& results);
 ResultTable variables_table(const Plan& plan, const std::vector<CaseResult>& results);
+/// For fields on a rectangle of longitudes and latitudes.
+bool has_zonal_fields(const Plan& plan);
+ResultTable zonal_table(const Plan& plan, const std::vector<CaseResult>& results);
 ResultTable timing_table(const Plan& plan, const std::vector<CaseResult>& results);
 
 /// Adds a column for each score. score_cells gives the cells of these columns.

@@ -12,6 +12,7 @@
 #include "offline/cycling/gridded_model.hpp"
 #include "offline/cycling/series_feed.hpp"
 #include "offline/cycling/stored_ensemble.hpp"
+#include "offline/model_fit.hpp"
 #include "offline/store/memory_store.hpp"
 #include "offline/time_window.hpp"
 #include "recipe/sweep.hpp"
@@ -56,10 +57,22 @@ std::unique_ptr<InitialFiles> open_initial_files(const Settings& initial,
   return std::make_unique<InitialFiles>(initial, true);
 }
 
+// Dates must count in the unit of a model that has one.
+void share_time_unit(Section& model, Section& observations) {
+  const std::string key = "time_unit";
+  if (model.table.find(key) == nullptr || observations.table.find(key) == nullptr) return;
+  fill_in(model, key, *observations.table.find(key));
+  fill_in(observations, key, *model.table.find(key));
+  require_time_unit(model.table, to_plain(*observations.table.find(key)));
+}
+
 void complete_from_ensemble(Recipe& recipe) {
   Section& initial = recipe.section("initial");
   const Value* ensemble = initial.table.find("ensemble");
-  if (ensemble == nullptr) return;
+  if (ensemble == nullptr) {
+    share_time_unit(recipe.section("model"), recipe.section("observations"));
+    return;
+  }
   if (recipe.kind->name() != "cycling" ||
       recipe.section("estimate").table.find("parameters") != nullptr) {
     throw InputError(ensemble->origin,
@@ -77,6 +90,10 @@ void complete_from_ensemble(Recipe& recipe) {
   const InitialFiles& files = *opened;
   fill_in(initial, "time", {files.store().time.value_or(0)});
   fill_in(recipe.section("model"), "size", {static_cast<std::int64_t>(files.wet().n_elem)});
+  if (const std::optional<std::string> unit = stated_time_unit(files.store())) {
+    fill_in(recipe.section("model"), "time_unit", {*unit});
+    require_time_unit(recipe.section("model").table, *unit);
+  }
   if (files.is_perturbed()) return;
   const std::size_t members =
       files.store().members -
@@ -94,14 +111,14 @@ bool is_series(const Settings& observations, bool has_ensemble) {
     return find_option(observation_series_options(), entry.key.substr(0, entry.key.find('.'))) !=
            nullptr;
   };
-  const auto key = std::ranges::find_if(observations.table().entries, is_for_series);
-  const bool asked = key != observations.table().entries.end();
   if (!has_recorded_observations(observations.table())) {
-    if (asked) {
-      observations.refuse(key->key, "applies only together with 'files'; add that or remove this");
+    for (const Table::Entry& entry : observations.table().entries) {
+      if (!is_for_series(entry) || entry.key == "at_start") continue;
+      observations.refuse(entry.key, "applies only together with 'files'; add that or remove this");
     }
     return false;
   }
+  const bool asked = std::ranges::any_of(observations.table().entries, is_for_series);
   if (asked || observations.has("columns")) return asked;
   const std::string& path = observations.text("file");
   if (has_ensemble || ObsSeq::recognizes(path) || NetcdfFile::recognizes(path)) return true;
@@ -215,6 +232,7 @@ class OwnFiles final : public OwnData {
                                  counted(initial_->wet().n_elem, "number"),
                                  counted(model_->size(), "variable")));
     }
+    require_same_grids(*model_, store().grids);
     const Geometry* geometry = model_->geometry();
     const std::optional<Grid::Axis> x = store().grids[0].axes[0];
 
