@@ -43,6 +43,10 @@ TEST_CASE("Every model has exact derivatives, under every operator") {
   const std::string response = GENERATE(from_range(builtin_operators()));
   INFO(name << ", " << response);
   const auto model = make_starter_model(name);
+  if (name == "held-suarez") {
+    CHECK(!model->has_tangent());
+    return;
+  }
   const Words keys = {
       "operator=" + response,
       fmt::format("indices=[0, {0}, {1}, {0}]", model->size() / 2 + (model->size() > 3 ? 3 : 0),

@@ -27,6 +27,16 @@ TEST_CASE("The starter recipe of every pair runs, or is refused with a reason") 
     CHECK_THAT(refusal(folder, {"run", "r.toml"}), mentions("use ekf"));
     return;
   }
+  const MethodTraits& traits = method_named(method).traits;
+  if (!make_starter_model(model)->has_tangent() && (traits.needs_tangent || traits.needs_adjoint)) {
+    CHECK_THAT(refusal(folder, {"run", "r.toml"}), mentions("tangent"));
+    return;
+  }
+  if (model == "held-suarez" && method == "lutkf") {
+    CHECK_THAT(refusal(folder, {"run", "r.toml"}),
+               mentions("equally many variables at every point"));
+    return;
+  }
   // Only on the default model are the starter's settings meant to keep track for long.
   const Words brief = set({"run.cycles=4", "run.burn_in=0"}) +
                       (std::ranges::count(methods_with("climate_samples"), method) > 0

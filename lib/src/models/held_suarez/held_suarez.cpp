@@ -53,14 +53,14 @@ int rounds_per_step(const Settings& settings, double step_seconds, double resolu
   const auto rounds = static_cast<int>(settings.count("rounds"));
   if (rounds < rounds_of(longest)) {
     settings.refuse("rounds", fmt::format("gives rounds of {:g} s, and at this resolution the "
-                                          "limit of stability is {:g} s; use at least {}",
+                                          "limit is {:g} s; use at least {}",
                                           step_seconds / rounds, longest, rounds_of(longest)));
   }
   return rounds;
 }
 
 CirculationScheme scheme_from(const Settings& settings) {
-  constexpr double longest_step = 6 * 3600;
+  constexpr double longest_step = 3 * 3600;  // Forcing that lags further feeds the fast waves.
   CirculationScheme scheme(cell_rows(settings), static_cast<int>(settings.count("levels")));
   if (settings.has("dt")) scheme.step_seconds = settings.real("dt") * unit_seconds(settings);
   if (scheme.step_seconds > longest_step * (1 + 1e-9)) {
@@ -163,7 +163,7 @@ ModelEntry held_suarez_model() {
         .type = Type::integer,
         .help = "layers of equal mass",
         .fallback = 5,
-        .range = between(2, 100)},
+        .range = between(2, 50)},
        {.key = "precision",
         .type = Type::text,
         .help = "of the arithmetic; single is nearly twice as fast",
