@@ -43,7 +43,7 @@ TEST_CASE("Every model has exact derivatives, under every operator") {
   const std::string response = GENERATE(from_range(builtin_operators()));
   INFO(name << ", " << response);
   const auto model = make_starter_model(name);
-  if (name == "held-suarez") {
+  if (name == "held-suarez" || name == "qg") {
     CHECK(!model->has_tangent());
     return;
   }

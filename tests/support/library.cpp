@@ -106,7 +106,8 @@ arma::mat analyze(const MethodEntry& method, const Words& assignments, const arm
   const auto ring = make_model("lorenz96", {fmt::format("size={}", members.n_rows)});
   const Covariance no_noise;
   Dynamics dynamics(*ring, no_noise);
-  const auto filter = make_method(method, settings_from(method.options, assignments), {&dynamics});
+  const auto filter = make_method(method, settings_from(method.options, assignments),
+                                  {&dynamics, {.interpolates = true}});
   filter->start({.members = members});
   filter->analyze({.number = 1, .last = true}, observations);
   return *filter->estimate().members;

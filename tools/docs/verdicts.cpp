@@ -41,7 +41,7 @@ std::string generated(const std::string& kind, std::span<const std::string> sour
   };
   std::string text;
   for (const auto& [origin, words] :
-       {std::pair("paper", "claims of the papers"), std::pair("peer", "scores that DAPPER lists"),
+       {std::pair("paper", "claims of the papers"), std::pair("peer", "figures of other tools"),
         std::pair("own", "checks of our own")}) {
     const TextTable table = gathered(origin);
     if (table.size() == 1) continue;

@@ -24,12 +24,16 @@ class ObservationOperator {
   [[nodiscard]] virtual bool has_derivatives() const { return true; }
 };
 
+class ErrorLaw;
+
 /// What is observed at one time. Times with the same sites share one network, so a method may keep
 /// what it derives from a network until the pointer changes.
 struct Network {
   std::shared_ptr<const ObservationOperator> observe;
   Covariance error;
   arma::mat positions;  ///< One column per observation; empty if they have no place.
+  std::shared_ptr<const ErrorLaw>
+      law{};  ///< For the built-in methods. Null if the errors are normal.
 };
 
 struct Observations {
@@ -44,6 +48,8 @@ struct NetworkTraits {
   bool located = true;
   bool differentiable = true;
   std::size_t most_observations = 0;  ///< At one time.
+  bool interpolates =
+      false;  ///< Whether each observation is of a variable, or of a mean of neighbours.
 };
 
 }  // namespace dasim

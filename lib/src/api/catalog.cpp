@@ -25,6 +25,8 @@ const std::vector<Family>& families() {
        "Hodyss (2012) and Hodyss et al. (2017): polynomial filters",
        {"gamma", "ensemble-size"}},
       {"4dvar", "Lawless: variational assimilation beside the ensemble methods", {"window-length"}},
+      {"league", "All methods, tuned alike, on seven problems", {"lorenz96-short"}},
+      {"benchmarks", "Set-ups for which DAPPER lists scores", {"two-scale"}},
   };
   return entries;
 }

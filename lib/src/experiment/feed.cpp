@@ -1,5 +1,6 @@
 #include "experiment/feed.hpp"
 #include "core/record.hpp"
+#include "observations/error_law.hpp"
 
 namespace dasim {
 namespace {
@@ -11,24 +12,28 @@ class TwinFeed final : public Feed {
       : scenario_(&scenario),
         random_(random),
         dynamics_(*scenario.truth.model, scenario.truth.noise) {
-    arrival_.truth = std::move(truth);
+    whole_truth() = std::move(truth);
     arrival_.time = scenario.prior.time;
-    arrival_.observations.network = scenario.observations.instruments.whole_network();
-    arrival_.instruments =
-        arma::regspace<arma::uvec>(0, scenario.observations.instruments.size() - 1);
   }
 
   const Arrival& next() override {
     const std::size_t number = arrival_.cycle.number + 1;
     const std::size_t steps = scenario_->observations.steps_to(number);
     const std::size_t every = std::min(steps, scenario_->observations.every);
-    dynamics_.advance_with_noise(arrival_.truth,
+    dynamics_.advance_with_noise(whole_truth(),
                                  {number, arrival_.time, every > 0 ? scenario_->truth_steps : 0},
                                  random_, Purpose::truth_noise);
-    if (!arrival_.truth.is_finite()) {
+    if (!larger_truth_.is_empty())
+      arrival_.truth = larger_truth_.head(scenario_->forecast.model->size());
+    if (!arrival_.observations.network || scenario_->observations.offsets > 1) {
+      arrival_.instruments = reporting(number);
+      arrival_.observations.network =
+          scenario_->observations.instruments.network(arrival_.instruments);
+    }
+    if (!whole_truth().is_finite()) {
       throw Divergence("the truth overflowed; try a shorter time step");
     }
-    arrival_.cycle = {number, arrival_.time, every, scenario_->observations.instruments.size(),
+    arrival_.cycle = {number, arrival_.time, every, arrival_.instruments.n_elem,
                       number == scenario_->cycles};
     arrival_.time =
         scenario_->prior.time + (static_cast<double>(steps) * scenario_->forecast.model->dt());
@@ -38,17 +43,30 @@ class TwinFeed final : public Feed {
     return arrival_;
   }
 
-  [[nodiscard]] std::shared_ptr<const Network> network_of(std::size_t /*cycle*/) const override {
-    return arrival_.observations.network;
+  [[nodiscard]] std::shared_ptr<const Network> network_of(std::size_t cycle) const override {
+    return scenario_->observations.instruments.network(reporting(cycle));
   }
   void list_parts(Record& record) override {
-    record("number", arrival_.cycle.number)("time", arrival_.time)("truth", arrival_.truth);
+    record("number", arrival_.cycle.number)("time", arrival_.time)("truth", whole_truth());
   }
 
  private:
+  arma::vec& whole_truth() {
+    return scenario_->truth.model->size() > scenario_->forecast.model->size() ? larger_truth_
+                                                                              : arrival_.truth;
+  }
+
+  [[nodiscard]] arma::uvec reporting(std::size_t cycle) const {
+    const ObservationPlan& plan = scenario_->observations;
+    const std::size_t count = plan.instruments.size() / plan.offsets;
+    const std::size_t first =
+        count * (random_.stream(Purpose::places, cycle).bits() % plan.offsets);
+    return arma::regspace<arma::uvec>(first, first + count - 1);
+  }
   const Scenario* scenario_;
   RandomSource random_;
   Dynamics dynamics_;
+  arma::vec larger_truth_;  // Empty unless the truth has more fields than the model.
   Arrival arrival_;
 };
 
@@ -124,7 +142,11 @@ Assimilation Feed::assimilate(const Arrival& arrival, Method& method) {
 arma::vec simulate_observations(const Network& network, const arma::vec& truth,
                                 const RandomSource& random, std::size_t cycle) {
   Random errors = random.stream(Purpose::observation_error, cycle);
-  return network.observe->apply(truth) + network.error.colour(errors.normal(network.error.size()));
+  arma::vec values = network.observe->apply(truth);
+  if (!network.law) return values + network.error.colour(errors.normal(values.n_elem));
+  for (arma::uword k = 0; k < values.n_elem; ++k)
+    values[k] = network.law->observe(values[k], network.error.variances()[k], errors);
+  return values;
 }
 
 std::unique_ptr<Feed> make_feed(const Scenario& scenario, arma::vec truth,

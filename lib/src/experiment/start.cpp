@@ -19,15 +19,17 @@ namespace {
 
 Start normal_start(const Scenario& scenario, const RandomSource& random) {
   Prior prior = scenario.prior;
-  if (prior.mean.is_empty()) {
+  const std::size_t size = scenario.forecast.model->size();
+  arma::vec truth = prior.mean;
+  // Fields that only the truth has always start from a typical state.
+  if (truth.n_elem < scenario.truth.model->size()) {
     Random stream = random.stream(Purpose::spin_up);
-    prior.mean = scenario.truth.model->typical_state(stream);
-    if (!prior.mean.is_finite()) {
-      throw Divergence("the spin-up overflowed; try a shorter time step");
-    }
+    truth = scenario.truth.model->typical_state(stream);
+    if (!truth.is_finite()) throw Divergence("the spin-up overflowed; try a shorter time step");
+    if (prior.mean.is_empty()) prior.mean = truth.head(size);
   }
-  arma::vec truth = prior.mean + prior.covariance.colour(
-                                     random.stream(Purpose::truth_start).normal(prior.mean.n_elem));
+  truth.head(size) =
+      prior.mean + prior.covariance.colour(random.stream(Purpose::truth_start).normal(size));
   const arma::vec& guesses = scenario.parameter_guesses;
   truth.tail(guesses.n_elem) = prior.mean.tail(guesses.n_elem);
   prior.mean.tail(guesses.n_elem) = guesses;

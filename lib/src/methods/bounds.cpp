@@ -71,6 +71,13 @@ Bounds::Bounds(const Settings& settings, const std::vector<Field>& fields)
   }
 }
 
+arma::mat Bounds::ranges() const {
+  if (!any_) return {};
+  arma::mat all(2, fields_.back().first + fields_.back().size);
+  for (std::size_t i = 0; i < all.n_cols; ++i) all.col(i) = arma::vec2{at(i).low, at(i).high};
+  return all;
+}
+
 void Bounds::impose(arma::mat& members) const {
   for (arma::uword j = 0; j < members.n_cols; ++j) {
     for (std::size_t f = 0; f < fields_.size(); ++f) {

@@ -1,9 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include "dasim/model.hpp"
 #include "dasim/options.hpp"
 
 namespace dasim {
+
+/// From a matrix like that of Bounds::ranges.
+inline Range range_in(const arma::mat& ranges, std::size_t column) {
+  return ranges.is_empty() ? between(-arma::datum::inf, arma::datum::inf)
+                           : between(ranges(0, column), ranges(1, column));
+}
 
 /// The keys `lower` and `upper`: a number for all variables, a list with one for each, or a table
 /// with one for some of the fields.
@@ -21,6 +28,13 @@ class Bounds {
     };
     return between(pick(lower_[field]), pick(upper_[field]));
   }
+  /// Those of a variable of the whole state.
+  [[nodiscard]] Range at(std::size_t variable) const {
+    const auto field = std::ranges::upper_bound(fields_, variable, {}, &Field::first) - 1;
+    return at(static_cast<std::size_t>(field - fields_.begin()), variable - field->first);
+  }
+  /// A column for each variable of the whole state, with its two bounds. Empty if there are none.
+  [[nodiscard]] arma::mat ranges() const;
   /// Moves any value of the whole state that lies beyond a bound to it.
   void impose(arma::mat& members) const;
 

@@ -19,9 +19,15 @@ namespace {
 void pick_by_index(const Settings& settings, std::size_t count, const arma::mat& positions,
                    Instruments& instruments) {
   const std::size_t stride = settings.has("stride") ? settings.count("stride") : 1;
-  const arma::uvec nodes = settings.has("indices")
-                               ? settings.counts("indices")
-                               : arma::regspace<arma::uvec>(0, stride, count - 1);
+  arma::uvec nodes = settings.has("indices") ? settings.counts("indices")
+                                             : arma::regspace<arma::uvec>(0, stride, count - 1);
+  if (settings.has("offsets")) {
+    if (settings.has("covariance") || instruments.response == Response::speed)
+      settings.refuse("offsets", "needs one 'variance' or 'std' for all, and no speeds");
+    const arma::uvec unmoved = nodes;
+    for (std::size_t offset = 1; offset < settings.count("offsets"); ++offset)
+      nodes = arma::join_cols(nodes, unmoved + offset);
+  }
   instruments.sites.reserve(nodes.n_elem);
   for (const arma::uword node : nodes) {
     if (node >= count) {

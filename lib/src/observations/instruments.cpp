@@ -7,7 +7,9 @@ NetworkTraits Instruments::traits() const {
           .correlated = !error.is_diagonal(),
           .located = !positions.is_empty(),
           .differentiable = !own_operator || own_operator->has_derivatives(),
-          .most_observations = size()};
+          .most_observations = size(),
+          .interpolates =
+              response == Response::identity && matrix.is_empty() && deriving_model == nullptr};
 }
 
 std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting) const {
@@ -34,6 +36,7 @@ std::shared_ptr<const Network> Instruments::network(const arma::uvec& reporting)
     network->observe = chained_operator(network->observe, leading_operator(observed_variables));
   }
   network->error = all_report ? error : error.subset(reporting);
+  network->law = law;
   if (!positions.is_empty()) network->positions = positions.cols(reporting);
   return network;
 }

@@ -16,6 +16,7 @@ struct Instruments {
   arma::mat positions{};
   Response response = Response::identity;
   Covariance error{};
+  std::shared_ptr<const ErrorLaw> law{};
   /// If set, the sites reach beyond the state into this model's derived fields.
   const Model* deriving_model = nullptr;
   /// If set, the sites pick among this operator's values, not among the state's.

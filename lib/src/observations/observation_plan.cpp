@@ -148,6 +148,7 @@ ObservationPlan::ObservationPlan(const Settings& settings, const Model& model, d
                                  std::uint64_t seed) {
   if (!settings.has("file")) {
     instruments = declared_instruments(settings, model, seed);
+    if (settings.has("offsets")) offsets = settings.count("offsets");
     at_start = settings.has("at_start") && settings.flag("at_start");
     every = settings.count("every");
     return;

@@ -37,6 +37,9 @@ struct ObservationPlan {
   }
 
   Instruments instruments;
+  /// The instruments are so many networks one after another, of which a random one reports in each
+  /// cycle.
+  std::size_t offsets = 1;
   bool at_start = false;  ///< Whether a twin experiment is first observed at the initial time.
   std::size_t every = 0;  ///< Model steps between observations, in a twin experiment.
   std::vector<RecordedTime> record;

@@ -9,6 +9,7 @@
 #include "core/platform.hpp"
 #include "core/text.hpp"
 #include "methods/transform/coarse_transforms.hpp"
+#include "observations/error_law.hpp"
 #include "observations/operators.hpp"
 #include "offline/cross_validation.hpp"
 #include "offline/findings.hpp"
@@ -76,10 +77,12 @@ class Analysis {
                  .located = rows_.with_status(ObservationStatus::used).is_empty() ||
                             std::ranges::any_of(request.observations, has_place),
                  .most_observations = rows_.with_status(ObservationStatus::used).n_elem};
+    law_ = ErrorLaw::from(settings_.all, networks_.correlated);
     make_filter(request.seed);
     // One transform for all variables is larger than a state with fewer variables than members.
-    in_parts_ = filter_ != nullptr && filter_->works_in_parts() &&
-                (settings_.localizes() || store.members <= layout_.size());
+    in_parts_ =
+        filter_ != nullptr && filter_->works_in_parts() &&
+        (settings_.localizes() || store.members <= layout_.size() || filter_->uses_bounds());
     refuse_unusable_keys();
     reserve_memory();
   }
@@ -88,7 +91,7 @@ class Analysis {
     predictions_ =
         predict_from(*store_, {.true_heights = distances_.uses_true_heights() &&
                                                distances_.is_vertical() && settings_.localizes(),
-                               .stencils = !in_parts_,
+                               .stencils = !in_parts_ || uses_bounds(),
                                .progress = progress});
     const Workspace::Stopwatch watch(*workspace_, Stage::observations);
     rows_.status = predictions_.status;
@@ -274,6 +277,7 @@ class Analysis {
 
   // On a state of one variable, the method checks its keys and can work in parts.
   void make_filter(std::uint64_t seed) {
+    if (settings_.all.has("background_covariance")) return;  // That needs the whole state.
     Geometry geometry = distances_.geometry();
     geometry.coordinates.zeros(geometry.periods.n_elem, 1);
     frozen_ = std::make_unique<FrozenMethod>(settings_, geometry, std::vector<Field>{{"x", 0, 1}},
@@ -389,11 +393,36 @@ class Analysis {
       const Sample chosen(predicted.rows(one.rows));
       if (&one == &plans.back()) predicted.reset();
       const Observations observations{
-          std::make_shared<Network>(Network{nullptr, rows_.errors_of(one.rows), {}}),
+          std::make_shared<Network>(Network{nullptr, rows_.errors_of(one.rows), {}, law_}),
           rows_.values(one.rows)};
-      one.update =
-          filter_->plan_update(chosen, observations, FrozenMethod::only_cycle, one.sites.get());
+      rows_.refuse_impossible(one.rows, [&] {
+        one.update = filter_->plan_update(chosen, observations, FrozenMethod::only_cycle,
+                                          {one.sites.get(), observed_ranges(one.rows)});
+      });
     }
+  }
+
+  [[nodiscard]] bool uses_bounds() const {
+    return filter_ != nullptr && filter_->uses_bounds() && bounds_.any();
+  }
+
+  // An interpolated value has the widest bounds of its points. Other predictions have none.
+  [[nodiscard]] arma::mat observed_ranges(const arma::uvec& rows) const {
+    if (!uses_bounds() || !networks_.linear || networks_.correlated) return {};
+    arma::mat ranges = arma::repmat(arma::vec{-arma::datum::inf, arma::datum::inf}, 1, rows.n_elem);
+    for (arma::uword k = 0; k < rows.n_elem; ++k) {
+      if (rows_.is_given[rows[k]]) continue;
+      const std::size_t field = rows_.group_of(rows[k]).field.value_or(0);
+      const Stencil stencil =
+          predictions_.stencils[rows[k]].value_or(Stencil{layout_.fields()[field].first});
+      Range widest = bounds_.at(stencil.node);
+      for (const Stencil::Neighbour& other : stencil.neighbours) {
+        widest = between(std::min(widest.low, bounds_.at(other.node).low),
+                         std::max(widest.high, bounds_.at(other.node).high));
+      }
+      ranges.col(k) = arma::vec2{widest.low, widest.high};
+    }
+    return ranges;
   }
 
   [[nodiscard]] arma::mat in_own_units(arma::mat predicted) const {
@@ -454,6 +483,7 @@ class Analysis {
   Response response_;
   bool in_parts_ = false;
   NetworkTraits networks_;
+  std::shared_ptr<const ErrorLaw> law_;
   std::unique_ptr<FrozenMethod> frozen_;
   EnsembleFilter* filter_ = nullptr;
 

@@ -9,6 +9,7 @@
 #include "methods/bounds.hpp"
 #include "methods/registry.hpp"
 #include "methods/transform/enoi.hpp"
+#include "observations/error_law.hpp"
 #include "observations/operators.hpp"
 #include "recipe/own_data.hpp"
 #include "recipe/sections.hpp"
@@ -70,6 +71,7 @@ Options analysis_options() {
                   .range = at_least(0)},
                  response_option(false)} +
          observation_type_options() + file_method_options() + Bounds::options() +
+         ErrorLaw::options() +
          spread_options("the observation errors, in place of the file's", above(0));
 }
 

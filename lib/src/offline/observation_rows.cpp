@@ -9,6 +9,7 @@
 #include "core/no_value.hpp"
 #include "core/registry.hpp"
 #include "numerics/covariance_settings.hpp"
+#include "observations/error_law.hpp"
 #include "offline/time_window.hpp"
 
 namespace dasim {
@@ -181,6 +182,15 @@ arma::uvec ObservationRows::with_status(ObservationStatus wanted) const {
     if (status[k] == wanted) rows.push_back(k);
   }
   return rows;
+}
+
+void ObservationRows::refuse_impossible(const arma::uvec& rows,
+                                        const std::function<void()>& analyze) const {
+  try {
+    analyze();
+  } catch (const ImpossibleObservation& fault) {
+    throw InputError(origin(rows(fault.row)), "the observation " + fault.reason);
+  }
 }
 
 Origin ObservationRows::origin(std::size_t row) const {

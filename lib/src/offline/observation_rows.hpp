@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include "dasim/covariance.hpp"
 #include "io/units.hpp"
@@ -33,6 +34,8 @@ struct ObservationRows {
   [[nodiscard]] arma::uvec with_status(ObservationStatus wanted) const;
   /// Messages name the line of a file, or else count the observations from 0.
   [[nodiscard]] Origin origin(std::size_t row) const;
+  /// Runs an analysis of these rows, and refuses by its line any that the method finds impossible.
+  void refuse_impossible(const arma::uvec& rows, const std::function<void()>& analyze) const;
   /// Its type is the row's group. The forecast and the analysis are left for the caller.
   [[nodiscard]] ObservationFit fit_of(std::size_t row, double height) const;
   [[nodiscard]] Covariance errors_of(const arma::uvec& rows) const;

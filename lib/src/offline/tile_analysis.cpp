@@ -19,6 +19,7 @@ struct TileField {
   SlabValues values;
   arma::vec mean{};  // NaN at gaps.
   arma::vec heights{};
+  arma::mat ranges{};  // As Bounds::ranges, for a filter that uses them.
   FieldTally tally{};
 };
 
@@ -65,6 +66,8 @@ class TileAnalysis {
       TileField& own = fields_.emplace_back(
           TileField{{.field = field, .slab = slab, .members = work_->store->read(field, slab)}});
       if (work_->plans == nullptr) continue;
+      if (work_->filter != nullptr && work_->filter->uses_bounds() && work_->bounds->any())
+        find_ranges(own);
       if (work_->store->has_inflation && keys_->has("adaptive_inflation")) {
         own.values.inflation = inflation_in(*work_->store, field, slab);
       }
@@ -97,6 +100,29 @@ class TileAnalysis {
   [[nodiscard]] const std::vector<TileField>& fields() const { return fields_; }
 
  private:
+  void find_ranges(TileField& field) const {
+    const arma::mat& members = field.values.members;
+    const arma::uvec points =
+        points_of(field.values.slab, work_->layout->columns(field.values.field));
+    field.ranges.set_size(2, points.n_elem);
+    for (arma::uword i = 0; i < points.n_elem; ++i) {
+      const Range range = work_->bounds->at(field.values.field, points[i]);
+      field.ranges.col(i) = arma::vec2{range.low, range.high};
+      for (arma::uword j = 0; j < members.n_cols; ++j) {
+        // A bound that was stored in single precision may have been rounded outwards.
+        const double value = members.at(i, j);
+        const double slack = 1e-7 * std::abs(value);
+        if (std::isnan(value) || (value >= range.low - slack && value <= range.high + slack))
+          continue;
+        throw InputError(
+            fmt::format("member {} has {:g} at index {} of '{}', beyond the bounds {:g} to {:g} on "
+                        "which {} builds its distribution; widen them, or clip the members",
+                        j, value, points[i], work_->layout->grids()[field.values.field].name,
+                        range.low, range.high, work_->settings->method->name));
+      }
+    }
+  }
+
   static void survey(TileField& field) {
     const arma::mat& members = field.values.members;
     arma::vec variance;
@@ -313,8 +339,10 @@ class TileAnalysis {
                       arma::fill::zeros);
     StatePart part{.state = {}, .layers = stack.layers.size(), .weights = &weights_};
     if (!fields_[0].values.inflation.is_empty()) part.inflation.ones(members.n_rows, 2);
+    if (!fields_[0].ranges.is_empty()) part.ranges.zeros(2, members.n_rows);
     std::vector<Stretch> stretches;
     for_each_wet(stack, columns, [&](TileField& field, std::size_t row, std::size_t at, auto) {
+      if (!part.ranges.is_empty()) part.ranges.col(at) = field.ranges.col(row);
       extend(stretches, field.values.members, row, at);
       if (!part.inflation.is_empty()) part.inflation.row(at) = field.values.inflation.row(row);
     });

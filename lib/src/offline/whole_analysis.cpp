@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "observations/error_law.hpp"
 #include "observations/instruments.hpp"
 #include "offline/frozen_model.hpp"
 #include "scores/divergence.hpp"
@@ -109,8 +110,11 @@ WholeAnalysis::WholeAnalysis(const EnsembleStore& store, const Layout& layout,
     const FrozenMethod frozen(settings, geometry, fields, networks, seed);
     const auto network = std::make_shared<Network>(*instruments.network(chosen));
     network->error = rows.errors_of(chosen);
+    network->law = ErrorLaw::from(settings.all, networks.correlated);
     frozen.method().start(prior);
-    frozen.method().analyze(FrozenMethod::only_cycle, {network, rows.values(chosen)});
+    rows.refuse_impossible(chosen, [&] {
+      frozen.method().analyze(FrozenMethod::only_cycle, {network, rows.values(chosen)});
+    });
     const Estimate& analysis = frozen.method().estimate();
     require_finite(analysis, "analysis");
     for (std::size_t k = 0; k < fields.size(); ++k) {

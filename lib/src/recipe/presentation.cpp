@@ -138,7 +138,9 @@ Options table_options() {
   return titled_options() +
          Options{
              words("title", "heads it on the page"),
-             required(names("columns", "columns of the summary or the timing table")),
+             required(names(
+                 "columns",
+                 "columns of the summary or the timing table; behind_the_best ranks the rows")),
              selection("where", "keeps the rows whose columns have these values"),
              selection(
                  "published",

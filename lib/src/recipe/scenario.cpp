@@ -12,6 +12,7 @@
 #include "methods/registry.hpp"
 #include "models/registry.hpp"
 #include "numerics/covariance_settings.hpp"
+#include "observations/error_law.hpp"
 #include "recipe/parameter_estimation.hpp"
 
 namespace dasim {
@@ -76,6 +77,26 @@ Prior read_prior(const Settings& settings, std::size_t size) {
   return prior;
 }
 
+// Whether the truth has the model's fields, and then some that the methods know nothing of.
+bool extends(const Model& truth, const Model& model) {
+  const std::vector<Field> all = truth.fields();
+  const std::vector<Field> known = model.fields();
+  return all.size() > known.size() &&
+         std::equal(known.begin(), known.end(), all.begin(), [](const Field& a, const Field& b) {
+           return a.name == b.name && a.size == b.size;
+         });
+}
+
+void require_plain_start(const Scenario& scenario, const Recipe& recipe) {
+  if (scenario.climatology.has("samples") ||
+      recipe.section("estimate").table.find("parameters") != nullptr || scenario.own ||
+      recipe.kind->name() != "cycling") {
+    throw InputError(recipe.section("truth").table.origin,
+                     "a truth with more fields than the model needs the kind cycling and a normal "
+                     "prior in [initial], without [estimate]");
+  }
+}
+
 std::size_t truth_steps_per_cycle(const Scenario& scenario, const Recipe& recipe) {
   const Model& model = *scenario.forecast.model;
   const Model& truth = *scenario.truth.model;
@@ -84,9 +105,14 @@ std::size_t truth_steps_per_cycle(const Scenario& scenario, const Recipe& recipe
     if (!has_own_truth(recipe)) return 0;
     throw InputError(origin, "[truth] does not apply to observations from a file; remove one");
   }
-  if (truth.size() != model.size()) {
-    throw InputError(origin, fmt::format("the truth has {} and the model {}; they must agree",
-                                         counted(truth.size(), "variable"), model.size()));
+  if (extends(truth, model)) {
+    require_plain_start(scenario, recipe);
+  } else if (truth.size() != model.size()) {
+    throw InputError(
+        origin,
+        fmt::format(
+            "the truth has {} and the model {}; they must agree, unless the truth only adds fields",
+            counted(truth.size(), "variable"), model.size()));
   }
   const double interval = static_cast<double>(scenario.observations.every) * model.dt();
   const std::size_t steps = whole_steps(interval, truth.dt()).value_or(0);
@@ -191,6 +217,11 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples,
     observations = ObservationPlan(observation_settings(recipe), *forecast.model, prior.time, seed);
     observed_types = ObservedTypes(observations.instruments, *forecast.model);
   }
+  observations.instruments.law =
+      ErrorLaw::from(observation_settings(recipe), !observations.instruments.error.is_diagonal());
+  if (observations.offsets > 1 && (!recipe.spin_up.empty() || recipe.kind->name() != "cycling")) {
+    observation_settings(recipe).refuse("offsets", "needs the kind cycling, and no [[spin_up]]");
+  }
   truth_steps = truth_steps_per_cycle(*this, recipe);
   const Settings run = recipe.section("run").settings();
   for (const SectionEntry& entry : recipe.kind->sections()) {
@@ -215,7 +246,8 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples,
 
 Problem Scenario::problem(Dynamics& dynamics, const RandomSource& random) const {
   NetworkTraits networks = observations.instruments.traits();
-  if (!observations.is_twin()) networks.most_observations = 0;
+  networks.most_observations =
+      observations.is_twin() ? networks.most_observations / observations.offsets : 0;
   for (const RecordedTime& time : observations.record) {
     networks.most_observations =
         std::max(networks.most_observations, time.values.size() + time.in_series);

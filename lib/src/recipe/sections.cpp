@@ -8,6 +8,7 @@
 #include "core/options/validation.hpp"
 #include "core/text.hpp"
 #include "io/calendar.hpp"
+#include "observations/error_law.hpp"
 #include "observations/operators.hpp"
 #include "recipe/kind.hpp"
 #include "recipe/own_data.hpp"
@@ -197,6 +198,13 @@ Options observation_options() {
        .help = "observe these variables, counted from 0",
        .range = at_least(0),
        .group = "network"},
+      {.key = "offsets",
+       .type = Type::integer,
+       .help = "move the network: in each cycle, all indices grow by one random whole number below "
+               "this",
+       .range = between(1, 1e6),
+       .needs = "indices",
+       .unless = "file"},
       {.key = "positions",
        .type = Type::reals,
        .help = "observe at these coordinates, by linear interpolation",
@@ -244,8 +252,8 @@ Options observation_options() {
        .type = Type::texts,
        .help = "for a file with one row per time: its columns, one per observation of the network",
        .needs = "file"}};
-  return network + spread_options("the observation errors", above(0)) + file + Calendar::options() +
-         observation_series_options();
+  return network + spread_options("the observation errors", above(0)) + ErrorLaw::options() + file +
+         Calendar::options() + observation_series_options();
 }
 
 Options output_options() {

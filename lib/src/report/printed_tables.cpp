@@ -130,8 +130,17 @@ std::string verdict_counts(const TextTable& verdicts) {
 ResultTable declared_table(const Settings& spec, const std::vector<Settings>& claims,
                            ResultTables& tables) {
   const ResultTable& summary = tables.get("summary");
-  const Rows rows = select_rows(summary, spec.mapping("where"));
+  Rows rows = select_rows(summary, spec.mapping("where"));
   const std::vector<std::string> columns = spec.texts("columns");
+  std::optional<Standings> standings;
+  if (std::ranges::count(columns, "behind_the_best") > 0) {
+    const std::string score = Standings::main_scores(summary)[0];
+    standings.emplace(tables, score);
+    std::ranges::stable_sort(rows, {}, [&](std::size_t row) {
+      return std::pair(summary.text(row, "status") != "ok",
+                       std::fmin(summary.number(row, score), HUGE_VAL));
+    });
+  }
   for (const auto& [column, value] : spec.mapping("published").entries) {
     if (std::ranges::count(columns, column) == 0) {
       throw InputError(value.origin, fmt::format("'{}' is not among the table's columns", column));
@@ -139,6 +148,11 @@ ResultTable declared_table(const Settings& spec, const std::vector<Settings>& cl
   }
   ResultTable table{spec.text("name")};
   for (const std::string& column : columns) {
+    if (standings && column == "behind_the_best") {
+      ResultTable::Column& behind = table.columns.emplace_back(ResultTable::Column{column});
+      for (const std::size_t row : rows) add_cell(behind, standings->behind(row));
+      continue;
+    }
     if (tables.find("timing") == nullptr || tables.get("timing").find(column) == nullptr) {
       require_column(summary, column, origin_of(spec, "columns"));
     }

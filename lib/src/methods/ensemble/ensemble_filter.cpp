@@ -63,8 +63,8 @@ EnsembleFilter::EnsembleFilter(const Settings& settings, const Problem& problem)
       rtps_(settings.real("rtps")),
       rtpp_(settings.real("rtpp")),
       rotate_(settings.flag("rotate")),
-      lag_(settings.flag("smoother") ? settings.count("lag") : 0) {
-  if (lag_ == 0 && settings.count("lag") != usual_lag) {
+      lag_(settings.has("smoother") && settings.flag("smoother") ? settings.count("lag") : 0) {
+  if (lag_ == 0 && settings.has("lag") && settings.count("lag") != usual_lag) {
     settings.refuse("lag", "applies only with smoother = true; add that or remove this");
   }
 }
@@ -127,7 +127,7 @@ void EnsembleFilter::widen(StatePart& part) const {
 // Without localization, all variables get the same transform. The update of the identity shows
 // which.
 PartUpdate EnsembleFilter::plan_update(const Sample& predicted, const Observations& observations,
-                                       const Cycle& cycle, const SiteIndex* /*sites*/) {
+                                       const Cycle& cycle, const ObservedSites& /*sites*/) {
   Sample unit;
   unit.mean.zeros(predicted.size());
   unit.deviations.eye(predicted.size(), predicted.size());

@@ -12,8 +12,6 @@
 
 namespace dasim {
 
-class SiteIndex;
-
 /// What all ensemble filters share: sampling, the forecast, and the adjustments of spread on
 /// either side of the analysis. A filter supplies only `update`.
 class EnsembleFilter : public Method {
@@ -35,12 +33,13 @@ class EnsembleFilter : public Method {
 
   /// Whether each variable's update follows from its own members and the observations alone.
   [[nodiscard]] virtual bool works_in_parts() const { return !localizes_; }
+  /// Whether the bounds shape its distributions, so that no member may lie beyond them.
+  [[nodiscard]] virtual bool uses_bounds() const { return false; }
   /// The inflation that comes before an analysis. The predictions must be those of widened members.
   void widen(StatePart& part) const;
-  /// The update alone, which is linear in the state unless the inflation adapts. With localization,
-  /// the sites are those of the observations.
+  /// The update alone. By default it is taken to be the same linear map for all variables.
   virtual PartUpdate plan_update(const Sample& predicted, const Observations& observations,
-                                 const Cycle& cycle, const SiteIndex* sites);
+                                 const Cycle& cycle, const ObservedSites& sites);
   /// All that `analyze` does round the update, but for the bounds.
   void analyze_part(StatePart& part, const PartUpdate& update, const arma::mat& rotation) const;
   /// What `analyze_part` needs. Empty unless the members are to be rotated.
@@ -48,6 +47,7 @@ class EnsembleFilter : public Method {
 
  protected:
   [[nodiscard]] const RandomSource& random() const { return problem_.random; }
+  [[nodiscard]] const Bounds& bounds() const { return bounds_; }
   void report_inflation(const arma::mat& beliefs) { estimate_.inflation = &beliefs; }
 
  private:

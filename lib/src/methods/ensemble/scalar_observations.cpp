@@ -9,7 +9,7 @@ ScalarObservations ScalarObservations::from(const Sample& predicted,
   const Covariance& error = observations.network->error;
   if (error.is_diagonal()) {
     const std::shared_ptr<const Sample> borrowed(std::shared_ptr<void>(), &predicted);
-    return {borrowed, observations.values, error.variances()};
+    return {borrowed, observations.values, error.variances(), {}, {}, observations.network->law};
   }
   Sample whitened;
   whitened.mean = error.whiten(predicted.mean);

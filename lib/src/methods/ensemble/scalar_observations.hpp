@@ -20,6 +20,7 @@ struct ScalarObservations {
   arma::vec variances;
   arma::vec strengths{};      ///< If given, a factor on the increments of each.
   arma::mat perturbations{};  ///< If given, what each member adds to the values.
+  std::shared_ptr<const ErrorLaw> law{};
 };
 
 /// Standard normal perturbations of `count` observations. They are centred, so that the mean gets

@@ -7,6 +7,7 @@
 #include "methods/registry.hpp"
 #include "numerics/sample.hpp"
 #include "numerics/symmetric.hpp"
+#include "observations/error_law.hpp"
 
 namespace dasim {
 namespace {
@@ -57,11 +58,13 @@ class ParticleFilter final : public Method {
   Innovation analyze(const Cycle& cycle, const Observations& observations) override {
     const Covariance& error = observations.network->error;
     arma::mat misfits = observations.network->observe->apply(particles_);
+    const bool normal = !observations.network->law;
+    if (!normal) log_weights_ += arma::sum(log_likelihoods(observations, misfits)).t();
     misfits.each_col() -= observations.values;
     const Sample predicted = weighted(misfits);
     Innovation innovation{-predicted.mean, arma::sum(arma::square(predicted.deviations), 1)};
 
-    log_weights_ -= arma::sum(arma::square(error.whiten(std::move(misfits)))).t() / 2;
+    if (normal) log_weights_ -= arma::sum(arma::square(error.whiten(std::move(misfits)))).t() / 2;
     const double largest = log_weights_.max();
     if (!std::isfinite(largest) || log_weights_.has_nan()) {
       throw Divergence("the weights overflowed");
@@ -71,7 +74,8 @@ class ParticleFilter final : public Method {
     weights_ /= sum;
     log_weights_ -= largest + std::log(sum);
     innovation.log_likelihood =
-        largest + std::log(sum) + gaussian_log_density(error.size(), error.log_determinant(), 0);
+        largest + std::log(sum) +
+        (normal ? gaussian_log_density(error.size(), error.log_determinant(), 0) : 0);
     const double effective_size = 1 / arma::dot(weights_, weights_);
     innovation.effective_size = effective_size;
 

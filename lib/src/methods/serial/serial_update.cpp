@@ -11,14 +11,31 @@
 namespace dasim {
 namespace {
 
-// One row that links every block with weight 1.
-BlockWeights everywhere(std::size_t rows) {
-  WeightPattern ones;
-  ones.fill(1);
-  BlockWeights table;
-  for (std::size_t block = 0; block < blocks_for(rows); ++block) table.link(block, ones);
-  table.close_row();
-  return table;
+// As PackedEnsemble::regress, with each coefficient corrected for its sampling error.
+void regress_corrected(const PackedEnsemble::Reach& reach,
+                       const SamplingErrorCorrection& correction, std::span<const double> regressor,
+                       std::span<const double> change) {
+  const double own_squares =
+      std::transform_reduce(regressor.begin(), regressor.end(), regressor.begin(), 0.0);
+  for (const BlockWeights::Link link : reach.links) {
+    BlockSlot* slots = reach.ensemble->block(link.index);
+    WeightPattern slopes{};
+    WeightPattern squares{};
+    for (std::size_t j = 0; j < regressor.size(); ++j) {
+      for (std::size_t i = 0; i < block_size; ++i) {
+        slopes[i] += slots[j].values[i] * regressor[j];
+        squares[i] += slots[j].values[i] * slots[j].values[i];
+      }
+    }
+    for (std::size_t i = 0; i < block_size; ++i) {
+      slopes[i] *= reach.weights->weights(link)[i] *
+                   correction.factor(slopes[i] / std::sqrt(squares[i] * own_squares));
+    }
+    for (std::size_t j = 0; j < change.size(); ++j) {
+      const double step = change[j];
+      for (std::size_t i = 0; i < block_size; ++i) slots[j].values[i] += slopes[i] * step;
+    }
+  }
 }
 
 void report_influences(const PackedEnsemble& x, std::size_t variables, const BlockWeights& table,
@@ -39,13 +56,15 @@ void report_influences(const PackedEnsemble& x, std::size_t variables, const Blo
   }
 }
 
-void take_in_turn(PackedEnsemble& x, std::size_t variables, const ScalarObservations& observations,
+void take_in_turn(PackedEnsemble& x, std::size_t variables, SerialSteps& steps,
                   const SerialReach* reach, const SerialWatcher& watcher) {
-  const Sample& predicted = *observations.predicted;
+  const ScalarObservations& observations = steps.rows();
+  const Sample& predicted = steps.predicted();
   const std::size_t members = predicted.size();
   const std::size_t count = observations.values.n_elem;
-  const SerialReach global =
-      reach != nullptr ? SerialReach{} : SerialReach{everywhere(variables), everywhere(count)};
+  const SerialReach global = reach != nullptr ? SerialReach{}
+                                              : SerialReach{unit_weights(1, blocks_for(variables)),
+                                                            unit_weights(1, blocks_for(count))};
   const SerialReach& tables = reach != nullptr ? *reach : global;
 
   PackedEnsemble z(span_of(predicted.mean), span_of(predicted.deviations));
@@ -55,7 +74,7 @@ void take_in_turn(PackedEnsemble& x, std::size_t variables, const ScalarObservat
   for (std::size_t k = 0; k < count; ++k) {
     if (!observations.strengths.is_empty() && observations.strengths[k] == 0) continue;
     z.read_row(k, span_of(row));
-    find_serial_change(observations, k, row, change);
+    steps.take(k, row, change);
 
     const std::size_t links = reach != nullptr ? k : 0;
     if (watcher) {
@@ -64,43 +83,37 @@ void take_in_turn(PackedEnsemble& x, std::size_t variables, const ScalarObservat
     }
     const auto still_to_come =
         tables.observations.row(links).subspan(reach != nullptr ? 0 : (k + 1) / block_size);
-    PackedEnsemble::regress(
-        {{{&z, still_to_come, &tables.observations}, {&x, tables.state.row(links), &tables.state}}},
-        deviations, span_of(change));
+    const std::array<PackedEnsemble::Reach, 2> reaches = {
+        {{&z, still_to_come, &tables.observations}, {&x, tables.state.row(links), &tables.state}}};
+    if (steps.correction()) {
+      for (const PackedEnsemble::Reach& one : reaches)
+        regress_corrected(one, *steps.correction(), deviations, span_of(change));
+    } else {
+      PackedEnsemble::regress(reaches, deviations, span_of(change));
+    }
   }
 }
 
 }  // namespace
 
-// With v the predictions' variance, their mean moves by v / (v + r) of the innovation and their
-// deviations, if adjusted, shrink by sqrt(r / (v + r)). The regression's division by v is done here
-// already, so v = 0 needs no special case.
-void find_serial_change(const ScalarObservations& observations, std::size_t k,
-                        const arma::vec& predictions, arma::vec& change) {
-  const std::size_t members = predictions.n_elem - 1;
-  const double* row = predictions.memptr();
-  const double degrees_of_freedom = static_cast<double>(members) - 1;
-  const double r = observations.variances[k];
-  const double total =
-      (std::transform_reduce(row, row + members, row, 0.0) / degrees_of_freedom) + r;
-  const double gain = (observations.strengths.is_empty() ? 1 : observations.strengths[k]) /
-                      (degrees_of_freedom * total);
-  if (observations.perturbations.is_empty()) {
-    change = -gain / (1 + std::sqrt(r / total)) * predictions;
-  } else {
-    change.head(members) =
-        gain * (observations.perturbations.row(k).t() - predictions.head(members));
+BlockWeights unit_weights(std::size_t rows, std::size_t links) {
+  WeightPattern ones;
+  ones.fill(1);
+  BlockWeights table;
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (std::size_t index = 0; index < links; ++index) table.link(index, ones);
+    table.close_row();
   }
-  change[members] = gain * (observations.values[k] - row[members]);
+  return table;
 }
 
 // The deviations are freed while their packed copy is in use, to save memory.
-void serial_update(Sample& state, const ScalarObservations& observations, const SerialReach* reach,
+void serial_update(Sample& state, SerialSteps steps, const SerialReach* reach,
                    const SerialWatcher& watcher) {
   const arma::SizeMat shape = arma::size(state.deviations);
   PackedEnsemble x(span_of(state.mean), span_of(state.deviations));
   state.deviations.reset();
-  take_in_turn(x, shape.n_rows, observations, reach, watcher);
+  take_in_turn(x, shape.n_rows, steps, reach, watcher);
   state.deviations = blank_matrix(shape.n_rows, shape.n_cols);
   x.unpack(span_of(state.mean), span_of(state.deviations));
 }

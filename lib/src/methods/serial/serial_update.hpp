@@ -3,7 +3,7 @@
 #include <armadillo>
 #include <functional>
 
-#include "methods/ensemble/scalar_observations.hpp"
+#include "methods/serial/serial_steps.hpp"
 #include "numerics/block_weights.hpp"
 
 namespace dasim {
@@ -19,15 +19,13 @@ struct SerialReach {
 using SerialWatcher =
     std::function<void(std::size_t observation, std::size_t variable, double influence)>;
 
-/// What observation k does to its own predictions, divided by their sum of squares. Both vectors
-/// hold N deviations and then the mean.
-void find_serial_change(const ScalarObservations& observations, std::size_t k,
-                        const arma::vec& predictions, arma::vec& change);
+/// So many rows, each of which links so many indices with weight 1.
+BlockWeights unit_weights(std::size_t rows, std::size_t links);
 
 /// Anderson (2003): each observation in turn updates its own predictions, by adjustment or with its
 /// perturbations, and the change is regressed on the state and on the predictions still to be used.
 /// A null reach means no localization.
-void serial_update(Sample& state, const ScalarObservations& observations, const SerialReach* reach,
+void serial_update(Sample& state, SerialSteps steps, const SerialReach* reach,
                    const SerialWatcher& watcher = {});
 
 }  // namespace dasim

@@ -49,7 +49,7 @@ class Letkf final : public EnsembleFilter {
   [[nodiscard]] bool works_in_parts() const override { return block_ == 1; }
 
   PartUpdate plan_update(const Sample& predicted, const Observations& observations,
-                         const Cycle& cycle, const SiteIndex* sites) override {
+                         const Cycle& cycle, const ObservedSites& sites) override {
     if (!localizer_.active()) {
       return EnsembleFilter::plan_update(predicted, observations, cycle, sites);
     }
@@ -72,7 +72,7 @@ class Letkf final : public EnsembleFilter {
       return;
     }
     StatePart whole{std::move(state), layers_, &weights_};
-    const PartUpdate local = plan_update(predicted, observations, cycle, nullptr);
+    const PartUpdate local = plan_update(predicted, observations, cycle, {});
     if (sites_) {
       interpolate_transforms(whole, local, *sites_);
     } else {

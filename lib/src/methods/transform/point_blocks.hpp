@@ -19,7 +19,6 @@ class PointBlocks {
   void weigh(const Localizer& localizer);
   void analyze(Sample& state, const ScaledObservations& scaled) const;
 
- private:
   struct Block {
     std::vector<arma::uword> variables{};
     std::vector<arma::uword> points{};  // One variable at each point, to give its position.
@@ -27,6 +26,9 @@ class PointBlocks {
     arma::vec weights{};
   };
 
+  [[nodiscard]] const std::vector<Block>& blocks() const { return blocks_; }
+
+ private:
   std::vector<Block> blocks_;
 };
 

@@ -13,16 +13,19 @@ namespace dasim {
 class Background {
  public:
   Background(const Settings& settings, const Problem& problem);
+  Background(const Background&) = delete;
+  Background& operator=(const Background&) = delete;
+  virtual ~Background() = default;
   static Options options();
 
   /// Builds the root.
   void start(const Prior& prior);
 
-  [[nodiscard]] std::size_t control_size() const;
+  [[nodiscard]] virtual std::size_t control_size() const;
   /// U v.
-  [[nodiscard]] arma::vec increment(const arma::vec& control) const;
+  [[nodiscard]] virtual arma::vec increment(const arma::vec& control) const;
   /// U' s.
-  [[nodiscard]] arma::vec transposed(const arma::vec& sensitivity) const;
+  [[nodiscard]] virtual arma::vec transposed(const arma::vec& sensitivity) const;
 
  private:
   void take(const Covariance& covariance);

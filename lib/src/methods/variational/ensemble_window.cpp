@@ -27,6 +27,36 @@ EnsembleWindowMethod::Predictions::Predictions(const Window& window) {
   if (!deviations.is_finite()) throw Divergence("a member overflowed within the window");
 }
 
+const std::shared_ptr<const Network>& EnsembleWindowMethod::joint_network(const Window& window) {
+  std::vector<std::shared_ptr<const Network>> networks;
+  for (const Leg& leg : window.legs) {
+    if (!leg.observations.values.is_empty()) networks.push_back(leg.observations.network);
+  }
+  if (networks == networks_) return joint_;
+  Network all;
+  std::size_t count = 0;
+  for (const auto& network : networks) {
+    all.positions = arma::join_rows(all.positions, network->positions);
+    count += network->error.size();
+  }
+  all.error = Covariance::diagonal(arma::ones(count));
+  networks_ = std::move(networks);
+  return joint_ = std::make_shared<Network>(std::move(all));
+}
+
+void EnsembleWindowMethod::update_members(arma::mat& members, const Predictions& predicted,
+                                          const Window& window, SquareRootAnalysis& analysis,
+                                          bool inflates) {
+  const std::shared_ptr<const Network>& sites = joint_network(window);
+  const arma::mat turn = rotation(window);
+  Sample state(std::move(members));
+  analysis.apply(state, predicted.deviations, state.degrees_of_freedom(), predicted.innovations,
+                 sites->error, sites);
+  if (inflates) state.deviations *= inflation_;
+  if (rotate_) state.deviations *= turn;
+  members = std::move(state).to_members();
+}
+
 arma::mat EnsembleWindowMethod::rotation(const Window& window) const {
   if (!rotate_) return {};
   Random stream = problem().random.stream(Purpose::rotation, window.legs.back().cycle.number);

@@ -26,47 +26,18 @@ class FourDEnVar final : public EnsembleWindowMethod {
 
   std::optional<Minimization> solve(Window& window) override {
     const Predictions predicted(window);
-    gather_sites(window);
-    const arma::mat turn = rotation(window);
-    const auto update = [&](arma::mat& members, double factor) {
-      Sample state(std::move(members));
-      analysis_.apply(state, predicted.deviations, state.degrees_of_freedom(),
-                      predicted.innovations, sites_->error, sites_);
-      state.deviations *= factor;
-      if (!turn.is_empty()) state.deviations *= turn;
-      members = std::move(state).to_members();
-    };
     if (reruns_) {
-      update(window.start, inflation());
+      update_members(window.start, predicted, window, analysis_, true);
       rerun(window);
     } else {
-      for (Leg& leg : window.legs) update(leg.end, &leg == &window.legs.back() ? inflation() : 1);
+      for (Leg& leg : window.legs)
+        update_members(leg.end, predicted, window, analysis_, &leg == &window.legs.back());
     }
     return std::nullopt;
   }
 
-  // The taper's weights are kept for as long as the same networks come in the same order.
-  void gather_sites(const Window& window) {
-    std::vector<std::shared_ptr<const Network>> networks;
-    for (const Leg& leg : window.legs) {
-      if (!leg.observations.values.is_empty()) networks.push_back(leg.observations.network);
-    }
-    if (networks == networks_) return;
-    Network all;
-    std::size_t count = 0;
-    for (const auto& network : networks) {
-      all.positions = arma::join_rows(all.positions, network->positions);
-      count += network->error.size();
-    }
-    all.error = Covariance::diagonal(arma::ones(count));
-    sites_ = std::make_shared<Network>(std::move(all));
-    networks_ = std::move(networks);
-  }
-
   SquareRootAnalysis analysis_;
   bool reruns_;
-  std::vector<std::shared_ptr<const Network>> networks_;
-  std::shared_ptr<const Network> sites_;
 };
 
 }  // namespace

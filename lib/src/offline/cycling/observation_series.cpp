@@ -153,8 +153,10 @@ ObservationSeries::ByStep ObservationSeries::read(std::size_t file, Remarks& sai
 void ObservationSeries::complete(Window& window, double time, double width) const {
   for (const Table::Entry& entry : setting_.observations.table().entries) {
     const std::string name = entry.key.substr(0, entry.key.find('.'));
-    const bool shared = find_option(observation_type_options(), name) != nullptr ||
-                        name == "variance" || name == "std";
+    const bool shared =
+        find_option(observation_type_options(), name) != nullptr || name == "variance" ||
+        name == "std" || name == "distribution" ||
+        (name == "degrees_of_freedom" && setting_.observations.text("distribution") == "student");
     if (shared || (name == "operator" && !setting_.own.observe)) window.settings.push_back(entry);
   }
   if (setting_.period) window.settings.push_back({"period", {*setting_.period}});

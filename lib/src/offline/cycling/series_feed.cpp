@@ -81,6 +81,7 @@ class SeriesFeed final : public Feed {
  private:
   [[nodiscard]] StateSpace::Sites sites_of(ObservationSeries::Window window) const {
     StateSpace::Sites sites = space_->sites(std::move(window), *series_);
+    sites.instruments.law = scenario_->observations.instruments.law;
     sites.instruments.observed_variables = scenario_->observations.instruments.observed_variables;
     return sites;
   }
