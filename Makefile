@@ -142,7 +142,7 @@ format: ## Format all C++
 
 docs: all ## Write the generated parts of the docs
 	$(call build,dasim_verdicts,-DDASIM_BUILD_TESTS=ON)
-	$(BUILD)/dasim_verdicts --write README.md docs/reproduction.md
+	$(BUILD)/dasim_verdicts --write README.md docs/league.md docs/reproduction.md
 	$(DASIM) describe --all > docs/options.md
 
 docs/images/sung-figure-1.png: $(RESULTS)/lorenz96/sung-ensemble-size/figures/figure-1.png

@@ -23,5 +23,9 @@ $(call paper,hodyss,Hodyss (2012) and Hodyss et al. (2017): polynomial filters,\
   $(filter skewness-regression/%,$(RECIPES)))
 $(call figure,hodyss-figure-1,skewness-regression/gamma,figure-1.png)
 $(call figure,hodyss-figure-2,skewness-regression/shear-layer,figure-2.png)
+$(call figure,hodyss-skewness,skewness-regression/circulation,skewness.png)
 
 $(call paper,lawless,Lawless: variational assimilation and the EnKF,$(filter 4dvar/%,$(RECIPES)))
+
+$(call paper,benchmarks,Set-ups for which DAPPER lists scores,$(filter benchmarks/%,$(RECIPES)))
+$(call paper,league,All methods on seven problems,$(filter league/%,$(RECIPES)))

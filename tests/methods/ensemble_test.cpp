@@ -150,6 +150,7 @@ TEST_CASE("The stochastic filter has the Kalman mean, and the Kalman covariance 
 
 TEST_CASE("Analyses commute with a change of units") {
   const std::string method = GENERATE(from_range(ensemble_methods()));
+  if (method.starts_with("hybrid")) return;  // Their static B has units of its own.
   INFO(method);
   CHECK(rc::check([&](std::uint16_t seed, std::int8_t offset) {
     const double scale = std::pow(10.0, *rc::gen::inRange(-8, 9));

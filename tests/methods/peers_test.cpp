@@ -44,14 +44,18 @@ TEST_CASE("The non-Gaussian filters equal DART's and PDAF's, in memory and on fi
 TEST_CASE("The table of sampling errors equals DART's within its noise, and that of quadrature") {
   const PeerCase one(GENERATE("sec_table_20", "sec_table_40"));
   const SamplingErrorCorrection correction(static_cast<std::size_t>(one.number("members")));
-  arma::mat table(SamplingErrorCorrection::bins, 2);
-  for (arma::uword k = 0; k < table.n_rows; ++k)
-    table.row(k) = arma::rowvec{correction.bin(k).true_correlation, correction.bin(k).alpha};
+  // DART's bins run from -1 to 1, and the table is symmetric.
+  arma::mat table;
+  for (const double bin : one.columns("bins.csv")) {
+    const auto& [correlation, alpha] =
+        correction.bin(static_cast<std::size_t>(std::abs(bin - 99.5)));
+    table = arma::join_cols(table, arma::rowvec{bin < 100 ? -correlation : correlation, alpha});
+  }
   for (const auto& [ending, tolerance] : {std::pair(".csv", 0.003), {"_exact.csv", 1e-8}}) {
     const arma::mat expected =
-        arma::join_rows(one.columns("true_correlation" + std::string(ending)).as_col(),
-                        one.columns("alpha" + std::string(ending)).as_col());
-    CHECK(distance(table, expected.tail_rows(table.n_rows)) < tolerance);
+        arma::join_rows(one.columns("true_correlation" + std::string(ending)),
+                        one.columns("alpha" + std::string(ending)));
+    CHECK(distance(table, expected) < tolerance);
   }
 }
 

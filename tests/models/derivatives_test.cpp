@@ -49,7 +49,7 @@ TEST_CASE("Every model has exact derivatives, under every operator") {
   }
   const Words keys = {
       "operator=" + response,
-      fmt::format("indices=[0, {0}, {1}, {0}]", model->size() / 2 + (model->size() > 3 ? 3 : 0),
+      fmt::format("indices=[0, {0}, {1}, {0}]", model->size() / 2 + (model->size() > 6 ? 3 : 0),
                   model->size() / 3)};
   CHECK(faults_of(*model, keys).empty());
 }

@@ -124,8 +124,9 @@ TEST_CASE("An overflow is a row with its cycle and member, and the other cases f
       lorenz96_with(fmt::format("{{name = '{}', members = 40, inflation = [1e4, 1.06]}}", method)),
       set({"observations.every=4", "run.cycles=5"}));
   CHECK(rows.at(0).at("status") == "diverged");
-  // The iEnKS inflates at the start of its window, and runs the model from there.
-  CHECK(rows[0].at("diverged_cycle") == (method == "ienks" ? "1" : "2"));
+  // The iterative methods inflate at the start of their window, and run the model from there.
+  CHECK(rows[0].at("diverged_cycle") ==
+        (method == "ienks" || method == "es-mda" || method == "enrml" ? "1" : "2"));
   CHECK_THAT(rows[0].at("diverged_cause"), mentions("member 0 overflowed"));
   CHECK(rows[0].at("rmse_analysis").empty());
   CHECK(rows.at(1).at("status") == "ok");

@@ -13,12 +13,12 @@ bool has_key(const std::string& method, const std::string& key) {
 std::string one_method(const std::string& name) { return "\n[[method]]\nname = '" + name + "'\n"; }
 
 TEST_CASE("Every method turns N(0, 1) and y = 5 with std 2 into mean 1 and variance 0.8") {
-  const std::string method = GENERATE(from_range(names_of(methods())));
+  const std::string method = GENERATE(from_range(general_methods()));
   // Three know only the climate, and one estimates its own prior variance.
   if (method == "climatology" || method == "oi" || method == "enoi" || method == "enkf-n") return;
   INFO(method);
-  const bool samples =
-      method == "enkf" || method == "enqf" || method == "eaqf" || method == "qef" || method == "pf";
+  const Words sampling = {"enkf", "enqf", "eaqf", "qef", "pf", "rhf", "netf", "lknetf"};
+  const bool samples = std::ranges::count(sampling, method) > 0;
   const Scratch folder;
   folder.write("y.csv", "time,index,value,std\n0,0,5,2\n0,0,nan,2\n0,0,NA,2\n0,0,,2\n");
   const auto summary = run_recipe(
@@ -32,6 +32,7 @@ TEST_CASE("Every method turns N(0, 1) and y = 5 with std 2 into mean 1 and varia
       (has_key(method, "members")
            ? set({"method.sampling=exact", samples ? "method.members=20000" : "method.members=5"})
            : Words{}) +
+          (has_key(method, "flavour") ? set({"method.flavour=sqrt"}) : Words{}) +
           (has_key(method, "background") ? set({"method.background=identity"}) : Words{}));
   CHECK(summary.at(0).at("observations_missing") == "3");
   const Row state = rows_of(folder / "out/states.csv").at(0);
@@ -68,7 +69,7 @@ TEST_CASE("With every method, an inflation of 1 gives the same bytes as none") {
 }
 
 TEST_CASE("Every method reports a model that overflows as diverged, and the other case finishes") {
-  const std::string method = GENERATE(from_range(names_of(methods())));
+  const std::string method = GENERATE(from_range(general_methods()));
   INFO(method);
   const Scratch folder;
   const auto rows = run_recipe(folder, R"(

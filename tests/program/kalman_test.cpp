@@ -164,7 +164,7 @@ TEST_CASE("The filter and smoother equal one big conditioning, at irregular time
 }
 
 TEST_CASE("Every method uses observations at their own times, and an empty time changes nothing") {
-  const MethodEntry& method = GENERATE(from_range(methods()));
+  const MethodEntry& method = method_named(GENERATE(from_range(general_methods())));
   INFO(method.name);
   const Scratch folder;
   folder.write("y.csv",

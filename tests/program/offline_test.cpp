@@ -75,9 +75,15 @@ TEST_CASE("Predicted observations give what the built-in operator gives, localiz
   save(folder, "hx.csv",
        arma::join_rows((prior.col(11) + prior.col(0)) / 2, prior.col(1), prior.col(4)));
   folder.write("y.csv", "position,value,variance\n11.5,1,0.5\n1,,\n4,-1,2\n");
-  const Words command = analyze_words(method) +
-                        set({"period=12", "localization=2", "inflation=1.2"}) +
-                        (method == "4denvar" ? Words{} : set({"inflation_stage=prior"}));
+  const Words command =
+      analyze_words(method) + set({"period=12", "localization=2", "inflation=1.2"}) +
+      (method_named(method).traits.window ? Words{} : set({"inflation_stage=prior"}));
+  if (method.starts_with("hybrid")) {
+    CHECK_THAT(refusal(folder, command + Words{"--predicted", "hx.csv"}), mentions(method == "hybrid-4dvar" ? "adjoint" : "must be 1"));
+    return;
+  }
+  // Their later steps interpolate anew, which local steps do not commute with.
+  if (method == "es-mda" || method == "enrml") return;
   succeed(folder, command);
   const arma::mat direct = load(folder / "out.csv");
   succeed(folder, command + Words{"--predicted", "hx.csv"});

@@ -51,8 +51,10 @@ TEST_CASE("Every method resumes from a checkpoint after each cycle with the same
                     "name = 'ienks', window = 3, shift = 2, reuse_observations = true",
                     "name = '4denvar', window = 3, localization = 2",
                     "name = '3dfgat', window = 3",
+                    "name = 'hybrid-4dvar', window = 3, shift = 2, localization = 2",
+                    "name = 'rhf', regression = 'probit', sampling_error_correction = true",
                     "name = '4dvar', window = 4, shift = 2, weak_constraint = true"};
-  for (const std::string& name : names_of(methods())) {
+  for (const std::string& name : general_methods()) {
     if (name != "kf") variants.push_back("name = '" + name + "'");
   }
   const std::string method = GENERATE_COPY(from_range(variants));

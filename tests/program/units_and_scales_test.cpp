@@ -85,7 +85,7 @@ const arma::vec& mixed_units() {
 }
 
 TEST_CASE("Every method gives the same answer after a change of each variable's unit") {
-  const MethodEntry& method = methods().at(GENERATE(range(std::size_t{0}, methods().size())));
+  const MethodEntry& method = method_named(GENERATE(from_range(general_methods())));
   INFO(method.name);
   const std::string keys = unit_free_settings(method);
   CHECK(distance(estimates(keys, mixed_units(), 4, false),

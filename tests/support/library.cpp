@@ -44,19 +44,23 @@ Words builtin_models() {
   return names;
 }
 
+Words general_methods() {
+  Words names = names_of(methods());
+  std::erase(names, "gamma");
+  return names;
+}
+
 Words methods_with(const std::string& key) {
-  Words names;
-  for (const MethodEntry& entry : methods()) {
-    if (find_option(entry.options, key) != nullptr) names.push_back(entry.name);
-  }
+  Words names = general_methods();
+  std::erase_if(names, [&](const std::string& name) {
+    return find_option(method_named(name).options, key) == nullptr;
+  });
   return names;
 }
 
 Words ensemble_methods() {
-  Words names;
-  for (const MethodEntry& entry : methods()) {
-    if (entry.traits.ensemble) names.push_back(entry.name);
-  }
+  Words names = general_methods();
+  std::erase_if(names, [](const std::string& name) { return !method_named(name).traits.ensemble; });
   return names;
 }
 

@@ -21,6 +21,9 @@ const MethodEntry& method_named(const std::string& name);
 Words builtin_models();
 /// The registered methods that have this option.
 Words methods_with(const std::string& key);
+/// All that take values of either sign, which the gamma filter does not. The next two are among
+/// them.
+Words general_methods();
 Words ensemble_methods();
 Words localizing_ensemble_methods();
 

@@ -89,6 +89,11 @@ WholeAnalysis::WholeAnalysis(const EnsembleStore& store, const Layout& layout,
     }
   }
   if (const arma::uvec more(appended); !more.is_empty()) {
+    if (settings.all.has("ensemble_weight") && settings.all.real("ensemble_weight") < 1) {
+      settings.all.refuse("ensemble_weight",
+                          "must be 1 for predictions that are not interpolated from the state, "
+                          "since a static B says nothing of those");
+    }
     fields.push_back({"predicted", variables_, more.n_elem});
     plan_of_field.push_back(plans.number_of[0]);
     prior.members = arma::join_cols(prior.members, predictions.members.rows(more));

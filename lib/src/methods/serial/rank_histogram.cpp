@@ -4,8 +4,7 @@
 #include <boost/math/special_functions/erf.hpp>
 #include <cmath>
 #include <numbers>
-
-#include "numerics/statistics.hpp"
+#include <numeric>
 
 namespace dasim {
 namespace {
@@ -16,13 +15,27 @@ double normal_quantile(double probability) {
          boost::math::erfc_inv(2 * std::max(probability, 1e-300), InDouble());
 }
 
-// A bisection without branches, which random values would mispredict.
-std::size_t count_below(std::span<const double> sorted, double value) {
-  std::size_t first = 0;
-  for (std::size_t length = sorted.size(); length > 1; length -= length / 2) {
-    first += sorted[first + (length / 2) - 1] < value ? length / 2 : 0;
+std::size_t whole(double count) {
+  return static_cast<std::size_t>(static_cast<std::ptrdiff_t>(count));
+}
+
+// Up to this size, comparing all pairs is faster than sorting and searching, since it has no
+// branches.
+constexpr std::size_t few_members = 48;
+
+// For each limit, how many of the values lie below it. Unless they are few, they must be sorted.
+void count_below(std::span<const double> values, std::span<const double> limits,
+                 std::vector<double>& counts) {
+  counts.assign(limits.size(), 0);
+  if (values.size() > few_members) {
+    std::ranges::transform(limits, counts.begin(), [&](double limit) {
+      return static_cast<double>(std::ranges::lower_bound(values, limit) - values.begin());
+    });
+    return;
   }
-  return first + (sorted[first] < value ? 1 : 0);
+  for (const double value : values) {
+    for (std::size_t j = 0; j < limits.size(); ++j) counts[j] += value < limits[j] ? 1.0 : 0.0;
+  }
 }
 
 }  // namespace
@@ -45,18 +58,25 @@ bool RankHistogram::fit(std::span<const double> values, Range range) {
     if (value <= range.low + rounding) value = range.low;
     if (value >= range.high - rounding) value = range.high;
   }
-  deviation_ = std::sqrt(Comoments::of(values_, values_).xx / static_cast<double>(count - 1));
+  const double mean = std::reduce(values_.begin(), values_.end()) / static_cast<double>(count);
+  const double squares =
+      std::transform_reduce(values_.begin(), values_.end(), 0.0, std::plus(),
+                            [=](double value) { return (value - mean) * (value - mean); });
+  deviation_ = std::sqrt(squares / static_cast<double>(count - 1));
   if (!std::isfinite(deviation_)) return false;
   sorted_ = values_;
-  std::ranges::sort(sorted_);
-  if (sorted_.front() == sorted_.back()) return false;
+  if (count > few_members) std::ranges::sort(sorted_);
+  count_below(sorted_, values_, below_);
+  equals_.assign(count, 0);
+  for (std::size_t j = 0; j < count; ++j) {
+    const std::size_t below = whole(below_[j]);
+    sorted_[below + equals_[below]++] = values_[j];
+  }
+  if (equals_[0] == count) return false;
   lower_ = tail_from(sorted_.front(), -1, range.low);
   upper_ = tail_from(sorted_.back(), 1, range.high);
   for (std::size_t j = 0; j < count; ++j) {
-    const std::size_t below = count_below(sorted_, values_[j]);
-    std::size_t end = below + 1;
-    while (end < count && sorted_[end] == values_[j]) ++end;
-    half_ranks_[j] = half_rank(below, end - below, values_[j]);
+    half_ranks_[j] = half_rank(whole(below_[j]), equals_[whole(below_[j])], values_[j]);
   }
   return true;
 }
@@ -124,9 +144,12 @@ void RankHistogram::reweigh(std::span<const double> likelihoods, std::span<doubl
   for (std::size_t i = 1; i < count; ++i)
     cumulated_[i] = cumulated_[i - 1] + ((likelihoods[i - 1] + likelihoods[i]) / 2);
   const double total = cumulated_.back() + likelihoods.back();
+  const double unit = total * region_mass() / 2;
+  for (std::size_t j = 0; j < count; ++j) moved[j] = unit * static_cast<double>(half_ranks_[j]);
+  count_below(cumulated_, moved, below_);
   for (std::size_t j = 0; j < count; ++j) {
-    const double mass = total * static_cast<double>(half_ranks_[j]) * region_mass() / 2;
-    const std::size_t region = count_below(cumulated_, mass);
+    const double mass = moved[j];
+    const std::size_t region = whole(below_[j]);
     if (region == 0) {
       moved[j] = value_in(lower_, mass / likelihoods.front());
     } else if (region == count) {

@@ -49,7 +49,10 @@ class RankHistogram {
   std::vector<double> sorted_;
   std::vector<std::size_t> half_ranks_;  // Twice each member's rank, which ties may share.
   std::vector<double> probits_;          // Of each half rank.
+  // Scratch space.
   std::vector<double> cumulated_;
+  std::vector<double> below_;
+  std::vector<std::size_t> equals_;
   double deviation_ = 0;
   Tail lower_;
   Tail upper_;

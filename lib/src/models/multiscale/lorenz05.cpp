@@ -112,7 +112,7 @@ ModelEntry lorenz05_model() {
            {.key = "forcing", .help = "the forcing F", .fallback = 15.0},
            time_step_option(0.05 / 12)},
           construct_model<Lorenz05>,
-          {{"size", {60}}, {"smoothing", {2}}, {"filter_radius", {2}}}};
+          {{"size", {60}}, {"smoothing", {2}}}};
 }
 
 }  // namespace dasim
