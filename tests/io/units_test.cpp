@@ -15,10 +15,12 @@ TEST_CASE("Like units convert by a factor, in any usual spelling, and unlike one
   CHECK(unit_factor("days", "seconds") == 86400);
   for (const char* other : {"Pa", "level", "", "1", "m-1", "degC"}) CHECK(!unit_factor(other, "m"));
   CHECK(!unit_factor("degC", "K"));
-  for (const char* kelvin : {"degrees Kelvin", "deg K", "Degree  kelvin"})
+  for (const char* kelvin : {"degrees Kelvin", "deg K", "Degree  kelvin"}) {
     CHECK(unit_factor(kelvin, "K") == 1);
-  for (const char* celsius : {"degrees Celsius", "deg C", "degree C"})
+  }
+  for (const char* celsius : {"degrees Celsius", "deg C", "degree C"}) {
     CHECK(unit_factor(celsius, "degC") == 1);
+  }
 }
 
 }  // namespace

@@ -19,8 +19,9 @@ arma::mat analysis_of_files(const PeerCase& one, const std::string& method, cons
   const arma::mat rows = arma::join_rows(one.columns("obs_index.csv"), one.columns("y.csv"),
                                          one.columns("r_diag.csv"));
   std::string text = "index,value,variance\n";
-  for (arma::uword k = 0; k < rows.n_rows; ++k)
+  for (arma::uword k = 0; k < rows.n_rows; ++k) {
     text += fmt::format("{},{},{}\n", rows(k, 0), rows(k, 1), rows(k, 2));
+  }
   folder.write("y.csv", text);
   succeed(folder, Words{"analyze", "--ensemble", one.path("prior.csv"), "--observations", "y.csv",
                         "--method", method, "--out", "out.csv"} +

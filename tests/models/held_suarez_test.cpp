@@ -123,8 +123,9 @@ TEST_CASE("Without forcing, a balanced jet stays") {
     largest = arma::max(largest, arma::abs(state - jet));
   }
   const std::array limits = {23.5, 0.0135, 0.285, 0.0115};
-  for (std::size_t f = 0; f < limits.size(); ++f)
+  for (std::size_t f = 0; f < limits.size(); ++f) {
     CHECK(values_of(*model, largest, f).max() < limits.at(f));
+  }
 }
 
 TEST_CASE("A forecast of the circulation model commutes with mirroring and with zonal shifts") {

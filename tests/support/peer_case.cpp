@@ -17,8 +17,9 @@ Words PeerCase::of(const Words& subjects) {
   Words names;
   for (const auto& entry : fs::directory_iterator(fs::path(DASIM_ROOT) / "tests/data/peers")) {
     if (entry.is_directory() &&
-        std::ranges::count(subjects, PeerCase(entry.path().filename()).subject()) > 0)
+        std::ranges::count(subjects, PeerCase(entry.path().filename()).subject()) > 0) {
       names.push_back(entry.path().filename());
+    }
   }
   std::ranges::sort(names);
   return names;

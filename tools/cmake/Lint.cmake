@@ -33,6 +33,7 @@ foreach(target dasim_computing dasim_program dasim_bench dasim_tests)
     "$<$<BOOL:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>>:-D$<JOIN:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>,\n-D>>"
     "-I$<JOIN:$<TARGET_PROPERTY:${target},INCLUDE_DIRECTORIES>,\n-I>")
 endforeach()
-list(APPEND flags "-DDASIM_SOURCE_DIR=\"\"")
+# One instruction set is enough to see every line of the kernels.
+list(APPEND flags "-DDASIM_SOURCE_DIR=\"\"" -DHWY_COMPILE_ONLY_STATIC)
 list(JOIN flags "\n" flags)
 file(GENERATE OUTPUT ${lint_folder}/compile_flags.txt CONTENT "${flags}\n")

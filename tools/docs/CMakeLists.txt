@@ -2,5 +2,5 @@ add_executable(dasim_verdicts verdicts.cpp)
 dasim_configure_target(dasim_verdicts)
 target_link_libraries(dasim_verdicts PRIVATE dasim::dasim)
 add_test(NAME "The published verdicts are the stored ones"
-         COMMAND dasim_verdicts --check README.md docs/reproduction.md
+         COMMAND dasim_verdicts --check README.md docs/league.md docs/reproduction.md
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})

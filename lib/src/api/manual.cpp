@@ -191,8 +191,9 @@ std::string starter_recipe(const std::string& model_name, const std::string& met
 
   for (const auto& [key, value] : model.starter) chosen["model"].set(key, value);
   for (const auto& [key, value] : method.starter) chosen["method"].set(key, value);
-  if (method.name == "gamma")
+  if (method.name == "gamma") {
     chosen["observations"] = table_of({{"variance", {1e-6}}, {"distribution", {"log-normal"}}});
+  }
   const auto made =
       model.external ? nullptr : model.make(Settings(chosen["model"], model_options(model)));
   // Variances that suit the Lorenz models would blow up one with much smaller variables.

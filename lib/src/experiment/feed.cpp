@@ -23,8 +23,9 @@ class TwinFeed final : public Feed {
     dynamics_.advance_with_noise(whole_truth(),
                                  {number, arrival_.time, every > 0 ? scenario_->truth_steps : 0},
                                  random_, Purpose::truth_noise);
-    if (!larger_truth_.is_empty())
+    if (!larger_truth_.is_empty()) {
       arrival_.truth = larger_truth_.head(scenario_->forecast.model->size());
+    }
     if (!arrival_.observations.network || scenario_->observations.offsets > 1) {
       arrival_.instruments = reporting(number);
       arrival_.observations.network =
@@ -144,8 +145,9 @@ arma::vec simulate_observations(const Network& network, const arma::vec& truth,
   Random errors = random.stream(Purpose::observation_error, cycle);
   arma::vec values = network.observe->apply(truth);
   if (!network.law) return values + network.error.colour(errors.normal(values.n_elem));
-  for (arma::uword k = 0; k < values.n_elem; ++k)
+  for (arma::uword k = 0; k < values.n_elem; ++k) {
     values[k] = network.law->observe(values[k], network.error.variances()[k], errors);
+  }
   return values;
 }
 

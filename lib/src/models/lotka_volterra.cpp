@@ -25,15 +25,17 @@ struct CompetitionTendency {
   }
 
   static void tangent(const double* x, const double* d, double* f) {
-    for (std::size_t i = 0; i < species; ++i)
+    for (std::size_t i = 0; i < species; ++i) {
       f[i] = rates.at(i) * (d[i] * (1 - crowding(i, x)) - x[i] * crowding(i, d));
+    }
   }
 
   static void adjoint(const double* x, const double* d, double* f) {
     for (std::size_t j = 0; j < species; ++j) {
       f[j] = rates.at(j) * d[j] * (1 - crowding(j, x));
-      for (std::size_t i = 0; i < species; ++i)
+      for (std::size_t i = 0; i < species; ++i) {
         f[j] -= rates.at(i) * x[i] * rivalry.at(i).at(j) * d[i];
+      }
     }
   }
 };

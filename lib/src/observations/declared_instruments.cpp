@@ -22,11 +22,13 @@ void pick_by_index(const Settings& settings, std::size_t count, const arma::mat&
   arma::uvec nodes = settings.has("indices") ? settings.counts("indices")
                                              : arma::regspace<arma::uvec>(0, stride, count - 1);
   if (settings.has("offsets")) {
-    if (settings.has("covariance") || instruments.response == Response::speed)
+    if (settings.has("covariance") || instruments.response == Response::speed) {
       settings.refuse("offsets", "needs one 'variance' or 'std' for all, and no speeds");
+    }
     const arma::uvec unmoved = nodes;
-    for (std::size_t offset = 1; offset < settings.count("offsets"); ++offset)
+    for (std::size_t offset = 1; offset < settings.count("offsets"); ++offset) {
       nodes = arma::join_cols(nodes, unmoved + offset);
+    }
   }
   instruments.sites.reserve(nodes.n_elem);
   for (const arma::uword node : nodes) {
@@ -75,8 +77,9 @@ arma::uvec chosen_nodes(const Settings& settings, const Model& model, const Fiel
   for (const auto& [key, axis] : {std::pair("x", 0U), std::pair("z", 1U)}) {
     if (!settings.has(key)) continue;
     for (const char* other : {"places", "random_places"}) {
-      if (settings.has(other))
+      if (settings.has(other)) {
         settings.refuse(key, fmt::format("and '{}' are alternatives; keep one", other));
+      }
     }
     if (model.geometry() == nullptr || axis >= model.geometry()->periods.n_elem) {
       settings.refuse(key, "is not an axis of this model");
@@ -123,10 +126,12 @@ void add_field_sites(const Settings& settings, const Model& model, std::uint64_t
   }
   if (!scattered.empty()) {
     Random stream = RandomSource{seed}.stream(Purpose::places);
-    if (!layout.axes().empty())
+    if (!layout.axes().empty()) {
       sites = random_sites(layout, scattered, settings.count("random_places"), stream);
-    if (sites.empty())
+    }
+    if (sites.empty()) {
       settings.refuse("random_places", "needs fields that share an area on a grid; use 'indices'");
+    }
   }
   if (sites.empty()) settings.refuse("fields", "is empty; name at least one");
   add_sites(sites, layout, model, instruments);

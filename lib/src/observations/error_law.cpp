@@ -24,8 +24,9 @@ Options ErrorLaw::options() {
 
 std::shared_ptr<const ErrorLaw> ErrorLaw::from(const Settings& settings, bool correlated) {
   if (settings.text("distribution") == "normal") return nullptr;
-  if (correlated)
+  if (correlated) {
     settings.refuse("distribution", "needs independent errors; give them a diagonal covariance");
+  }
   return std::make_shared<ErrorLaw>(settings);
 }
 
@@ -38,8 +39,9 @@ ErrorLaw::ErrorLaw(const Settings& settings)
 
 double ErrorLaw::observe(double value, double variance, Random& random) const {
   if (shape_ == Shape::log_normal) {
-    if (value <= 0)
+    if (value <= 0) {
       throw Divergence("the truth is not above 0 where it is observed with log-normal errors");
+    }
     const double spread = std::log1p(variance / (value * value));
     return value * std::exp((std::sqrt(spread) * random.normal(1)(0)) - (spread / 2));
   }
@@ -52,8 +54,9 @@ double ErrorLaw::observe(double value, double variance, Random& random) const {
 
 double ErrorLaw::log_density(double observed, double value, double variance) const {
   const double miss = observed - value;
-  if (shape_ == Shape::laplace)
+  if (shape_ == Shape::laplace) {
     return -(std::abs(miss) * std::sqrt(2 / variance)) - (std::log(2 * variance) / 2);
+  }
   if (shape_ == Shape::student) {
     const double squared_scale = variance * (1 - 2 / freedom_);
     return student_constant_ -
@@ -83,9 +86,10 @@ arma::mat log_likelihoods(const Observations& observations, const arma::mat& pre
       densities(k, j) = network.law->log_density(observations.values[k], predicted(k, j),
                                                  network.error.variances()[k]);
     }
-    if (std::isinf(densities.row(k).max()))
+    if (std::isinf(densities.row(k).max())) {
       throw ImpossibleObservation(
           k, "has the likelihood 0 for all members; log-normal errors need values above 0");
+    }
   }
   return densities;
 }

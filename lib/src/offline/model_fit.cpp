@@ -16,16 +16,19 @@ namespace {
 // Empty if the grid may be that of the field.
 std::string misfit(const Grid& grid, const Field& field, const std::string& units,
                    const Model& model) {
-  if (grid.size() != field.size)
+  if (grid.size() != field.size) {
     return fmt::format("has {} points, not {}", grid.size(), field.size);
+  }
   for (const Field& other : model.fields()) {
-    if (other.name != field.name && lowercase(other.name) == lowercase(grid.name))
+    if (other.name != field.name && lowercase(other.name) == lowercase(grid.name)) {
       return "has the name of another field";
+    }
   }
   if (is_known_unit(grid.units)) {
     const std::optional<double> factor = unit_factor(grid.units, units);
-    if (!factor || std::abs(*factor - 1) > 1e-9)
+    if (!factor || std::abs(*factor - 1) > 1e-9) {
       return fmt::format("is in {}, not in {}", grid.units, units);
+    }
   }
   for (std::size_t point = 0; point < field.size && grid.on_sphere; ++point) {
     const double* place = model.geometry()->coordinates.colptr(field.first + point);
@@ -38,8 +41,9 @@ std::string misfit(const Grid& grid, const Field& field, const std::string& unit
   }
   const auto& vertical = grid.axes[2];
   const double descent = grid.coordinate(2, field.size - 1) - grid.coordinate(2, 0);
-  if (vertical && (vertical->kind == Vertical::height ? descent > 0 : descent < 0))
+  if (vertical && (vertical->kind == Vertical::height ? descent > 0 : descent < 0)) {
     return "has its levels from the ground up, not from the top down";
+  }
   return {};
 }
 

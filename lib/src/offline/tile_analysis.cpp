@@ -66,8 +66,9 @@ class TileAnalysis {
       TileField& own = fields_.emplace_back(
           TileField{{.field = field, .slab = slab, .members = work_->store->read(field, slab)}});
       if (work_->plans == nullptr) continue;
-      if (work_->filter != nullptr && work_->filter->uses_bounds() && work_->bounds->any())
+      if (work_->filter != nullptr && work_->filter->uses_bounds() && work_->bounds->any()) {
         find_ranges(own);
+      }
       if (work_->store->has_inflation && keys_->has("adaptive_inflation")) {
         own.values.inflation = inflation_in(*work_->store, field, slab);
       }
@@ -112,8 +113,9 @@ class TileAnalysis {
         // A bound that was stored in single precision may have been rounded outwards.
         const double value = members.at(i, j);
         const double slack = 1e-7 * std::abs(value);
-        if (std::isnan(value) || (value >= range.low - slack && value <= range.high + slack))
+        if (std::isnan(value) || (value >= range.low - slack && value <= range.high + slack)) {
           continue;
+        }
         throw InputError(
             fmt::format("member {} has {:g} at index {} of '{}', beyond the bounds {:g} to {:g} on "
                         "which {} builds its distribution; widen them, or clip the members",

@@ -39,6 +39,13 @@ struct WetField {
   arma::mat places;
 };
 
+void refuse_static_covariance(const Settings& keys) {
+  if (!keys.has("ensemble_weight") || keys.real("ensemble_weight") == 1) return;
+  keys.refuse("ensemble_weight",
+              "must be 1 for predictions that are not interpolated from the state, since a static "
+              "B says nothing of those");
+}
+
 }  // namespace
 
 double WholeAnalysis::bytes_needed(const Layout& layout, std::size_t members) {
@@ -89,11 +96,7 @@ WholeAnalysis::WholeAnalysis(const EnsembleStore& store, const Layout& layout,
     }
   }
   if (const arma::uvec more(appended); !more.is_empty()) {
-    if (settings.all.has("ensemble_weight") && settings.all.real("ensemble_weight") < 1) {
-      settings.all.refuse("ensemble_weight",
-                          "must be 1 for predictions that are not interpolated from the state, "
-                          "since a static B says nothing of those");
-    }
+    refuse_static_covariance(settings.all);
     fields.push_back({"predicted", variables_, more.n_elem});
     plan_of_field.push_back(plans.number_of[0]);
     prior.members = arma::join_cols(prior.members, predictions.members.rows(more));

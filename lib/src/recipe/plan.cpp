@@ -35,8 +35,9 @@ OutputRequest read_output(const Section& section) {
       .trace_every = settings.count("trace_every")};
   if (settings.has("rank_indices")) request.rank_indices = settings.counts("rank_indices");
   if (settings.has("state_indices")) request.state_indices = settings.counts("state_indices");
-  if (settings.has("withheld_members"))
+  if (settings.has("withheld_members")) {
     request.withheld_members = settings.count("withheld_members");
+  }
   if (settings.has("trace_repeats")) request.trace_repeats = settings.count("trace_repeats");
   if (settings.has("correlations_with")) {
     request.correlations_with = settings.count("correlations_with");

@@ -23,8 +23,9 @@ struct Sweep {
 std::vector<std::string> texts_in(const Value& value) {
   const auto* list = std::get_if<Value::List>(&value.data);
   std::vector<std::string> texts;
-  for (const Value& one : list != nullptr ? *list : Value::List{value})
+  for (const Value& one : list != nullptr ? *list : Value::List{value}) {
     texts.push_back(to_plain(one));
+  }
   return texts;
 }
 
@@ -70,12 +71,14 @@ void visit_combinations(std::span<Section> sections, std::span<const std::vector
     return;
   }
   for (std::size_t i = 0; i < groups.front().front().values().size(); ++i) {
-    for (const Sweep& sweep : groups.front())
+    for (const Sweep& sweep : groups.front()) {
       sections[sweep.section].table.set(sweep.key, sweep.values()[i]);
+    }
     visit_combinations(sections, groups.subspan(1), visit);
   }
-  for (const Sweep& sweep : groups.front())
+  for (const Sweep& sweep : groups.front()) {
     sections[sweep.section].table.set(sweep.key, sweep.list);
+  }
 }
 
 }  // namespace
@@ -109,8 +112,9 @@ std::vector<std::string> telling_keys(std::span<const Section> sections) {
 
 double count_combinations(std::span<const Section> sections) {
   double count = 1;
-  for (const std::vector<Sweep>& group : sweep_groups(sections))
+  for (const std::vector<Sweep>& group : sweep_groups(sections)) {
     count *= static_cast<double>(group.front().values().size());
+  }
   return count;
 }
 

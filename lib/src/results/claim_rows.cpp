@@ -26,9 +26,10 @@ SampledScore ClaimRows::score(std::size_t row) const {
   if (table_->name == "variables" || table_->name == "zonal") {
     // Their standard errors come from the scatter of the surviving repeats alone.
     const auto [summary, own] = status_row(row);
-    if (summary != nullptr)
+    if (summary != nullptr) {
       score.statistic.degrees_of_freedom =
           truths(row) - summary->number(own, "repeats_diverged") - 1;
+    }
   } else if (table_->find(column_ + "_freedom") != nullptr) {
     score.statistic.degrees_of_freedom = table_->number(row, column_ + "_freedom");
   }

@@ -29,8 +29,9 @@ arma::vec area_weights(const Grid& grid) {
   Grid sizes = grid;
   sizes.axes = {Grid::Axis{lon->dimensions, widths}, Grid::Axis{lat->dimensions, heights}};
   arma::vec areas(grid.size());
-  for (arma::uword i = 0; i < areas.n_elem; ++i)
+  for (arma::uword i = 0; i < areas.n_elem; ++i) {
     areas[i] = sizes.coordinate(0, i) * sizes.coordinate(1, i);
+  }
   return areas / arma::mean(areas);
 }
 

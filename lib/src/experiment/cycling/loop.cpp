@@ -18,8 +18,9 @@ Assimilation run_cycle(const Arrival& arrival, Feed& feed, Method& method, Score
   require_finite(method.estimate(), "forecast");
   scores.add_forecast(arrival, method.estimate());
   scores.add_correlations(method);
-  if (arrival.cycle.last && observers.on_last_forecast)
+  if (arrival.cycle.last && observers.on_last_forecast) {
     observers.on_last_forecast(arrival, method.estimate());
+  }
 
   Assimilation done = feed.assimilate(arrival, method);
   scores.add_fits(done.fits);

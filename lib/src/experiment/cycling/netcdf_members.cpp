@@ -25,11 +25,14 @@ class MemberVariables {
   std::string coordinate(std::string name, const std::string& field,
                          const NetcdfFile::Attributes& attributes, const arma::vec& values) {
     for (const Entry& known : all_) {
-      if (known.attributes == attributes && std::ranges::equal(known.values, values))
+      if (known.attributes == attributes && std::ranges::equal(known.values, values)) {
         return known.variable.name;
+      }
     }
-    if (std::ranges::any_of(all_, [&](const Entry& known) { return known.variable.name == name; }))
+    if (std::ranges::any_of(all_,
+                            [&](const Entry& known) { return known.variable.name == name; })) {
       name += "_" + field;
+    }
     std::vector<NetcdfFile::Dimension> along;
     if (values.n_elem > 1) along.push_back({name, values.n_elem});
     add(name, along, attributes, values);

@@ -12,8 +12,9 @@ std::vector<std::size_t> level_numbers(const Model& model) {
   std::vector<std::size_t> numbers;
   for (const Field& field : model.fields()) {
     const Columns columns(grid_of_field(field, model.geometry()));
-    for (std::size_t point = 0; point < field.size; ++point)
+    for (std::size_t point = 0; point < field.size; ++point) {
       numbers.push_back(columns.level_of(point) + 1);
+    }
   }
   return numbers;
 }

@@ -15,8 +15,9 @@ bool is_ensemble_filter(const Case& one) {
 std::vector<const Case*> filters_beside(const Plan& plan, const Case& one) {
   std::vector<const Case*> filters;
   for (const Case& other : plan.cases) {
-    if (is_ensemble_filter(one) && is_ensemble_filter(other) && other.scenario == one.scenario)
+    if (is_ensemble_filter(one) && is_ensemble_filter(other) && other.scenario == one.scenario) {
       filters.push_back(&other);
+    }
   }
   return filters;
 }

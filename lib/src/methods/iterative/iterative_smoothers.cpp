@@ -131,9 +131,10 @@ class EsMda final : public IterativeSmoother {
                 : arma::vec(settings.count("iterations"),
                             arma::fill::value(static_cast<double>(settings.count("iterations"))))) {
     const double sum = arma::accu(1 / factors_);
-    if (std::abs(sum - 1) > 1e-3)
+    if (std::abs(sum - 1) > 1e-3) {
       settings.refuse("factors",
                       fmt::format("must have reciprocals that add up to 1, not to {:.4g}", sum));
+    }
     factors_ *= sum;
   }
 

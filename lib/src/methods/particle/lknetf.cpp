@@ -43,7 +43,8 @@ class KalmanShares {
     if (!has_value(settings.table(), "rule", {"moments"})) return;
     const double kappa =
         settings.has("kappa") ? settings.real("kappa") : static_cast<double>(predicted.size());
-    arma::mat standard = predicted.deviations.each_col() / arma::stddev(predicted.deviations, 1, 1);
+    const arma::mat standard =
+        predicted.deviations.each_col() / arma::stddev(predicted.deviations, 1, 1);
     arma::mat moments =
         arma::join_rows(arma::abs(arma::mean(arma::pow(standard, 3), 1)) / std::sqrt(kappa),
                         arma::abs(arma::mean(arma::pow(standard, 4), 1) - 3) / kappa);
@@ -53,15 +54,17 @@ class KalmanShares {
   [[nodiscard]] arma::vec at(const BlockWeights* weights, std::size_t points) const {
     arma::vec shares(weights != nullptr ? points : 1, arma::fill::value(fixed_.value_or(1)));
     if (fixed_) return shares;
-    if (weights == nullptr)
+    if (weights == nullptr) {
       return {share(arma::sum(likelihoods_, 1),
                     arma::regspace<arma::uvec>(0, likelihoods_.n_cols - 1))};
+    }
     for_each_tapered_sum(
         likelihoods_, *weights, points, [&](std::size_t point, const arma::vec& sum) {
           std::vector<arma::uword> near;
           for (const BlockWeights::Link link : weights->row(point / block_size)) {
-            if (!moments_.is_empty() && weights->weights(link).at(point % block_size) > 0)
+            if (!moments_.is_empty() && weights->weights(link).at(point % block_size) > 0) {
               near.push_back(link.index);
+            }
           }
           shares[point] = share(sum, arma::uvec(near));
         });
@@ -112,8 +115,9 @@ class Lknetf final : public EnsembleFilter {
       StatePart part{.state = {}, .weights = &weights};
       part.state.mean = predicted.mean(rows);
       part.state.deviations = predicted.deviations.rows(rows);
-      if (sites.index != nullptr)
+      if (sites.index != nullptr) {
         add_row(sites.index->reaching(sites.index->sites(), at, part.points()), weights);
+      }
       first(part, shares->at(sites.index != nullptr ? &weights : nullptr, part.points()));
       between.mean(rows) = part.state.mean;
       between.deviations.rows(rows) = part.state.deviations;
@@ -167,8 +171,9 @@ class Lknetf final : public EnsembleFilter {
 
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& /*cycle*/) override {
-    if (localizer_.active() && localizer_.turn_to(observations.network))
+    if (localizer_.active() && localizer_.turn_to(observations.network)) {
       weights_ = localizer_.state_weights();
+    }
     StatePart whole{std::move(state), 1, &weights_};
     const arma::vec gammas = KalmanShares(settings_, predicted, observations)
                                  .at(localizer_.active() ? &weights_ : nullptr, whole.points());

@@ -40,8 +40,9 @@ class Netf final : public EnsembleFilter {
  private:
   void update(Sample& state, const Sample& predicted, const Observations& observations,
               const Cycle& cycle) override {
-    if (localizer_.active() && localizer_.turn_to(observations.network))
+    if (localizer_.active() && localizer_.turn_to(observations.network)) {
       weights_ = localizer_.state_weights();
+    }
     StatePart whole{std::move(state), 1, &weights_};
     plan_update(predicted, observations, cycle, {})(whole);
     state = std::move(whole.state);

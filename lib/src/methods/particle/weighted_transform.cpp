@@ -61,8 +61,7 @@ void WeightedTransform::weigh(const arma::vec& log_likelihoods, double least_eff
   for (arma::uword j = 0; j < weights_.n_elem; ++j) {
     const double weight = weights_[j];
     double* shares = shares_.colptr(j);
-    std::transform(sums_.begin(), sums_.end(), shares,
-                   [=](double shift) { return weight / (weight + shift); });
+    std::ranges::transform(sums_, shares, [=](double shift) { return weight / (weight + shift); });
     diagonal_[j] = std::transform_reduce(shares, shares + count, factors_.begin(), 0.0);
   }
   factors_ /= arma::sum(shares_, 1);
@@ -95,8 +94,8 @@ void for_each_tapered_sum(const arma::mat& columns, const BlockWeights& weights,
         const double weight = weights.weights(link)[point % block_size];
         if (weight == 0) continue;
         const double* column = columns.colptr(link.index);
-        std::transform(sum.begin(), sum.end(), column, sum.begin(),
-                       [=](double so_far, double more) { return so_far + (weight * more); });
+        double* sums = sum.memptr();
+        for (arma::uword j = 0; j < columns.n_rows; ++j) sums[j] += weight * column[j];
         reached = true;
       }
       if (reached) visit(point, sum);

@@ -14,9 +14,10 @@ namespace {
 void move_by_gamma(const ScalarObservations& observations, std::size_t k, Range /*range*/,
                    arma::vec& members) {
   const double y = observations.values[k];
-  if (y <= 0)
+  if (y <= 0) {
     throw ImpossibleObservation(
         k, fmt::format("is {:g}, but the gamma filter needs values above 0", y));
+  }
   const double mean = arma::mean(members);
   const double variance = arma::var(members);
   if (mean <= 0 || !std::isfinite(variance)) {
@@ -58,8 +59,9 @@ class GammaFilter final : public SerialFilter {
  public:
   GammaFilter(const Settings& settings, const Problem& problem)
       : SerialFilter(settings, problem, 1, move_by_gamma) {
-    if (problem.networks.correlated)
+    if (problem.networks.correlated) {
       settings.refuse("name", "is gamma, which needs uncorrelated observation errors");
+    }
   }
 };
 

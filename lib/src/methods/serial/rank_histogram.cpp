@@ -48,8 +48,9 @@ bool RankHistogram::fit(std::span<const double> values, Range range) {
     sorted_.resize(count);
     half_ranks_.resize(count);
     probits_.assign((2 * count) + 2, 0);
-    for (std::size_t half = 1; half < probits_.size(); ++half)
+    for (std::size_t half = 1; half < probits_.size(); ++half) {
       probits_[half] = normal_quantile(static_cast<double>(half) * region_mass() / 2);
+    }
   }
   values_.assign(values.begin(), values.end());
   const auto [least, most] = std::ranges::minmax(values);
@@ -114,8 +115,9 @@ double RankHistogram::probit_of(double value) const {
   value = std::clamp(value, lower_.bound, upper_.bound);
   const auto equal = std::ranges::equal_range(sorted_, value);
   const auto below = static_cast<std::size_t>(equal.begin() - sorted_.begin());
-  if (!equal.empty() || value == lower_.bound || value == upper_.bound)
+  if (!equal.empty() || value == lower_.bound || value == upper_.bound) {
     return probits_[half_rank(below, equal.size(), value)];
+  }
   if (below == 0 || below == sorted_.size()) return probit_in(below == 0 ? lower_ : upper_, value);
   const double share = (value - sorted_[below - 1]) / (sorted_[below] - sorted_[below - 1]);
   return normal_quantile((static_cast<double>(below) + share) * region_mass());
@@ -125,9 +127,10 @@ double RankHistogram::value_at(double probit) const {
   if (std::isnan(probit)) return probit;
   if (std::abs(probit) >= -probits_[2]) {
     const Tail& tail = probit < 0 ? lower_ : upper_;
-    if (tail.lost == 0)
+    if (tail.lost == 0) {
       return std::clamp(tail.edge + (tail.outwards * deviation_ * (probits_[2] + std::abs(probit))),
                         lower_.bound, upper_.bound);
+    }
     return value_in(tail, std::min(1.0, normal_cdf(-std::abs(probit)) / region_mass()));
   }
   const double place = normal_cdf(probit) / region_mass();
@@ -141,8 +144,9 @@ void RankHistogram::reweigh(std::span<const double> likelihoods, std::span<doubl
   const std::size_t count = sorted_.size();
   // The mass below each sorted member.
   cumulated_.assign(count, likelihoods.front());
-  for (std::size_t i = 1; i < count; ++i)
+  for (std::size_t i = 1; i < count; ++i) {
     cumulated_[i] = cumulated_[i - 1] + ((likelihoods[i - 1] + likelihoods[i]) / 2);
+  }
   const double total = cumulated_.back() + likelihoods.back();
   const double unit = total * region_mass() / 2;
   for (std::size_t j = 0; j < count; ++j) moved[j] = unit * static_cast<double>(half_ranks_[j]);

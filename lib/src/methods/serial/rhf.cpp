@@ -12,8 +12,9 @@ namespace {
 double log_likelihood(const ScalarObservations& observations, std::size_t k, Range range,
                       double value) {
   const double variance = observations.variances[k];
-  if (observations.law)
+  if (observations.law) {
     return observations.law->log_density(observations.values[k], value, variance);
+  }
   const double miss = observations.values[k] - value;
   const double plain = -miss * miss / (2 * variance);
   if (std::isinf(range.low) && std::isinf(range.high)) return plain;
@@ -34,8 +35,9 @@ void move_by_rank_histogram(const ScalarObservations& observations, std::size_t 
     return log_likelihood(observations, k, range, value);
   });
   const double largest = likelihoods.max();
-  if (!std::isfinite(largest))
+  if (!std::isfinite(largest)) {
     throw ImpossibleObservation(k, "has the likelihood 0 for all members");
+  }
   likelihoods = arma::exp(likelihoods - largest);
   prior.reweigh(span_of(likelihoods), span_of(members));
 }

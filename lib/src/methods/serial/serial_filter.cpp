@@ -15,8 +15,9 @@ SerialFilter::SerialFilter(const Settings& settings, const Problem& problem,
       observes_variables_(problem.networks.interpolates && !problem.networks.correlated &&
                           problem.dynamics->model().derived_fields().empty()),
       localizer_(settings, problem, rows_per_observation) {
-  if (settings.text("regression") != "linear")
+  if (settings.text("regression") != "linear") {
     design_.probits = settings.text("regression") == "probit" ? Probits::all : Probits::bounded;
+  }
   if (corrects_ && settings.count("members") < SamplingErrorCorrection::least_members) {
     settings.refuse(
         "sampling_error_correction",
@@ -70,8 +71,9 @@ void SerialFilter::prepare_part(StatePart& part) const {
 
 PartUpdate SerialFilter::plan_update(const Sample& predicted, const Observations& observations,
                                      const Cycle& cycle, const ObservedSites& sites) {
-  if (!localizer_.active() && is_linear())
+  if (!localizer_.active() && is_linear()) {
     return EnsembleFilter::plan_update(predicted, observations, cycle, sites);
+  }
   const auto record = std::make_shared<SerialRecord>(
       steps_for(predicted, observations, cycle, sites.ranges), rows_per_observation_, sites.index);
   return [record, adaptive = adaptive_, which = design_.probits](StatePart& part) {
@@ -93,8 +95,9 @@ SerialSteps SerialFilter::steps_for(const Sample& predicted, const Observations&
   // Further rows of an observation have no bounds.
   arma::mat ranges = arma::repmat(arma::vec{-arma::datum::inf, arma::datum::inf}, 1,
                                   rows_per_observation_ * observed_ranges.n_cols);
-  for (arma::uword k = 0; k < observed_ranges.n_cols; ++k)
+  for (arma::uword k = 0; k < observed_ranges.n_cols; ++k) {
     ranges.col(k * rows_per_observation_) = observed_ranges.col(k);
+  }
   return {rows_for(ScalarObservations::from(predicted, observations), cycle), design_,
           std::move(ranges)};
 }

@@ -52,8 +52,9 @@ void SerialRecord::regress(std::size_t row, double weight, double* x) const {
     return std::transform_reduce(a, a + members_, b, 0.0);
   };
   double slope = dot(x, regressor);
-  if (correction_)
+  if (correction_) {
     weight *= correction_->factor(slope / std::sqrt(dot(x, x) * dot(regressor, regressor)));
+  }
   slope *= weight;
   for (std::size_t j = 0; j <= members_; ++j) x[j] += slope * change[j];
 }

@@ -86,8 +86,9 @@ void take_in_turn(PackedEnsemble& x, std::size_t variables, SerialSteps& steps,
     const std::array<PackedEnsemble::Reach, 2> reaches = {
         {{&z, still_to_come, &tables.observations}, {&x, tables.state.row(links), &tables.state}}};
     if (steps.correction()) {
-      for (const PackedEnsemble::Reach& one : reaches)
+      for (const PackedEnsemble::Reach& one : reaches) {
         regress_corrected(one, *steps.correction(), deviations, span_of(change));
+      }
     } else {
       PackedEnsemble::regress(reaches, deviations, span_of(change));
     }

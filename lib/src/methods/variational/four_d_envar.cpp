@@ -30,8 +30,9 @@ class FourDEnVar final : public EnsembleWindowMethod {
       update_members(window.start, predicted, window, analysis_, true);
       rerun(window);
     } else {
-      for (Leg& leg : window.legs)
+      for (Leg& leg : window.legs) {
         update_members(leg.end, predicted, window, analysis_, &leg == &window.legs.back());
+      }
     }
     return std::nullopt;
   }

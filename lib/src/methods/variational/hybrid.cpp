@@ -63,8 +63,9 @@ class Hybrid final : public EnsembleWindowMethod {
 
   std::optional<Minimization> solve(Window& window) override {
     Window mean{arma::mean(window.start, 1), {}};
-    for (const Leg& leg : window.legs)
+    for (const Leg& leg : window.legs) {
       mean.legs.push_back({leg.cycle, leg.observations, arma::mean(leg.end, 1)});
+    }
     const std::unique_ptr<Trajectory> trajectory = trajectory_for(window, mean);
     WindowCost cost(mean, *trajectory);
     arma::vec control;

@@ -34,8 +34,9 @@ void HybridBackground::start(const Prior& prior) {
   const TaperSpace space(*model_->geometry(), *taper_, model_->geometry()->coordinates);
   arma::mat taper(model_->size(), model_->size(), arma::fill::none);
   for (arma::uword j = 0; j < taper.n_cols; ++j) {
-    for (arma::uword i = 0; i <= j; ++i)
+    for (arma::uword i = 0; i <= j; ++i) {
       taper(i, j) = taper(j, i) = taper_->weight(space.distance(i, space, j));
+    }
   }
   const Eigensystem system(taper);
   const arma::uvec kept = arma::find(system.values > 1e-13 * system.values.max());
@@ -66,8 +67,9 @@ arma::mat HybridBackground::increments(const arma::vec& control) const {
 
 arma::vec HybridBackground::transposed_at_times(const arma::mat& sensitivities) const {
   arma::mat of_fields(arma::size(deviations_[0]), arma::fill::zeros);
-  for (arma::uword t = 0; t < sensitivities.n_cols; ++t)
+  for (arma::uword t = 0; t < sensitivities.n_cols; ++t) {
     of_fields += deviations_[t].each_col() % sensitivities.col(t);
+  }
   return arma::join_cols(
       std::sqrt(1 - weight_) * Background::transposed(arma::sum(sensitivities, 1)),
       arma::vectorise(taper_root_.t() * of_fields));

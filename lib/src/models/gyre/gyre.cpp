@@ -31,8 +31,9 @@ Gyre::Gyre(std::size_t intervals_per_side, double froude_number, double rossby_n
 namespace {
 
 Gyre gyre_from(const Settings& settings) {
-  if (!std::has_single_bit(settings.count("points") - 1))
+  if (!std::has_single_bit(settings.count("points") - 1)) {
     settings.refuse("points", "must be one more than a power of 2, like 65, 129 or 257");
+  }
   require_room(settings, "points", numbers_per_variable * std::pow(settings.count("points"), 2));
   return {settings.count("points") - 1, settings.real("froude"), settings.real("rossby"),
           settings.real("friction")};

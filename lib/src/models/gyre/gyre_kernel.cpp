@@ -18,8 +18,9 @@ class GyreSolver {
   void solve(const double* q, double* psi) {
     const auto m = static_cast<double>(gyre_->intervals);
     transform(q, psi, -2 / (m * m * m));
-    for (std::size_t mode = 1; mode < gyre_->intervals; mode += modes_together)
+    for (std::size_t mode = 1; mode < gyre_->intervals; mode += modes_together) {
       eliminate(psi, mode);
+    }
     transform(psi, psi, 1);
   }
 
@@ -93,12 +94,14 @@ class GyreSolver {
     psi += first_mode * side;
     std::array<double, modes_together> last{};
     for (std::size_t i = 1; i + 1 < side; ++i) {
-      for (std::size_t k = 0; k < modes_together; ++k)
+      for (std::size_t k = 0; k < modes_together; ++k) {
         psi[(k * side) + i] = last[k] = (psi[(k * side) + i] + last[k]) * pivots[(k * side) + i];
+      }
     }
     for (std::size_t i = side - 3; i > 0; --i) {
-      for (std::size_t k = 0; k < modes_together; ++k)
+      for (std::size_t k = 0; k < modes_together; ++k) {
         psi[(k * side) + i] = last[k] = psi[(k * side) + i] + (last[k] * pivots[(k * side) + i]);
+      }
     }
   }
 
@@ -152,8 +155,9 @@ class GyreStepper {
   }
 
   void clear_walls(double* psi) const {
-    for (std::ptrdiff_t i = 0; i < side_; ++i)
+    for (std::ptrdiff_t i = 0; i < side_; ++i) {
       psi[i] = psi[(side_ * (side_ - 1)) + i] = psi[i * side_] = psi[(i * side_) + side_ - 1] = 0;
+    }
   }
 
   // dq/dt = -psi_x - rossby J(psi, q) - friction laplacian^3 psi + wind, with the Jacobian of

@@ -113,8 +113,9 @@ void damp_field(const Atmosphere<Real>& air, const Laplacian<Real>& laplacian,
     for (int i = 0; i < columns; i += pack_size<Real>) eddies.set(i, top[i] - kept);
     eddies.wrap(columns);
   }
-  for (int j = 0; j <= laplacian.last; ++j)
+  for (int j = 0; j <= laplacian.last; ++j) {
     laplacian.template apply<true>(scratch, j, strength, q.down(), q);
+  }
 }
 
 template <typename Real>

@@ -101,8 +101,9 @@ class HeldSuarez final : public Model, public PhysicalModel {
         spin_up_(settings.has("spin_up") ? settings.real("spin_up")
                                          : 200 * 86400 / unit_seconds(settings)) {
     std::vector<double> sigmas(static_cast<std::size_t>(scheme_.levels));
-    for (int k = 0; k < scheme_.levels; ++k)
+    for (int k = 0; k < scheme_.levels; ++k) {
       sigmas[static_cast<std::size_t>(k)] = scheme_.layer(k).sigma;
+    }
     const arma::mat ground = places_of(scheme_, false, {1.0});
     const arma::mat cells = places_of(scheme_, false, sigmas);
     const arma::mat corners = places_of(scheme_, true, sigmas);

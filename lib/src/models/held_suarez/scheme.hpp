@@ -40,11 +40,12 @@ struct CirculationScheme {
   CirculationScheme(int cell_rows, int layer_count);
 
   [[nodiscard]] const Circle& cells(int j) const {
-    return circles_[static_cast<std::size_t>((2 * j) + 1)];
+    return circles_[(2 * static_cast<std::size_t>(j)) + 1];
   }
   /// j runs from -1 to rows - 1, and those two are the poles.
   [[nodiscard]] const Circle& corners(int j) const {
-    return circles_[static_cast<std::size_t>((2 * j) + 2)];
+    const int from_pole = j + 1;
+    return circles_[2 * static_cast<std::size_t>(from_pole)];
   }
   [[nodiscard]] const Layer& layer(int k) const { return layers_[static_cast<std::size_t>(k)]; }
   /// In degrees, from the south, without the poles.

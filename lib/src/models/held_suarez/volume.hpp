@@ -69,8 +69,9 @@ class Volume {
   HWY_INLINE void wrap(int j) const {
     const int columns = columns_;
     Real* const end = (*this)(j).values + depth();
-    for (Real* values = end - depth(); values != end; values += stride_)
+    for (Real* values = end - depth(); values != end; values += stride_) {
       Row<Real>{values}.wrap(columns);
+    }
   }
   void clear() { std::fill_n(storage_.get(), size_, Real{0}); }
   void copy(const Volume& other) { std::copy_n(other.storage_.get(), size_, storage_.get()); }

@@ -56,7 +56,8 @@ arma::vec zonal_climate(const CirculationScheme& scheme) {
   double mass = 0;
   double area = 0;
   for (int j = 0; j < scheme.rows; ++j) {
-    mass += scheme.cells(j).area * pressure(static_cast<arma::uword>(j * scheme.columns));
+    mass += scheme.cells(j).area *
+            pressure(static_cast<arma::uword>(j) * static_cast<arma::uword>(scheme.columns));
     area += scheme.cells(j).area;
   }
   pressure += CirculationScheme::standard_pressure - (mass / area);

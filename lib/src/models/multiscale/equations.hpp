@@ -93,8 +93,9 @@ struct Lorenz05Equations {
     for (std::ptrdiff_t i = 0; i < points; ++i) x[i] = filter.empty() ? z[i] : filter[0] * z[i];
     for (std::ptrdiff_t j = 1; j < std::ssize(filter); ++j) {
       const double weight = filter[static_cast<std::size_t>(j)];
-      for (std::ptrdiff_t i = 0; i < points; ++i)
+      for (std::ptrdiff_t i = 0; i < points; ++i) {
         x[i] = x[i] + weight * (z[ring(i - j)] + z[ring(i + j)]);
+      }
     }
   }
 
@@ -109,19 +110,22 @@ struct Lorenz05Equations {
     Number* y = w + points;
     large_scales(z, x);
     smooth(x, w);
-    for (std::ptrdiff_t i = 0; i < points; ++i)
+    for (std::ptrdiff_t i = 0; i < points; ++i) {
       y[i] = w[ring(i - smoothing)] * x[ring(i + smoothing)];
+    }
     smooth(y, f);
-    for (std::ptrdiff_t i = 0; i < points; ++i)
+    for (std::ptrdiff_t i = 0; i < points; ++i) {
       f[i] = f[i] - w[ring(i - (2 * smoothing))] * w[ring(i - smoothing)] - x[i] + forcing;
+    }
     if (filter.empty()) return;
     Number* q = w;
     for (std::ptrdiff_t i = 0; i < points; ++i) {
       y[i] = z[i] - x[i];
       q[i] = (b * b) * y[i] + c * x[i];
     }
-    for (std::ptrdiff_t i = 0; i < points; ++i)
+    for (std::ptrdiff_t i = 0; i < points; ++i) {
       f[i] = f[i] + (y[ring(i - 1)] * q[ring(i + 1)] - y[ring(i - 2)] * q[ring(i - 1)] - b * y[i]);
+    }
   }
 
   void adjoint(const double* z, const double* d, double* f) const;

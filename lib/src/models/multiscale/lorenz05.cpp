@@ -55,9 +55,10 @@ std::vector<double> scale_filter(std::size_t radius) {
 
 Lorenz05Equations lorenz05_equations(const Settings& settings) {
   for (const char* key : {"smoothing", "filter_radius"}) {
-    if (2 * settings.count(key) >= settings.count("size"))
+    if (2 * settings.count(key) >= settings.count("size")) {
       settings.refuse(
           key, fmt::format("must be less than half of the {} points", settings.count("size")));
+    }
   }
   return {static_cast<std::ptrdiff_t>(settings.count("size")),
           static_cast<std::ptrdiff_t>(settings.count("smoothing")),

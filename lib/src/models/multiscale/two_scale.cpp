@@ -14,8 +14,9 @@ void TwoScaleEquations::adjoint(const double* u, const double* d, double* f) con
   const double* e = d + slow;
   for (std::ptrdiff_t k = 0; k < slow; ++k) {
     Dual drag;
-    for (std::size_t power = closure.size(); power-- > 0;)
+    for (std::size_t power = closure.size(); power-- > 0;) {
       drag = drag * Dual(u[k], 1) + closure[power];
+    }
     f[k] = (d[ring(k - 1)] * u[ring(k - 2)]) - (d[ring(k + 2)] * u[ring(k + 1)]) +
            (d[ring(k + 1)] * (u[ring(k + 2)] - u[ring(k - 1)])) - (d[k] * (1 + drag.slope));
     for (std::ptrdiff_t j = k * fast_per_slow; j < (k + 1) * fast_per_slow; ++j) {
