@@ -126,7 +126,8 @@ TEST_CASE("Sweeps can go in step, and a twin experiment can be observed at its s
 // With a variance factor of 9 the gain is 0.9, which leaves sqrt(0.1^2 + 0.9^2).
 TEST_CASE("Withheld members give the errors of the closed form") {
   const Scratch folder;
-  const std::string recipe = R"(model = {name = "linear", matrix = [[1,0,0,0,0], [0,1,0,0,0], [0,0,1,0,0], [0,0,0,1,0], [0,0,0,0,1]]}
+  const std::string recipe =
+      R"(model = {name = "linear", matrix = [[1,0,0,0,0], [0,1,0,0,0], [0,0,1,0,0], [0,0,0,1,0], [0,0,0,0,1]]}
 observations.variance = 1
 run.cycles = 1
 output = {figures = [], withheld_members = 300}

@@ -91,6 +91,10 @@ name = "etkf"
   };
   CHECK(slow_truths({"initial.variance=0"}) ==
         slow_truths({"initial.variance=0", "model.truncated=true", "truth.truncated=false"}));
+  folder.write("r.toml", recipe);
+  CHECK(dasim(folder, Words{"verify-model", "r.toml"} +
+                          set({"model.truncated=true", "truth.truncated=false"}))
+            .status == 0);
 }
 
 }  // namespace

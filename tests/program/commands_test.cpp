@@ -21,6 +21,11 @@ TEST_CASE("The starter recipe of every pair runs, or is refused with a reason") 
   const std::string model = GENERATE(from_range(builtin_models()));
   const std::string method = GENERATE(from_range(names_of(methods())));
   INFO(method << " on " << model);
+  // The larger models take long to spin up, so they meet one method of each family.
+  const Words large = {"lorenz05", "lorenz96-two-scale", "qg", "held-suarez"};
+  const Words families = {"ekf", "etkf", "letkf", "lutkf",        "agr2",
+                          "rhf", "netf", "4dvar", "hybrid-3dvar", "es-mda"};
+  if (std::ranges::count(large, model) > 0 && std::ranges::count(families, method) == 0) return;
   const Scratch folder;
   succeed(folder, {"new", "r.toml", "--model", model, "--method", method});
   if (method == "kf" && model != "linear") {

@@ -79,7 +79,8 @@ TEST_CASE("Predicted observations give what the built-in operator gives, localiz
       analyze_words(method) + set({"period=12", "localization=2", "inflation=1.2"}) +
       (method_named(method).traits.window ? Words{} : set({"inflation_stage=prior"}));
   if (method.starts_with("hybrid")) {
-    CHECK_THAT(refusal(folder, command + Words{"--predicted", "hx.csv"}), mentions(method == "hybrid-4dvar" ? "adjoint" : "must be 1"));
+    CHECK_THAT(refusal(folder, command + Words{"--predicted", "hx.csv"}),
+               mentions(method == "hybrid-4dvar" ? "adjoint" : "must be 1"));
     return;
   }
   // Their later steps interpolate anew, which local steps do not commute with.

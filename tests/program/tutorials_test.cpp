@@ -81,7 +81,8 @@ TEST_CASE("The tutorial on one's own files works as written, and prints what it 
              mentions(out.substr(out.rfind("ensemble      "))));
 }
 
-// With an archive as members, a local filter has the error 1.26 on these winds. The stations add 0.5.
+// With an archive as members, a local filter has the error 1.26 on these winds. The stations add
+// 0.5.
 TEST_CASE("The tutorial on one's own model and data works as written, in an empty folder") {
   const Scratch folder;
   CHECK_THAT(follow(folder, "your-experiment.md", "").out, mentions("by cross-validation"));

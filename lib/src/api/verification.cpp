@@ -36,10 +36,13 @@ Verification verify_recipe(const std::filesystem::path& path, const Overrides& o
   for (const Case& one : plan.cases) {
     const Scenario& scenario = *one.scenario;
     const std::size_t steps = std::max<std::size_t>(scenario.observations.every, 1);
+    // The truth may have more fields than the model.
+    const arma::vec start =
+        start_of(scenario, {scenario.seed}).truth.head(scenario.forecast.model->size());
     TextTable table = {{"check", "measure", "value", "limit", "verdict"}};
     for (const ModelCheck& check :
          verify_model(*scenario.forecast.model, scenario.observations.instruments.whole_network(),
-                      start_of(scenario, {scenario.seed}).truth, scenario.prior.time, steps)) {
+                      start, scenario.prior.time, steps)) {
       table.push_back(verdict_row(check));
       if (check.applies() && !check.passed()) ++verification.failures;
     }

@@ -139,10 +139,20 @@ class Agr final : public Method {
     return result;
   }
 
+  // A truncated prior of equal variances has no singular vectors of its own, and rounding would
+  // choose them.
+  [[nodiscard]] bool has_equal_modes() const {
+    const arma::mat& root = state_.deviations;
+    if (root.n_cols != rank_ || rank_ < 2 || rank_ >= root.n_rows) return false;
+    const double square = arma::accu(arma::square(root.col(0)));
+    return std::abs(arma::accu(arma::square(root.col(1))) - square) <= 1e-12 * square &&
+           arma::abs(root.t() * root - square * arma::eye(rank_, rank_)).max() <= 1e-12 * square;
+  }
+
   // The differences depend on which root of P they follow; its singular vectors are the paper's.
   void propagate(const Cycle& leg) {
     state_.deviations.each_col() /= scales_;
-    state_.deviations = leading_columns(state_.deviations, rank_);
+    if (!has_equal_modes()) state_.deviations = leading_columns(state_.deviations, rank_);
     state_.deviations.each_col() %= scales_;
     Quadrature q = differences([&](arma::mat points) {
       problem_.dynamics->advance(points, leg);
