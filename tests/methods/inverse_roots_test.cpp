@@ -20,13 +20,13 @@ TEST_CASE("The rational rule gives the inverse root over its whole range") {
 }
 
 TEST_CASE("The matrix series agrees with an eigendecomposition, or declines") {
-  const std::size_t size = GENERATE(2U, 9U, 40U);
+  const std::size_t size = GENERATE(2U, 8U, 9U, 23U, 40U, 95U);
   const double norm = GENERATE(0.0, 1e-9, 0.01, 0.6, 3.0, 15.9);
-  const arma::mat s = normal(size - 1, size, 4);
-  const arma::mat c = norm / arma::norm(s.t() * s, "fro") * s.t() * s;
-  CHECK(distance(inverse_root_by_series(c),
-                 arma::inv(arma::sqrtmat_sympd(c + arma::eye(size, size)))) < 1e-13);
-  CHECK(inverse_root_by_series(17 * arma::eye(size, size)).is_empty());
+  arma::mat s = normal(size - 1, size, 4);
+  s *= std::sqrt(norm / arma::norm(s.t() * s, "fro"));
+  const arma::mat root = arma::inv(arma::sqrtmat_sympd(s.t() * s + arma::eye(size, size)));
+  for_each_instruction_set([&] { CHECK(distance(inverse_root_by_series(s), root) < 1e-13); });
+  CHECK(inverse_root_by_series(5 * arma::eye(size, size)).is_empty());
 }
 
 }  // namespace

@@ -7,8 +7,10 @@ namespace dasim::test {
 namespace {
 
 // The long-run tolerance is 4 sqrt(2) x 0.01, and that of the first cycle 1e-7 x 2.
-bool passes(const std::string& summary_rows, const std::string& first_cycle = "2") {
+bool passes(const std::string& summary_rows, const std::string& first_cycle = "2",
+            const std::string& precision = "double") {
   const Scratch folder;
+  folder.write("results/recipe.toml", "[model]\nprecision = \"" + precision + "\"\n");
   const std::string header =
       "label,members,field,status,rmse_analysis,rmse_analysis_se,model_runs\n";
   const std::string early = "label,field,cycle,rmse_analysis\na,x,1,";
@@ -28,6 +30,8 @@ TEST_CASE("The check passes half a tolerance, and nothing else that differs") {
   CHECK(passes(a + b, "2.0000001"));
   CHECK_FALSE(passes(b + "a,8,x,ok,1.113,0.01,8\n"));
   CHECK_FALSE(passes(a + b, "2.0000004"));
+  CHECK(passes(a + b, "2.001", "single"));
+  CHECK_FALSE(passes(a + b, "2.004", "single"));
   CHECK_FALSE(passes(a));
   CHECK_FALSE(passes(a + b + "a,9,x,ok,1,0.01,9\n"));
   CHECK_FALSE(passes(a + b + b));

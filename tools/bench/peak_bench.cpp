@@ -24,14 +24,17 @@ Work matrix_product() {
           microseconds_of([&] { product = a * a; })};
 }
 
-Work model_step(const std::string& name, double operations) {
-  constexpr std::size_t steps = 50;
+Work model_step(const std::string& name, const std::string& precision, double operations) {
+  constexpr std::size_t steps = 20;
+  constexpr std::size_t members = 16;
   const ModelEntry& entry = find_named(models(), name, "model");
-  const auto model = entry.make(Settings({}, entry.options));
+  Table keys;
+  keys.set("precision", Value{precision});
+  const auto model = entry.make(Settings(keys, entry.options));
   Random random = RandomSource{}.stream(Purpose::spin_up);
-  arma::mat state = model->typical_state(random);
-  return {name + " step", operations,
-          microseconds_of([&] { model->advance(state, 0, steps); }) / steps};
+  arma::mat states = arma::repmat(model->typical_state(random), 1, members);
+  return {fmt::format("{} step, {}", name, precision), operations,
+          microseconds_of([&] { model->advance(states, 0, steps); }) / (steps * members)};
 }
 
 double pairs_in_reach(const Case& one, const arma::mat& points, const arma::mat& sites) {
@@ -77,9 +80,15 @@ Work analysis(const std::string& label) {
 // n besides. A Boussinesq stage takes 92 operations per node for the stencils and 75 for the stream
 // function.
 TextTable shares_of_peak() {
-  const std::vector<Work> works = {matrix_product(), model_step("kdv", 4 * 512 * ((7.5 * 9) + 17)),
-                                   model_step("boussinesq", 4 * 128 * 31 * (92 + 75)),
-                                   analysis("eakf"), analysis("qef")};
+  constexpr double kdv = 4 * 512 * ((7.5 * 9) + 17);
+  constexpr double boussinesq = 4 * 128 * 31 * (92 + 75);
+  const std::vector<Work> works = {matrix_product(),
+                                   model_step("kdv", "double", kdv),
+                                   model_step("kdv", "single", kdv),
+                                   model_step("boussinesq", "double", boussinesq),
+                                   model_step("boussinesq", "single", boussinesq),
+                                   analysis("eakf"),
+                                   analysis("qef")};
   const auto rate = [](const Work& work) { return work.operations / work.microseconds / 1000; };
   TextTable table = {{"work", "microseconds", "GFLOP/s", "share"}};
   for (const Work& work : works) {

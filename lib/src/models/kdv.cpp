@@ -1,3 +1,4 @@
+#include <bit>
 #include <numbers>
 
 #include "models/registry.hpp"
@@ -18,6 +19,10 @@ Geometry kdv_ring(const Settings& settings) {
 // Without the upper third of the modes the square has no aliases, which would in time blow up.
 SpectralEquation kdv_equation(const Settings& settings) {
   const std::size_t size = settings.count("size");
+  const bool single = is_single_precision(settings);
+  if (single && !std::has_single_bit(size)) {
+    settings.refuse("precision", "can be single only if the size is a power of 2");
+  }
   const double length = settings.real("length");
   const double a = settings.real("jet_curvature");
   const arma::vec x = kdv_ring(settings).coordinates.t();
@@ -26,8 +31,9 @@ SpectralEquation kdv_equation(const Settings& settings) {
   const std::size_t highest_mode = (size - 1) / 3;
   const arma::vec k =
       2 * std::numbers::pi / length * arma::regspace(0, static_cast<double>(highest_mode));
-  return {size, k,       arma::cx_vec(0 * k, -arma::pow(k, 3)),
-          0.5,  jet - 1, 4 * a * x % jet - settings.real("damping") * arma::square(depth)};
+  return {size,  k,       arma::cx_vec(0 * k, -arma::pow(k, 3)),
+          0.5,   jet - 1, 4 * a * x % jet - settings.real("damping") * arma::square(depth),
+          single};
 }
 
 class Kdv final : public SpectralModel {
@@ -72,6 +78,7 @@ ModelEntry kdv_model() {
             .fallback = 2.0,
             .range = at_least(0)},
            time_step_option(0.025),
+           precision_option(),
            {.key = "start_amplitude",
             .help = "of the solitary wave from which a spin-up starts",
             .fallback = 2.0,

@@ -24,6 +24,20 @@ Option time_step_option(double fallback) {
   return {.key = "dt", .help = "length of a model step", .fallback = fallback, .range = above(0)};
 }
 
+Option precision_option() {
+  return {.key = "precision",
+          .type = Type::text,
+          .help =
+              "of the forecasts' steps; single is faster. A truth stays double, unless [truth] "
+              "says otherwise",
+          .fallback = "double",
+          .choices = {"double", "single"}};
+}
+
+bool is_single_precision(const Settings& settings) {
+  return settings.has("precision") && settings.text("precision") == "single";
+}
+
 Option spin_up_option(double fallback) {
   return {.key = "spin_up",
           .help = "time for which a start is run to give a typical state",

@@ -15,6 +15,9 @@ std::unique_ptr<Model> construct_model(const Settings& settings) {
 /// The key `dt`, which every model has.
 Option time_step_option(double fallback);
 Option spin_up_option(double fallback);
+/// The key `precision` of a costly model. A truth does not inherit it.
+Option precision_option();
+bool is_single_precision(const Settings& settings);
 
 #define DASIM_ENTRY(function) ModelEntry function();
 #include "models/list.inc"

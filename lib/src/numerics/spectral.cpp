@@ -72,6 +72,30 @@ arma::cx_mat step_weights(const arma::cx_vec& symbol, double dt) {
   return weights;
 }
 
+SpectralTables tables_of(const SpectralEquation& equation, const arma::cx_mat& weights) {
+  using Floats = arma::conv_to<std::vector<float>>;
+  const std::size_t size = equation.size;
+  SpectralTables tables{size, static_cast<float>(equation.quadratic), Floats::from(equation.drift),
+                        Floats::from(equation.growth)};
+  for (std::size_t k = 0; k < size; ++k) {
+    tables.roots.emplace_back(std::polar(
+        1.0, -2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(size)));
+  }
+  std::vector<SpectralMode> modes((size / 2) + 1);
+  for (std::size_t k = 1; k < size / 2; ++k)
+    modes[k].slot = (modes[k / 2].slot / 2) + (k % 2 * size / 4);
+  for (arma::uword k = 0; k < weights.n_rows; ++k) {
+    modes[k].kept = true;
+    modes[k].wavenumber = static_cast<float>(equation.wavenumbers(k));
+    for (arma::uword i = 0; i < weights.n_cols; ++i)
+      modes[k].weights.at(i) = std::complex<float>(weights(k, i));
+  }
+  for (std::size_t k = 0; 4 * k <= size; ++k)
+    tables.pairs.push_back({tables.roots[k], modes[k], modes[(size / 2) - k]});
+  std::ranges::sort(tables.pairs, {}, [](const ModePair& pair) { return pair.low.slot; });
+  return tables;
+}
+
 }  // namespace
 
 struct SpectralStepper::Workspace {
@@ -132,9 +156,10 @@ SpectralStepper::SpectralStepper(SpectralEquation equation, double dt)
     weights_.at(i) = split(weights.col(i));
     conjugates_.at(i) = split(arma::conj(weights.col(i)));
   }
-  equation_.wavenumbers.resize(derivative_.n_elem / 2);
   equation_.drift.resize(equation_.size);
   equation_.growth.resize(equation_.size);
+  if (equation_.single_precision) single_ = tables_of(equation_, weights);
+  equation_.wavenumbers.resize(derivative_.n_elem / 2);
 }
 
 SpectralStepper::~SpectralStepper() = default;
@@ -204,6 +229,10 @@ void SpectralStepper::step_adjoint(const double* record, Workspace& work) const 
 }
 
 void SpectralStepper::advance(arma::mat& states, std::size_t steps) const {
+  if (equation_.single_precision) {
+    advance_spectral_members(single_, span_of(states), steps);
+    return;
+  }
   march(states, steps, [&](std::size_t /*stage*/, arma::vec& result, Workspace& work) {
     explicit_terms(equation_.quadratic, equation_.drift.memptr(), result, work);
   });

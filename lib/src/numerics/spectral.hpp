@@ -3,6 +3,7 @@
 #include <armadillo>
 #include <array>
 #include <memory>
+#include "numerics/spectral_members.hpp"
 
 namespace dasim {
 
@@ -14,6 +15,8 @@ struct SpectralEquation {
   double quadratic = 0;     ///< q.
   arma::vec drift{};        ///< p; may be empty.
   arma::vec growth{};       ///< s; may be empty.
+  /// Of the steps, if SpectralTables allows the size. Tangents and adjoints stay double.
+  bool single_precision = false;
 };
 
 /// Fourier collocation with the exponential Runge-Kutta scheme ETDRK4 (Cox and Matthews 2002).
@@ -55,6 +58,7 @@ class SpectralStepper {
   Weights weights_;
   Weights conjugates_;
   arma::vec derivative_;  // i k.
+  SpectralTables single_;
 };
 
 }  // namespace dasim

@@ -31,8 +31,18 @@ Settings changed_model(const Section& model, const Table& changes) {
   return {std::move(table), model.options};
 }
 
+bool has_single_forecasts(const Recipe& recipe) {
+  const Section& model = recipe.section("model");
+  const Option* declared = find_option(model.options, "precision");
+  // A user's model may have a key of that name with a meaning of its own.
+  return declared != nullptr && declared->help == precision_option().help &&
+         is_single_precision(model.settings());
+}
+
 Settings truth_settings(const Recipe& recipe) {
-  return changed_model(recipe.section("model"), recipe.section("truth").table);
+  Section model = recipe.section("model");
+  if (has_single_forecasts(recipe)) model.table.erase("precision");
+  return changed_model(model, recipe.section("truth").table);
 }
 
 std::shared_ptr<const Model> varied_model(const Scenario& scenario, const Table& changes) {
@@ -207,7 +217,9 @@ Scenario::Scenario(const Recipe& recipe, std::shared_ptr<SampleStore> samples,
                    const OwnDataReader& files)
     : model_section(recipe.section("model")),
       forecast(model_section.settings()),
-      truth(has_own_truth(recipe) ? NoisyModel(truth_settings(recipe)) : forecast),
+      truth(has_own_truth(recipe) || has_single_forecasts(recipe)
+                ? NoisyModel(truth_settings(recipe))
+                : forecast),
       prior(read_prior(recipe.section("initial").settings(), forecast.model->size())),
       climatology(recipe.section("climatology").settings()),
       store(std::move(samples)),

@@ -62,7 +62,8 @@ struct KeyedTable {
   std::multimap<std::string, RowView> rows;
 };
 
-double tolerance_for(const std::string& column, const RowView& actual, const RowView& expected) {
+double tolerance_for(const std::string& column, const RowView& actual, const RowView& expected,
+                     double rounding) {
   if (column.ends_with("_se") || column == "unconverged" || column == "worst_gradient") {
     return std::numeric_limits<double>::infinity();
   }
@@ -79,14 +80,15 @@ double tolerance_for(const std::string& column, const RowView& actual, const Row
   }
   // Both errors count: a rare excursion that only one run had shows in that run's error alone.
   const double error = std::hypot(expected.number(column + "_se"), actual.number(column + "_se"));
-  return std::fmax(first_cycles_tolerance * size, standard_errors_allowed * error);
+  return std::fmax(rounding * size, standard_errors_allowed * error);
 }
 
 class Comparison {
  public:
   Comparison(ResultTables& results, ResultTables& reference, const std::string& name,
-             const std::string& last_key_column)
+             const std::string& last_key_column, double rounding)
       : name_(name),
+        rounding_(rounding),
         actual_(results, name, last_key_column),
         expected_(reference, name, last_key_column) {}
 
@@ -136,7 +138,7 @@ class Comparison {
       return;
     }
     const double difference = actual.number(column) - expected.number(column);
-    const double tolerance = tolerance_for(column, actual, expected);
+    const double tolerance = tolerance_for(column, actual, expected, rounding_);
     if (std::isfinite(difference) && std::abs(difference) <= tolerance) return;
     const auto shown = [](const std::string& cell) { return cell.empty() ? "nothing" : cell; };
     note(report, key,
@@ -149,6 +151,7 @@ class Comparison {
   }
 
   std::string name_;
+  double rounding_;
   KeyedTable actual_;
   KeyedTable expected_;
 };
@@ -191,10 +194,10 @@ void compare_verdicts(const ResultTable* actual, const ResultTable& expected, Ch
 
 }  // namespace
 
-CheckReport check_results(ResultTables& results, ResultTables& reference) {
+CheckReport check_results(ResultTables& results, ResultTables& reference, double tolerance) {
   CheckReport report;
-  Comparison(results, reference, "summary", "field").add_to(report);
-  Comparison(results, reference, "first_cycles", "cycle").add_to(report);
+  Comparison(results, reference, "summary", "field", tolerance).add_to(report);
+  Comparison(results, reference, "first_cycles", "cycle", tolerance).add_to(report);
   if (const ResultTable* verdicts = reference.find("claims")) {
     compare_verdicts(results.find("claims"), *verdicts, report);
   }

@@ -9,6 +9,8 @@ namespace dasim {
 
 /// Scores of the first cycles must agree to this fraction.
 inline constexpr double first_cycles_tolerance = 1e-7;
+/// With forecasts in single precision, to this one.
+inline constexpr double single_precision_tolerance = 1e-3;
 /// The first analysis of a longer window, where a minimization has amplified rounding, to this one.
 inline constexpr double late_analysis_tolerance = 0.02;
 /// Long-run scores must agree within this many standard errors of their difference.
@@ -24,6 +26,7 @@ struct CheckReport {
 /// The regression check: compares the tables "summary" and "first_cycles" of two runs, and the
 /// verdicts if the reference has any. Throws
 /// InputError if one is missing.
-CheckReport check_results(ResultTables& results, ResultTables& reference);
+CheckReport check_results(ResultTables& results, ResultTables& reference,
+                          double tolerance = first_cycles_tolerance);
 
 }  // namespace dasim

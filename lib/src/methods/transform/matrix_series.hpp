@@ -4,8 +4,8 @@
 
 namespace dasim {
 
-/// (I + C)^(-1/2) for a symmetric positive semidefinite C, from a few matrix products. Empty if C
-/// is so large that a decomposition is faster.
-arma::mat inverse_root_by_series(const arma::mat& c);
+/// (I + S'S)^(-1/2), from a few matrix products. Empty if S is so large that a decomposition is
+/// faster.
+arma::mat inverse_root_by_series(const arma::mat& s);
 
 }  // namespace dasim

@@ -30,7 +30,8 @@ ChannelFlow shear_flow(const Settings& settings) {
       .nz = settings.count("nz"),
       .buoyancy = gravity_over_temperature,
       .stratification = settings.real("buoyancy_frequency_squared") / gravity_over_temperature,
-      .hyperviscosity = settings.real("hyperviscosity") / 16};
+      .hyperviscosity = settings.real("hyperviscosity") / 16,
+      .single_precision = is_single_precision(settings)};
   flow.dx = length / static_cast<double>(flow.nx);
   flow.dz = depth / static_cast<double>(flow.nz - 1);
   for (std::size_t j = 0; j < flow.nz; ++j) {
@@ -194,6 +195,7 @@ ModelEntry boussinesq_model() {
         .fallback = 1280.0,
         .range = above(0)},
        time_step_option(12.5),
+       precision_option(),
        {.key = "start_scatter",
         .help = "at 1, the kick that starts a spin-up varies by 20% and by 100 m",
         .fallback = 1.0,

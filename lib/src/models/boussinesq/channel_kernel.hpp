@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-// The Boussinesq equations in a periodic channel. Like the Lorenz kernels these fuse no multiply
-// with an add, so every instruction set gives the same bits.
+// The Boussinesq equations in a periodic channel. In double precision every instruction
+// set gives the same bits.
 namespace dasim {
 
 /// A field has nx columns of nz nodes, z fastest, and is zero on the walls. A state is the
@@ -22,6 +22,7 @@ struct ChannelFlow {
   std::vector<double> base_stream{};     ///< Per level.
   std::vector<double> base_vorticity{};  ///< Per level.
   std::vector<double> sponge{};          ///< The damping rate, per column.
+  bool single_precision = false;         ///< Of the steps. Tangents and adjoints stay double.
 };
 
 /// The equations' right side f at a state x, its Jacobian times d, and the transpose times d.
@@ -48,11 +49,11 @@ struct ChannelKernel {
   [[nodiscard]] std::unique_ptr<ChannelTendency> tendency() const;
 
   ChannelFlow flow;
-  std::size_t levels;      ///< The number of levels between the walls.
-  std::size_t width;       ///< `levels`, rounded up to whole blocks.
-  std::size_t half;        ///< Levels up to the middle, and sine modes of either parity.
-  std::size_t half_width;  ///< `half`, rounded up to whole blocks.
-  /// The sine transform and its inverse, each as a half x half_width matrix per parity.
+  std::size_t levels;  ///< The number of levels between the walls.
+
+  std::size_t half;  ///< Levels up to the middle, and sine modes of either parity.
+
+  /// The sine transform and its inverse, each as a half x half matrix per parity.
   std::vector<double> to_modes;
   std::vector<double> to_levels;
   /// Per mode, the root r of its cyclic system in x, and 1 / (1 - r^nx).

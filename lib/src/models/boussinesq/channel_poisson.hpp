@@ -18,80 +18,97 @@
 HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE {
 
-/// Zeroed numbers that start on a vector boundary.
-class AlignedNumbers {
- public:
-  explicit AlignedNumbers(std::size_t count) : buffer_((count / lane_count) + 1) {
-    std::fill_n(data(), count, 0.0);
-  }
-  double* data() { return reinterpret_cast<double*>(buffer_.data()); }
-
- private:
-  LaneBuffer buffer_;
-};
+template <typename From, typename To>
+HWY_INLINE void convert(const From* from, std::size_t count, To* to) {
+  for (std::size_t i = 0; i < count; ++i) to[i] = static_cast<To>(from[i]);
+}
 
 /// Inverts the five-point Laplacian exactly: a sine transform in z, then a cyclic system in x for
 /// each mode. Modes are even or odd about mid-height, so folding the levels halves the transform.
+template <typename Real>
 class ChannelPoisson {
  public:
+  static constexpr auto lanes = static_cast<std::size_t>(pack_size<Real>);
+  static constexpr std::size_t padded(std::size_t count) {
+    return (count + lanes - 1) / lanes * lanes;
+  }
+
   explicit ChannelPoisson(const ChannelKernel& kernel)
       : k_(&kernel),
-        row_(2 * kernel.half_width),
+        half_width_(padded(kernel.half)),
+        row_(2 * half_width_),
+        to_modes_(padded_rows(kernel.to_modes)),
+        to_levels_(padded_rows(kernel.to_levels)),
+        decay_(padded_rows(kernel.decay)),
+        wrap_(padded_rows(kernel.wrap)),
         folded_((kernel.flow.nx + group) * row_),
         modes_((kernel.flow.nx + group) * row_) {}
 
   /// Both fields point at the first level above the wall, in columns that lie `stride` apart. The
   /// profile `base`, which runs from wall to wall, is added to every column of the result.
-  void solve(const double* HWY_RESTRICT vorticity, double* HWY_RESTRICT stream, std::size_t stride,
-             const double* base) {
+  void solve(const Real* HWY_RESTRICT vorticity, Real* HWY_RESTRICT stream, std::size_t stride,
+             const Real* base) {
     const std::size_t levels = k_->levels;
     const std::size_t half = k_->half;
-    const std::size_t odd = k_->half_width;
+    const std::size_t odd = half_width_;
+    const std::size_t vectored = half >= lanes ? half : 0;
     for (std::size_t i = 0; i < k_->flow.nx; ++i) {
-      const double* column = vorticity + (i * stride);
-      double* folded = folded_.data() + (i * row_);
-      std::size_t j = 0;
-      for (; j + lane_count <= half; j += lane_count) {
-        const Lanes mirror = hn::Reverse(LaneTag(), load(column + levels - lane_count - j));
-        store(load(column + j) + mirror, folded + j);
-        store(load(column + j) - mirror, folded + odd + j);
+      const Real* column = vorticity + (i * stride);
+      Real* folded = folded_.data() + (i * row_);
+      // The last vector overlaps the one before it.
+      for (std::size_t first = 0; first < vectored; first += lanes) {
+        const std::size_t j = std::min(first, half - lanes);
+        const Pack<Real> mirror =
+            hn::Reverse(hn::ScalableTag<Real>(), pack_at(column + levels - lanes - j));
+        put(pack_at(column + j) + mirror, folded + j);
+        put(pack_at(column + j) - mirror, folded + odd + j);
       }
-      for (; j < half; ++j) {
+      for (std::size_t j = vectored; j < half; ++j) {
         folded[j] = column[j] + column[levels - 1 - j];
         folded[odd + j] = column[j] - column[levels - 1 - j];
       }
     }
-    transform(k_->to_modes.data(), folded_.data(), modes_.data());
-    for (std::size_t mode = 0; mode < odd; mode += lane_count) {
+    transform(to_modes_.data(), folded_.data(), modes_.data());
+    for (std::size_t mode = 0; mode < odd; mode += lanes) {
       sweep(mode, 0, static_cast<std::ptrdiff_t>(row_));
       sweep(mode, (k_->flow.nx - 1) * row_, -static_cast<std::ptrdiff_t>(row_));
     }
-    transform(k_->to_levels.data(), modes_.data(), folded_.data());
+    transform(to_levels_.data(), modes_.data(), folded_.data());
     unfold(stream, stride, base + 1);
   }
 
  private:
   static constexpr std::size_t group = 8;  // Columns that share each load of the matrix.
 
-  void transform(const double* HWY_RESTRICT matrices, const double* HWY_RESTRICT in,
-                 double* HWY_RESTRICT out) const {
+  [[nodiscard]] AlignedNumbers<Real> padded_rows(const std::vector<double>& table) const {
     const std::size_t half = k_->half;
-    const std::size_t width = k_->half_width;
+    AlignedNumbers<Real> rows(table.size() / half * half_width_);
+    for (std::size_t row = 0; row < table.size() / half; ++row) {
+      convert(&table[row * half], half, rows.data() + (row * half_width_));
+    }
+    return rows;
+  }
+
+  void transform(const Real* HWY_RESTRICT matrices, const Real* HWY_RESTRICT in,
+                 Real* HWY_RESTRICT out) const {
+    const std::size_t half = k_->half;
+    const std::size_t width = half_width_;
     const std::size_t row = row_;
     for (std::size_t i = 0; i < k_->flow.nx; i += group) {
-      for (std::size_t at = 0; at < row; at += lane_count) {
+      for (std::size_t at = 0; at < row; at += lanes) {
         const std::size_t parity = at < width ? 0 : 1;
-        const double* matrix = matrices + (parity * (half - 1) * width) + at;
-        const double* factors = in + (i * row) + (parity * width);
-        std::array<Lanes, group> sums;
-        for (Lanes& sum : sums) sum = splat(0);
+        const Real* matrix = matrices + (parity * (half - 1) * width) + at;
+        const Real* factors = in + (i * row) + (parity * width);
+        std::array<Pack<Real>, group> sums;
+        for (Pack<Real>& sum : sums) sum = all<Real>(0);
         for (std::size_t j = 0; j < half; ++j) {
-          const Lanes entries = load(matrix + (j * width));
+          const Pack<Real> entries = pack_at(matrix + (j * width));
           for (std::size_t c = 0; c < group; ++c) {
-            sums[c] = sums[c] + entries * splat(factors[(c * row) + j]);
+            sums[c] = multiply_add(
+                entries, hn::Set(hn::ScalableTag<Real>(), factors[(c * row) + j]), sums[c]);
           }
         }
-        for (std::size_t c = 0; c < group; ++c) store(sums[c], out + ((i + c) * row) + at);
+        for (std::size_t c = 0; c < group; ++c) put(sums[c], out + ((i + c) * row) + at);
       }
     }
   }
@@ -99,43 +116,45 @@ class ChannelPoisson {
   // Solves y_i = g_i + r y_i-1 round the ring, for one vector of modes of each parity. A first pass
   // from y = 0 finds the value that wraps round to the start.
   void sweep(std::size_t mode, std::size_t start, std::ptrdiff_t step) {
-    const std::size_t odd = k_->half_width;
+    const std::size_t odd = half_width_;
     const auto count = static_cast<std::ptrdiff_t>(k_->flow.nx);
-    const Lanes r_even = load(&k_->decay[mode]);
-    const Lanes r_odd = load(&k_->decay[odd + mode]);
-    double* first = modes_.data() + start + mode;
-    Lanes y_even = splat(0);
-    Lanes y_odd = splat(0);
+    const Pack<Real> r_even = pack_at(decay_.data() + mode);
+    const Pack<Real> r_odd = pack_at(decay_.data() + odd + mode);
+    Real* first = modes_.data() + start + mode;
+    Pack<Real> y_even = all<Real>(0);
+    Pack<Real> y_odd = all<Real>(0);
     for (std::ptrdiff_t i = 0; i < count; ++i) {
-      y_even = load(first + (i * step)) + r_even * y_even;
-      y_odd = load(first + (i * step) + odd) + r_odd * y_odd;
+      y_even = multiply_add(r_even, y_even, pack_at(first + (i * step)));
+      y_odd = multiply_add(r_odd, y_odd, pack_at(first + (i * step) + odd));
     }
-    y_even = y_even * load(&k_->wrap[mode]);
-    y_odd = y_odd * load(&k_->wrap[odd + mode]);
+    y_even = y_even * pack_at(wrap_.data() + mode);
+    y_odd = y_odd * pack_at(wrap_.data() + odd + mode);
     for (std::ptrdiff_t i = 0; i < count; ++i) {
-      double* g = first + (i * step);
-      y_even = load(g) + r_even * y_even;
-      y_odd = load(g + odd) + r_odd * y_odd;
-      store(y_even, g);
-      store(y_odd, g + odd);
+      Real* g = first + (i * step);
+      y_even = multiply_add(r_even, y_even, pack_at(g));
+      y_odd = multiply_add(r_odd, y_odd, pack_at(g + odd));
+      put(y_even, g);
+      put(y_odd, g + odd);
     }
   }
 
-  void unfold(double* HWY_RESTRICT stream, std::size_t stride, const double* base) {
+  void unfold(Real* HWY_RESTRICT stream, std::size_t stride, const Real* base) {
     const std::size_t levels = k_->levels;
     const std::size_t half = k_->half;
+    const std::size_t vectored = half >= lanes ? half : 0;
     for (std::size_t i = 0; i < k_->flow.nx; ++i) {
-      const double* even = folded_.data() + (i * row_);
-      const double* odd = even + k_->half_width;
-      double* column = stream + (i * stride);
-      std::size_t j = 0;
-      for (; j + lane_count <= half; j += lane_count) {
-        const std::size_t mirror = levels - lane_count - j;
-        store(load(even + j) + load(odd + j) + load(base + j), column + j);
-        store(hn::Reverse(LaneTag(), load(even + j) - load(odd + j)) + load(base + mirror),
-              column + mirror);
+      const Real* even = folded_.data() + (i * row_);
+      const Real* odd = even + half_width_;
+      Real* column = stream + (i * stride);
+      for (std::size_t first = 0; first < vectored; first += lanes) {
+        const std::size_t j = std::min(first, half - lanes);
+        const std::size_t mirror = levels - lanes - j;
+        put(pack_at(even + j) + pack_at(odd + j) + pack_at(base + j), column + j);
+        put(hn::Reverse(hn::ScalableTag<Real>(), pack_at(even + j) - pack_at(odd + j)) +
+                pack_at(base + mirror),
+            column + mirror);
       }
-      for (; j < half; ++j) {
+      for (std::size_t j = vectored; j < half; ++j) {
         column[j] = even[j] + odd[j] + base[j];
         column[levels - 1 - j] = even[j] - odd[j] + base[levels - 1 - j];
       }
@@ -145,9 +164,14 @@ class ChannelPoisson {
   }
 
   const ChannelKernel* k_;
+  std::size_t half_width_;
   std::size_t row_;
-  AlignedNumbers folded_;
-  AlignedNumbers modes_;
+  AlignedNumbers<Real> to_modes_;
+  AlignedNumbers<Real> to_levels_;
+  AlignedNumbers<Real> decay_;
+  AlignedNumbers<Real> wrap_;
+  AlignedNumbers<Real> folded_;
+  AlignedNumbers<Real> modes_;
 };
 
 }  // namespace dasim::HWY_NAMESPACE

@@ -22,11 +22,11 @@ class VectorChannelTendency final : public ChannelTendency {
   void evaluate(const double* x, double* f) override {
     grid_.pack_state(x, state_);
     grid_.tendency(state_, psi_,
-                   [result = result_, next = next_](std::size_t at, Lanes dzeta, Lanes dtheta)
-                       HWY_ATTR {
-                         store(dzeta, result + at);
-                         store(dtheta, result + next + at);
-                       });
+                   [result = result_, next = next_](std::size_t at, Pack<double> dzeta,
+                                                    Pack<double> dtheta) HWY_ATTR {
+                     put(dzeta, result + at);
+                     put(dtheta, result + next + at);
+                   });
     grid_.unpack_state(result_, f);
   }
 
@@ -34,15 +34,15 @@ class VectorChannelTendency final : public ChannelTendency {
     take(x, d);
     grid_.invert(change_, other_, false);
     grid_.for_each_stencil([zeta = state_, change = change_, result = result_, psi = psi_,
-                            dpsi = other_, next = next_](const ChannelStencil& s) HWY_ATTR {
-      const Advection flow = s.advection_by(psi);
-      const Advection gust = s.advection_by(dpsi);
-      const Lanes of_zeta = s.jacobian(flow, change) + s.vorticity_jacobian(gust, zeta);
-      const Lanes of_theta = s.jacobian(flow, change + next) + s.jacobian(gust, zeta + next);
-      store(s.inside * (s.transport(of_zeta, change) - s.torque * s.across(change + next)),
-            result + s.at);
-      store(s.inside * (s.transport(of_theta, change + next) + s.lifting * s.across(dpsi)),
-            result + next + s.at);
+                            dpsi = other_, next = next_](const ChannelStencil<double>& s) HWY_ATTR {
+      const Advection<double> flow = s.advection_by(psi);
+      const Advection<double> gust = s.advection_by(dpsi);
+      const Pack<double> of_zeta = s.jacobian(flow, change) + s.vorticity_jacobian(gust, zeta);
+      const Pack<double> of_theta = s.jacobian(flow, change + next) + s.jacobian(gust, zeta + next);
+      put(s.inside * (s.transport(of_zeta, change) - s.torque * s.across(change + next)),
+          result + s.at);
+      put(s.inside * (s.transport(of_theta, change + next) + s.lifting * s.across(dpsi)),
+          result + next + s.at);
     });
     grid_.unpack_state(result_, f);
   }
@@ -52,20 +52,21 @@ class VectorChannelTendency final : public ChannelTendency {
   void adjoint(const double* x, const double* d, double* f) override {
     take(x, d);
     grid_.for_each_stencil([zeta = state_, lambda = change_, result = result_, psi = psi_,
-                            source = other_, next = next_](const ChannelStencil& s) HWY_ATTR {
-      const Advection flow = s.advection_by(psi);
-      store(s.inside * s.transport(hn::Neg(s.jacobian(flow, lambda)), lambda), result + s.at);
-      store(s.inside * (s.transport(hn::Neg(s.jacobian(flow, lambda + next)), lambda + next) +
-                        s.torque * s.across(lambda)),
-            result + next + s.at);
-      const Lanes jacobians = s.vorticity_jacobian(s.advection_by(lambda), zeta) +
-                              s.jacobian(s.advection_by(lambda + next), zeta + next);
-      store(s.inside * (s.scale * jacobians + s.lifting * s.across(lambda + next)), source + s.at);
+                            source = other_,
+                            next = next_](const ChannelStencil<double>& s) HWY_ATTR {
+      const Advection<double> flow = s.advection_by(psi);
+      put(s.inside * s.transport(hn::Neg(s.jacobian(flow, lambda)), lambda), result + s.at);
+      put(s.inside * (s.transport(hn::Neg(s.jacobian(flow, lambda + next)), lambda + next) +
+                      s.torque * s.across(lambda)),
+          result + next + s.at);
+      const Pack<double> jacobians = s.vorticity_jacobian(s.advection_by(lambda), zeta) +
+                                     s.jacobian(s.advection_by(lambda + next), zeta + next);
+      put(s.inside * (s.scale * jacobians + s.lifting * s.across(lambda + next)), source + s.at);
     });
     grid_.invert(other_, psi_, false);
-    grid_.for_each_stencil([result = result_, psi = psi_](const ChannelStencil& s) HWY_ATTR {
-      store(load(result + s.at) - load(psi + s.at), result + s.at);
-    });
+    grid_.for_each_stencil(
+        [result = result_, psi = psi_](const ChannelStencil<double>& s)
+            HWY_ATTR { put(pack_at(result + s.at) - pack_at(psi + s.at), result + s.at); });
     grid_.unpack_state(result_, f);
   }
 
@@ -78,7 +79,7 @@ class VectorChannelTendency final : public ChannelTendency {
     grid_.mirror_state(change_);
   }
 
-  ChannelGrid grid_;
+  ChannelGrid<double> grid_;
   std::size_t next_;
   double* state_;
   double* change_;

@@ -72,7 +72,7 @@ CirculationScheme scheme_from(const Settings& settings) {
   scheme.rounds = rounds_per_step(settings, scheme.step_seconds, 180.0 / scheme.rows);
   scheme.forced = settings.flag("forcing");
   scheme.damped = settings.flag("damping");
-  scheme.single_precision = settings.text("precision") == "single";
+  scheme.single_precision = is_single_precision(settings);
   return scheme;
 }
 
@@ -165,11 +165,7 @@ ModelEntry held_suarez_model() {
         .help = "layers of equal mass",
         .fallback = 5,
         .range = between(2, 50)},
-       {.key = "precision",
-        .type = Type::text,
-        .help = "of the arithmetic; single is nearly twice as fast",
-        .fallback = "double",
-        .choices = {"double", "single"}},
+       precision_option(),
        {.key = "time_unit",
         .type = Type::text,
         .help = "the unit of all times; a file's own unit takes its place",

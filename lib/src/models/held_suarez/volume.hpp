@@ -15,16 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace dasim::HWY_NAMESPACE::circulation {
 
-template <typename Real>
-using Pack = hn::Vec<hn::ScalableTag<Real>>;
-template <typename Real>
-inline constexpr int pack_size = static_cast<int>(hn::MaxLanes(hn::ScalableTag<Real>()));
-
-template <typename Real>
-HWY_INLINE Pack<Real> all(double value) {
-  return hn::Set(hn::ScalableTag<Real>(), static_cast<Real>(value));
-}
-
 /// One circle of one level. `row[i]` holds the points from i eastwards. The last vector may reach
 /// beyond the circle, and what it computes there is never used.
 template <typename Real>

@@ -14,6 +14,7 @@
 #include <array>
 #include <cstddef>
 #include <new>
+#include <type_traits>
 
 #include "numerics/block_weights.hpp"
 
@@ -48,6 +49,61 @@ HWY_INLINE void store_first(Lanes values, std::size_t count, double* to) {
   store(values, padded.data());
   std::copy_n(padded.data(), count, to);
 }
+
+/// The widest vector of floats or doubles, for kernels that offer both precisions.
+template <typename Real>
+using Pack = hn::Vec<hn::ScalableTag<Real>>;
+template <typename Real>
+inline constexpr int pack_size = static_cast<int>(hn::MaxLanes(hn::ScalableTag<Real>()));
+
+template <typename Real>
+HWY_INLINE Pack<Real> all(double value) {
+  return hn::Set(hn::ScalableTag<Real>(), static_cast<Real>(value));
+}
+
+template <typename Real>
+HWY_INLINE Pack<Real> pack_at(const Real* from) {
+  return hn::LoadU(hn::ScalableTag<Real>(), from);
+}
+
+template <typename Real>
+HWY_INLINE void put(Pack<Real> values, Real* to) {
+  hn::StoreU(values, hn::ScalableTag<Real>(), to);
+}
+
+/// a b + c. Only floats are fused: a truth is double, and must have the same bits everywhere.
+template <typename Vector>
+HWY_INLINE Vector multiply_add(Vector a, Vector b, Vector c) {
+  if constexpr (std::is_same_v<hn::TFromV<Vector>, float>) {
+    return hn::MulAdd(a, b, c);
+  } else {
+    return (a * b) + c;
+  }
+}
+
+/// c - a b, likewise.
+template <typename Vector>
+HWY_INLINE Vector subtract_product(Vector a, Vector b, Vector c) {
+  if constexpr (std::is_same_v<hn::TFromV<Vector>, float>) {
+    return hn::NegMulAdd(a, b, c);
+  } else {
+    return c - (a * b);
+  }
+}
+
+/// Zeroed numbers that start on a vector boundary.
+template <typename Real>
+class AlignedNumbers {
+ public:
+  explicit AlignedNumbers(std::size_t count) : storage_(hwy::AllocateAligned<Real>(count)) {
+    if (!storage_) throw std::bad_alloc();
+    std::fill_n(data(), count, Real{0});
+  }
+  [[nodiscard]] Real* data() const { return storage_.get(); }
+
+ private:
+  decltype(hwy::AllocateAligned<Real>(0)) storage_;
+};
 
 /// Uninitialized room for vectors. The standard containers are compiled for the baseline
 /// instructions, and so cannot be trusted with the alignment of wider vectors.
