@@ -31,6 +31,17 @@ TEST_CASE("Tuning finds the known optimum, on truths of its own, and records its
   CHECK(fixed.at("rmse_analysis") == summary.at("rmse_analysis"));
 }
 
+TEST_CASE("A tuned key leaves empty the column in which another method sweeps it") {
+  const Scratch folder;
+  const auto rows = run_recipe(folder, R"(
+    model = {name = "linear", matrix = [[0.9]], noise_variance = 0.5}
+    observations.variance = 2
+    run.cycles = 50
+    method = [{name = "kf", noise_variance = {tune = [0.01, 10]}}, {name = "kf", noise_variance = [1, 2]}])");
+  CHECK(rows.at(0).at("noise_variance").empty());
+  CHECK(rows.at(2).at("noise_variance") == "2");
+}
+
 TEST_CASE("Tuning for spread makes it equal to the error") {
   const Scratch folder;
   const Row row = run_recipe(folder, autoregression, set({"tuning.goal=spread"})).at(0);

@@ -195,6 +195,8 @@ Plan::Plan(Recipe source, const OwnDataReader& files)
         one.label = one.settings.text("label");
         one.method = &find_named(methods(), one.settings.text("name"), "method");
         copy_coordinates(method.table, false, swept_columns, one.coordinates);
+        // Another method may sweep a key that this one tunes. Here it only holds the lower bound.
+        for (const TunedKey& tuned : method.tuned) one.coordinates.erase(tuned.key);
         recipe.kind->require_workable(one);
         require_workable(one);
         if (!one.tuned_keys.empty() && find_stored_values(recipe, one) == nullptr) {
