@@ -5,6 +5,9 @@ CMAKE_FLAGS ?=
 RESULTS ?= results
 PREFIX ?= /usr/local
 FUZZ_SECONDS ?= 60
+# The system's, since that is the one for which the set-up installs NumPy.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+WITH_PYTHON = -DDASIM_BUILD_PYTHON=ON -DPython_EXECUTABLE="$$(command -v $(PYTHON))"
 DASIM := $(BUILD)/dasim
 RECIPES := $(patsubst experiments/%.toml,%,$(wildcard experiments/*/*.toml))
 
@@ -18,7 +21,7 @@ export CMAKE_GENERATOR ?= $(if $(wildcard $(BUILD)/Makefile),Unix Makefiles,$(if
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
 .PHONY: all run test figures reproduce check check-quick references retune bench bench-scale bench-files winds lint format docs
-.PHONY: verdicts install package sanitize fuzz clean help tools
+.PHONY: python bench-python verdicts install package sanitize fuzz clean help tools
 .SECONDARY:
 
 all: ## Build build/dasim, installing nothing
@@ -33,9 +36,13 @@ tools:
 run: tools all ## Install what is missing, build, and compare five filters on Lorenz-96
 	$(DASIM) lorenz96 benchmark --quick
 
+python: ## Install what is missing, and build the Python module into build/python
+	@tools/setup.sh build python
+	$(call build,dasim_python,$(WITH_PYTHON))
+
 test: ## Install what is missing, build, and run the tests
-	@tools/setup.sh build test winds
-	$(call build,all,-DDASIM_BUILD_TESTS=ON)
+	@tools/setup.sh build test python winds
+	$(call build,all,-DDASIM_BUILD_TESTS=ON $(WITH_PYTHON))
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 
 install: all ## Install the program, library and recipes; honours PREFIX and DESTDIR
@@ -132,9 +139,12 @@ bench-files: all ## Time and memory of analyses of large files; see tools/bench/
 	@tools/setup.sh bench
 	tools/bench/files.sh $(DASIM) $(BUILD)
 
-lint: ## Check the format and run clang-tidy and shellcheck
-	@tools/setup.sh build test lint
-	@cmake -S . -B $(BUILD) --log-level=WARNING -DDASIM_BUILD_TESTS=ON -DDASIM_BUILD_BENCH=ON $(CMAKE_FLAGS)
+bench-python: python ## Time cycles with a NumPy model, beside its steps and the built-in cycle
+	PYTHONPATH=$(BUILD)/python $(PYTHON) tools/bench/numpy_model.py
+
+lint: ## Check the format, and run the linters and the type checker
+	@tools/setup.sh build test python lint
+	@cmake -S . -B $(BUILD) --log-level=WARNING -DDASIM_BUILD_TESTS=ON -DDASIM_BUILD_BENCH=ON $(WITH_PYTHON) $(CMAKE_FLAGS)
 	tools/lint.sh $(BUILD) $(JOBS)
 
 format: ## Format all C++

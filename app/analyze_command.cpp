@@ -13,34 +13,10 @@
 namespace dasim::app {
 namespace {
 
-// The first four counts always stand there. Each may have parts, which are named after it.
-std::string counts_text(const AnalysisReport& report) {
-  using Status = ObservationStatus;
-  const auto parts = [&](std::initializer_list<Status> kinds) {
-    std::vector<std::string> found;
-    for (const Status kind : kinds) {
-      if (report.count(kind) > 0) {
-        found.push_back(fmt::format("{} {}", report.count(kind), status_name(kind)));
-      }
-    }
-    return join(found);
-  };
-  const std::string further =
-      parts({Status::withheld, Status::outside_window, Status::out_of_reach});
-  const std::string within =
-      parts({Status::flagged, Status::left_out, Status::not_predicted, Status::at_gap});
-  return fmt::format(
-      "{} used, {} missing, {} off the grid, {} rejected{}{}", report.count(Status::used),
-      report.count(Status::missing) + report.count(Status::flagged) +
-          report.count(Status::left_out) + report.count(Status::not_predicted),
-      report.count(Status::off_grid) + report.count(Status::at_gap), report.count(Status::rejected),
-      further.empty() ? "" : ", " + further, within.empty() ? "" : "; of these, " + within);
-}
-
 void print_report(const AnalysisReport& report) {
   fmt::print("ensemble      {} members, {} variables{}\n", report.members, report.variables,
              report.gaps > 0 ? fmt::format("; {} with fill values left alone", report.gaps) : "");
-  fmt::print("observations  {}\n", counts_text(report));
+  fmt::print("observations  {}\n", report.counts_text());
   for (const auto& [key, value] : report.tuned) {
     fmt::print("tuned         {} = {}, by cross-validation\n", key, to_plain(value));
   }

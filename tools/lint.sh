@@ -5,10 +5,14 @@ build=$1
 jobs=$2
 
 shellcheck .ci/run tools/*.sh tools/*/*.sh tools/package/dasim.bash
-flake8 --max-line-length 100 tools tests
+flake8 --max-line-length 100 --extend-exclude build app tools tests
 mypy --strict --cache-dir "$build/mypy" tools/examples/model/*.py
 # The libraries of these need not be installed.
 mypy --strict --ignore-missing-imports --cache-dir "$build/mypy" tools/bench/*.py tools/examples/winds/*.py
+with_module=(mypy --config-file app/python/pyproject.toml --cache-dir "$build/mypy")
+"${with_module[@]}" app/python/dasim app/python/setup.py tools/bench/numpy_model.py
+# The example is to be short, so its arrays have no element type.
+"${with_module[@]}" --allow-any-generics --no-warn-return-any app/python/dasim tools/examples/python/compare.py
 find app lib tests tools -regex '.*\.[ch]\(pp\)?' -exec clang-format-19 --dry-run --Werror {} +
 
 # CMake has written one source per group of files, and the flags to parse them with.

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing for the named groups: build, test, lint, winds, bench, package, sanitize.
+# Installs the Debian packages that are missing for the named groups: build, test, python, lint, winds, bench, package, sanitize.
 # On other systems it lists them.
 set -euo pipefail
 
@@ -12,14 +12,15 @@ for group in "$@"; do
         libfftw3-dev liblbfgs-dev libnetcdf-dev libboost-dev libudunits2-dev
         libopenmpi-dev openmpi-bin gnuplot-nox fonts-dejavu-core)
       ;;
-    test) packages+=(catch2 librapidcheck-dev gcc gfortran python3 netcdf-bin) ;;
+    test) packages+=(catch2 librapidcheck-dev gcc gfortran python3 netcdf-bin python3-pytest python3-xarray) ;;
+    python) packages+=(python3-dev pybind11-dev python3-numpy python3-setuptools python3-wheel) ;;
     winds) packages+=(ferret-datasets python3-netcdf4) ;;
     bench) packages+=(time netcdf-bin python3-netcdf4 python3-scipy) ;;
     package) packages+=(dpkg-dev file git) ;;
     sanitize) packages+=(clang-19 libclang-rt-19-dev libomp-19-dev llvm-19) ;;
     lint) packages+=(clang-format-19 clang-tidy-19 libomp-19-dev shellcheck flake8 mypy) ;;
     *)
-      echo "setup.sh: unknown group '$group'; choose from build, test, lint, winds, bench, package, sanitize" >&2
+      echo "setup.sh: unknown group '$group'; choose from build, test, python, lint, winds, bench, package, sanitize" >&2
       exit 2
       ;;
   esac

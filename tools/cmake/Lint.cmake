@@ -18,6 +18,7 @@ configure_file(${PROJECT_BINARY_DIR}/lib/kernels.cpp ${lint_folder}/kernels.cpp 
 dasim_lint_group(upper lib/src/recipe/*.cpp lib/src/results/*.cpp lib/src/experiment/*.cpp
                  lib/src/offline/*.cpp lib/src/report/*.cpp lib/src/api/*.cpp)
 dasim_lint_group(lower lib/*.cpp)
+dasim_lint_group(python app/python/*.cpp)
 dasim_lint_group(app app/*.cpp)
 dasim_lint_group(bench tools/bench/*.cpp)
 dasim_lint_group(example tools/examples/*.cpp)
@@ -33,6 +34,9 @@ foreach(target dasim_computing dasim_program dasim_bench dasim_tests)
     "$<$<BOOL:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>>:-D$<JOIN:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>,\n-D>>"
     "-I$<JOIN:$<TARGET_PROPERTY:${target},INCLUDE_DIRECTORIES>,\n-I>")
 endforeach()
+find_package(Python QUIET COMPONENTS Interpreter Development.Module)
+list(TRANSFORM Python_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE python_headers)
+list(APPEND flags ${python_headers})
 # One instruction set is enough to see every line of the kernels.
 list(APPEND flags "-DDASIM_SOURCE_DIR=\"\"" -DHWY_COMPILE_ONLY_STATIC)
 list(JOIN flags "\n" flags)

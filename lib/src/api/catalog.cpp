@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "api/data_folder.hpp"
+#include "core/registry.hpp"
 #include "dasim/error.hpp"
 
 namespace dasim {
@@ -43,6 +44,18 @@ std::vector<ShippedRecipe> shipped_recipes(const Family& family) {
   }
   std::ranges::sort(recipes, {}, &ShippedRecipe::name);
   return recipes;
+}
+
+fs::path find_recipe(const std::string& name) {
+  std::error_code ignored;
+  if (fs::is_regular_file(name, ignored) || name.ends_with(".toml")) return name;
+  std::vector<ShippedRecipe> all;
+  for (const Family& family : families()) {
+    for (const ShippedRecipe& recipe : shipped_recipes(family)) {
+      all.push_back({family.name + '/' + recipe.name, recipe.path});
+    }
+  }
+  return find_named(all, name, "recipe").path;
 }
 
 RecipeIdentity identify(const fs::path& recipe, bool quick) {

@@ -25,6 +25,10 @@ struct ShippedRecipe {
 /// In alphabetical order.
 std::vector<ShippedRecipe> shipped_recipes(const Family& family);
 
+/// The file of that name if there is one, or else the shipped recipe FAMILY/NAME. Throws
+/// InputError.
+std::filesystem::path find_recipe(const std::string& name);
+
 RecipeIdentity identify(const std::filesystem::path& recipe, bool quick);
 
 /// Where a recipe's stored references are. Throws InputError if it has none.

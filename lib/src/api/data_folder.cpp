@@ -8,8 +8,20 @@
 
 namespace dasim {
 
+namespace {
+
+std::filesystem::path& packaged_folder() {
+  static std::filesystem::path folder;
+  return folder;
+}
+
+}  // namespace
+
+void use_data_folder(std::filesystem::path folder) { packaged_folder() = std::move(folder); }
+
 std::filesystem::path data_folder() {
   if (const char* chosen = std::getenv("DASIM_DATA")) return chosen;
+  if (!packaged_folder().empty()) return packaged_folder();
   std::error_code error;
   const auto program = std::filesystem::read_symlink("/proc/self/exe", error);
   auto installed = program.parent_path().parent_path() / "share" / "dasim";

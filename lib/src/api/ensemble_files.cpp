@@ -13,6 +13,8 @@
 #include "core/options/values.hpp"
 #include "core/platform.hpp"
 #include "core/registry.hpp"
+#include "core/text.hpp"
+#include "io/csv/observation_table.hpp"
 #include "io/observation_file.hpp"
 #include "io/output_set.hpp"
 #include "io/toml_file.hpp"
@@ -42,6 +44,7 @@ Table assigned_table(const EnsembleJob& job, const Options& options) {
       override_key(table, options, key, std::move(value));
     }
   }
+  for (const auto& [key, value] : job.entries) override_key(table, options, key, value);
   resolve_file_values(table, options);
   return table;
 }
@@ -108,8 +111,12 @@ std::vector<ObservationRecord> read_observations(const AnalysisJob& job, const T
                                                  const EnsembleStore& store, Remarks& remarks) {
   const ObservationContext context = observation_context(store, settings);
   std::vector<ObservationRecord> records;
+  if (job.observation_cells) {
+    return in_time_of(store, read_long_observations(*job.observation_cells, context), remarks)
+        .records;
+  }
   for (const fs::path& path : job.observations) {
-    ObservationFile file = read_observations_of(store, path, context, remarks);
+    ObservationFile file = in_time_of(store, read_observation_file(path, context), remarks);
     if (records.empty()) {
       records = std::move(file.records);
     } else {
@@ -122,12 +129,13 @@ std::vector<ObservationRecord> read_observations(const AnalysisJob& job, const T
 
 std::unique_ptr<EnsembleFile> open_static_members(const AnalysisJob& job, EnsembleSource source,
                                                   const EnsembleStore& state) {
-  if (job.static_members.empty()) return nullptr;
+  if (job.static_members.empty() && job.static_values == nullptr) return nullptr;
   source.files = job.static_members;
+  source.members = job.static_values;
   source.one_time = false;
   source.hints = {.member_dimension = job.ensemble.hints.member_dimension,
                   .seek_globe = source.hints.seek_globe};
-  if (NetcdfFile::recognizes(source.files[0])) source.variables = names_of(state.grids);
+  if (source.is_netcdf()) source.variables = names_of(state.grids);
   return EnsembleFile::open(source);
 }
 
@@ -158,6 +166,28 @@ ForecastOutcome run_restart_program(const ForecastJob& job, const Settings& mode
 
 }  // namespace
 
+// The first four counts always stand there. Each may have parts, which are named after it.
+std::string AnalysisReport::counts_text() const {
+  using Status = ObservationStatus;
+  const auto parts = [&](std::initializer_list<Status> kinds) {
+    std::vector<std::string> found;
+    for (const Status kind : kinds) {
+      if (count(kind) > 0) found.push_back(fmt::format("{} {}", count(kind), status_name(kind)));
+    }
+    return join(found);
+  };
+  const std::string further =
+      parts({Status::withheld, Status::outside_window, Status::out_of_reach});
+  const std::string within =
+      parts({Status::flagged, Status::left_out, Status::not_predicted, Status::at_gap});
+  return fmt::format("{} used, {} missing, {} off the grid, {} rejected{}{}", count(Status::used),
+                     count(Status::missing) + count(Status::flagged) + count(Status::left_out) +
+                         count(Status::not_predicted),
+                     count(Status::off_grid) + count(Status::at_gap), count(Status::rejected),
+                     further.empty() ? "" : ", " + further,
+                     within.empty() ? "" : "; of these, " + within);
+}
+
 AnalysisReport analyze_files(const AnalysisJob& job) {
   Workspace workspace(job.team, parse_budget(job.memory), job.progress);
   const Options options = options_with(analysis_method(job.name, {"--method"}));
@@ -174,7 +204,7 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
   }  // It is that of the static members.
   std::unique_ptr<EnsembleFile> ensemble = EnsembleFile::open(source);
   if (ensemble->store().members < 2 && !takes_static_members(analysis_method(job.name))) {
-    throw InputError(Origin{source.files.front().string()},
+    throw InputError(source.origin(),
                      "needs at least 2 members: one per row of CSV; in netCDF, a "
                      "--member-dimension or one file each");
   }
@@ -186,7 +216,7 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
       .seed = job.seed,
       .diagnostics = !job.diagnostics.empty() || !job.report.empty()};
   source.hints.seek_globe = wants_globe(request.observations);
-  if (source.hints.seek_globe && NetcdfFile::recognizes(source.files[0])) {
+  if (source.hints.seek_globe && source.is_netcdf()) {
     ensemble.reset();
     ensemble = EnsembleFile::open(source);
   }
@@ -210,6 +240,11 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
   if (!job.predicted.empty()) {
     request.predicted =
         read_predicted_file(job.predicted, request.observations.size(), store, remarks);
+  }
+  if (job.predicted_values) {
+    require_predictions_fit(*job.predicted_values, request.observations.size(), store,
+                            {"predicted"});
+    request.predicted = *job.predicted_values;
   }
   for (std::string& warning : remarks.warnings) store.remarks.warn(std::move(warning));
   for (std::string& note : remarks.notes) store.remarks.note(std::move(note));
@@ -235,7 +270,7 @@ AnalysisReport analyze_files(const AnalysisJob& job) {
 ForecastReport forecast_files(const ForecastJob& job) {
   Workspace workspace(job.team, parse_budget(job.memory), job.progress);
   const Table settings =
-      assigned_table(job, model_options(find_named(models(), job.name, "model", {"--model"})));
+      assigned_table(job, model_options(find_registered(models(), job.name, "model", {"--model"})));
   EnsembleSource source = job.ensemble;
   source.skips_constants = false;
   const std::unique_ptr<EnsembleFile> ensemble = EnsembleFile::open(source);
@@ -247,7 +282,7 @@ ForecastReport forecast_files(const ForecastJob& job) {
   const ForecastRequest request{job.name, settings.entries, job.steps, job.seed};
   Remarks remarks = store.remarks;
   ForecastOutcome outcome;
-  if (has_value(settings, "exchange", {"files"})) {
+  if (has_value(settings, "exchange", {"files"}) && source.members == nullptr) {
     outcome = run_restart_program(
         job, model_settings(request, store, Layout(store.grids, {}).size()), store, hidden, start);
   } else {

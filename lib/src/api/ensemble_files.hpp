@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "io/csv/reader.hpp"
 #include "offline/analysis.hpp"
 #include "offline/store/member_files.hpp"
 
@@ -18,6 +19,7 @@ struct EnsembleJob {
   std::filesystem::path out{};
   std::string name{};                      ///< Of the method or model.
   std::vector<std::string> assignments{};  ///< KEY=VALUE, with bare keys.
+  std::vector<Table::Entry> entries{};     ///< The same, for values that need no parsing.
   std::uint64_t seed = 1;
   std::string memory{};  ///< As in "500M". If empty, the usual share.
   Team team{};
@@ -32,6 +34,10 @@ struct AnalysisJob : EnsembleJob {
   std::vector<std::filesystem::path> static_members{};
   std::vector<std::filesystem::path> diagnostics{};
   std::filesystem::path report{};  ///< A page with pictures.
+  // These stand in for the files of the same names.
+  std::optional<CsvFile> observation_cells{};
+  std::optional<arma::mat> predicted_values{};  ///< A column for each member.
+  arma::mat* static_values = nullptr;
 };
 
 struct ForecastJob : EnsembleJob {
@@ -44,6 +50,8 @@ struct PerturbationJob : EnsembleJob {
 };
 
 struct AnalysisReport : AnalysisDetails {
+  /// How many observations were used, and why the others were not.
+  [[nodiscard]] std::string counts_text() const;
   std::string time_taken{};
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "api/catalog.hpp"
 #include "core/options/validation.hpp"
@@ -157,6 +158,25 @@ std::string describe(const std::string& name) {
     text += wrapped(meaning_of(option, topic.options), "      ");
   }
   return text;
+}
+
+std::vector<std::string> analysis_keys() {
+  std::set<std::string> keys;
+  for (const MethodEntry& method : methods()) {
+    if (!method.traits.ensemble && !takes_static_members(method)) continue;
+    for (const Option& option : options_with(method)) keys.insert(option.key);
+  }
+  for (const char* idle : {"members", "sampling", "smoother", "lag"}) keys.erase(idle);
+  return {keys.begin(), keys.end()};
+}
+
+std::vector<std::string> forecast_keys() {
+  std::set<std::string> keys;
+  for (const ModelEntry& model : models()) {
+    for (const Option& option : model_options(model)) keys.insert(option.key);
+  }
+  keys.erase("name");
+  return {keys.begin(), keys.end()};
 }
 
 std::string options_reference() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 // Help texts that derive from the option declarations and the registries.
 namespace dasim {
@@ -10,6 +11,10 @@ std::string inventory();
 
 /// The keys of a model, a method or a recipe section. Throws InputError for any other name.
 std::string describe(const std::string& name);
+
+/// The keys that `analyze` takes with any method, and `forecast` with any model.
+std::vector<std::string> analysis_keys();
+std::vector<std::string> forecast_keys();
 
 /// Every key of everything, as the page docs/options.md.
 std::string options_reference();

@@ -26,19 +26,22 @@ MatrixFile read_netcdf_predictions(const std::filesystem::path& path) {
 
 }  // namespace
 
+void require_predictions_fit(const arma::mat& predicted, std::size_t observations,
+                             const EnsembleStore& store, const Origin& origin) {
+  if (predicted.n_cols == store.members && predicted.n_rows == observations) return;
+  throw InputError(
+      origin, fmt::format("is {} by {}, but needs a row for each of {} and a column for each of {}",
+                          predicted.n_cols, predicted.n_rows, counted(store.members, "member"),
+                          counted(observations, "observation")));
+}
+
 arma::mat read_predicted_file(const std::filesystem::path& path, std::size_t observations,
                               const EnsembleStore& store, Remarks& remarks) {
   if (observations == 0) return {};
   MatrixFile file = NetcdfFile::recognizes(path)
                         ? read_netcdf_predictions(path)
                         : read_matrix_file(path, {"member", "observation", true});
-  if (file.columns.n_cols != store.members || file.columns.n_rows != observations) {
-    throw InputError(
-        Origin{path.string()},
-        fmt::format("is {} by {}, but needs a row for each of {} and a column for each of {}",
-                    file.columns.n_cols, file.columns.n_rows, counted(store.members, "member"),
-                    counted(observations, "observation")));
-  }
+  require_predictions_fit(file.columns, observations, store, {path.string()});
   const std::vector<std::string>& labels = file.row_names;
   if (labels.empty() || store.labels.empty() || labels == store.labels) {
     return std::move(file.columns);

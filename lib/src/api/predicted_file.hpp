@@ -6,6 +6,10 @@
 
 namespace dasim {
 
+/// Throws InputError unless there is a row for each observation and a column for each member.
+void require_predictions_fit(const arma::mat& predicted, std::size_t observations,
+                             const EnsembleStore& store, const Origin& origin);
+
 /// The file of `--predicted`, as a row for each observation and a column for each member of the
 /// store, with NaN where a prediction is missing. Members that have labels on both sides are
 /// matched by them. Throws InputError.

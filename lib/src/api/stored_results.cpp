@@ -3,6 +3,7 @@
 #include <algorithm>
 #include "core/options/values.hpp"
 #include "io/toml_file.hpp"
+#include "report/overview.hpp"
 #include "report/report.hpp"
 
 namespace dasim {
@@ -25,6 +26,12 @@ std::vector<std::string> report_folder(const std::filesystem::path& folder,
   if (!formats.empty()) outline.formats = formats;
   ResultTables tables(folder);
   return write_report(outline, tables);
+}
+
+std::string stored_overview(const std::filesystem::path& folder) {
+  ResultTables tables(folder);
+  const std::string title = ReportOutline::stored_in(folder).title;
+  return (title.empty() ? "" : title + "\n\n") + results_overview(tables);
 }
 
 CheckReport check_against(ResultTables& results, const std::filesystem::path& reference) {

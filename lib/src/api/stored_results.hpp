@@ -16,6 +16,9 @@ namespace dasim {
 std::vector<std::string> report_folder(const std::filesystem::path& folder,
                                        const std::vector<std::string>& formats);
 
+/// What a terminal showed of the scores, under the recipe's title.
+std::string stored_overview(const std::filesystem::path& folder);
+
 /// The regression check against the tables in another folder.
 CheckReport check_against(ResultTables& results, const std::filesystem::path& reference);
 

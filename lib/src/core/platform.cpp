@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <fstream>
+#include <mutex>
 
 #include "core/text.hpp"
 
@@ -19,10 +20,36 @@ Function* openblas_function(const char* name) {
   return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
 }
 
+void set_blas_threads(int count) {
+  if (auto* set_threads = openblas_function<void(int)>("openblas_set_num_threads"))
+    set_threads(count);
+}
+
+struct BlasLoans {
+  std::mutex mutex;
+  std::size_t count = 0;
+  int earlier_threads = 1;
+};
+
+BlasLoans& blas_loans() {
+  static BlasLoans loans;
+  return loans;
+}
+
 }  // namespace
 
-void pin_blas_to_one_thread() {
-  if (auto* set_threads = openblas_function<void(int)>("openblas_set_num_threads")) set_threads(1);
+void pin_blas_to_one_thread() { set_blas_threads(1); }
+
+BorrowedBlas::BorrowedBlas() {
+  const std::scoped_lock lock(blas_loans().mutex);
+  auto* threads = openblas_function<int()>("openblas_get_num_threads");
+  if (blas_loans().count++ == 0 && threads != nullptr) blas_loans().earlier_threads = threads();
+  pin_blas_to_one_thread();
+}
+
+BorrowedBlas::~BorrowedBlas() {
+  const std::scoped_lock lock(blas_loans().mutex);
+  if (--blas_loans().count == 0) set_blas_threads(blas_loans().earlier_threads);
 }
 
 std::string blas_description() {

@@ -7,6 +7,15 @@ namespace dasim {
 /// Keeps OpenBLAS to one thread: its own threads slow small calls and change their rounding.
 void pin_blas_to_one_thread();
 
+/// Gives OpenBLAS its threads back when the last such object goes, for a host that shares it.
+class BorrowedBlas {
+ public:
+  BorrowedBlas();
+  BorrowedBlas(const BorrowedBlas&) = delete;
+  BorrowedBlas& operator=(const BorrowedBlas&) = delete;
+  ~BorrowedBlas();
+};
+
 std::string blas_description();
 std::string processor_name();
 

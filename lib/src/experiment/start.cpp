@@ -56,10 +56,14 @@ arma::mat run_climatology(const Scenario& scenario, std::size_t threads) {
   return states;
 }
 
+arma::vec probe_for(const Model& model) {
+  return 0.01 * variable_scales(model) %
+         RandomSource{}.stream(Purpose::climate).normal(model.size());
+}
+
 // Part of the cache key: a digest of two model steps, so that a changed model misses the cache.
 std::string behaviour_of(const Model& model) {
-  arma::vec state =
-      0.01 * variable_scales(model) % RandomSource{}.stream(Purpose::climate).normal(model.size());
+  arma::vec state = probe_for(model);
   model.advance(state, 0.0, 2);
   return fmt::format("dasim {}, model {}\n", version(), digest(span_of(state)));
 }
@@ -94,7 +98,7 @@ arma::mat run_stage(const Scenario& scenario, const SpinUpStage& plan, Start& st
                     stepper_on_threads(model, scenario.store->threads));
   Dynamics nature(*scenario.truth.model, scenario.truth.noise);
   const auto& [stage, instruments] = plan;
-  const auto method = make_method(find_named(methods(), stage.text("name"), "method"), stage,
+  const auto method = make_method(find_registered(methods(), stage.text("name"), "method"), stage,
                                   {.dynamics = &dynamics,
                                    .networks = instruments.traits(),
                                    .random = random,
@@ -117,9 +121,12 @@ arma::mat run_stage(const Scenario& scenario, const SpinUpStage& plan, Start& st
 Start spun_up_start(const Scenario& scenario, const RandomSource& random, const std::string& name) {
   const arma::vec scales = variable_scales(*scenario.forecast.model);
   const std::size_t threads = scenario.store->threads;
-  const std::string key =
-      fmt::format("{}commit {}, {}, {}\n{}", behaviour_of(*scenario.truth.model), commit(),
-                  blas_description(), vector_instructions(), name);
+  // The user's own operator may have changed, as the model may.
+  arma::mat observed = scenario.observations.instruments.whole_network()->observe->apply(
+      probe_for(*scenario.forecast.model));
+  const std::string key = fmt::format(
+      "{}commit {}, {}, {}, operator {}\n{}", behaviour_of(*scenario.truth.model), commit(),
+      blas_description(), vector_instructions(), digest(span_of(observed)), name);
   arma::mat stored = cached_matrix(key, [&] {
     Start start = climatological_start(scenario, random);
     for (std::size_t i = 0; i < scenario.spin_up.size(); ++i) {

@@ -78,7 +78,7 @@ Options analysis_options() {
 bool takes_static_members(const MethodEntry& method) { return method.name == "enoi"; }
 
 const MethodEntry& analysis_method(const std::string& name, const Origin& origin) {
-  const MethodEntry& entry = find_named(methods(), name, "method", origin);
+  const MethodEntry& entry = find_registered(methods(), name, "method", origin);
   if (!entry.traits.ensemble && !takes_static_members(entry)) {
     throw InputError(
         origin,

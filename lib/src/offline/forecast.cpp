@@ -78,7 +78,7 @@ void write_states(const arma::mat& states, const EnsembleStore& store, const Lay
 
 Settings model_settings(const ForecastRequest& request, const EnsembleStore& store,
                         std::size_t size) {
-  const Options options = model_options(find_named(models(), request.model, "model"));
+  const Options options = model_options(find_registered(models(), request.model, "model"));
   Table table;
   if (find_option(options, "size") != nullptr) {
     table.set("size", {static_cast<std::int64_t>(size), {"the ensemble"}});

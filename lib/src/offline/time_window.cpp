@@ -79,9 +79,7 @@ ObservationContext observation_context(const EnsembleStore& store, const Table& 
   return context;
 }
 
-ObservationFile read_observations_of(const EnsembleStore& store, const std::filesystem::path& path,
-                                     const ObservationContext& context, Remarks& remarks) {
-  ObservationFile file = read_observation_file(path, context);
+ObservationFile in_time_of(const EnsembleStore& store, ObservationFile file, Remarks& remarks) {
   for (std::string& warning : file.warnings) remarks.warn(std::move(warning));
   const double factor =
       file.dates || file.time_unit.empty()

@@ -20,9 +20,8 @@ std::optional<double> width_of(const Settings& settings, const EnsembleStore& st
 
 /// What the readers of observations need to know of an ensemble, and of the key `types`.
 ObservationContext observation_context(const EnsembleStore& store, const Table& settings);
-/// With its times in the ensemble's unit. Throws InputError.
-ObservationFile read_observations_of(const EnsembleStore& store, const std::filesystem::path& path,
-                                     const ObservationContext& context, Remarks& remarks);
+/// The same observations with their times in the ensemble's unit. Their warnings join the remarks.
+ObservationFile in_time_of(const EnsembleStore& store, ObservationFile file, Remarks& remarks);
 /// Coordinates that no attribute names are sought only if the observations need them.
 bool wants_globe(const std::vector<ObservationRecord>& records);
 

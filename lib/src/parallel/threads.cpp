@@ -1,4 +1,5 @@
 #include "parallel/threads.hpp"
+#include "dasim/error.hpp"
 
 #include <omp.h>
 
@@ -16,6 +17,7 @@ constexpr std::size_t pieces_per_thread = 4;
 
 struct ThreadRole {
   const std::atomic<std::size_t>* idle_in_team = nullptr;  // Set while the thread runs a task.
+  const std::atomic<bool>* stop = nullptr;
   double borrowed_seconds = 0;
 };
 
@@ -33,6 +35,8 @@ int team_size(std::size_t tasks, std::size_t threads) {
 
 std::size_t available_threads() { return static_cast<std::size_t>(omp_get_max_threads()); }
 
+void stop_work_when(const std::atomic<bool>* flag) { own_role().stop = flag; }
+
 // A thread that has left the loop waits at the region's end, where it takes up OpenMP tasks.
 void parallel_for(std::size_t count, std::size_t threads,
                   const std::function<void(std::size_t)>& task) {
@@ -43,19 +47,23 @@ void parallel_for(std::size_t count, std::size_t threads,
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
   const ThreadRole* owner = &own_role();
+  const std::atomic<bool>* stop = owner->stop;
   double lent_seconds = 0;
 #pragma omp parallel num_threads(team_size(count, threads)) reduction(+ : lent_seconds)
   {
     const double start = thread_cpu_seconds();
     const auto* outer = std::exchange(own_role().idle_in_team, &idle);
+    const auto* outer_stop = std::exchange(own_role().stop, stop);
     for (std::size_t i = next++; i < count && !failed; i = next++) {
       try {
+        if (stop != nullptr && *stop) throw RunError("interrupted");
         task(i);
       } catch (...) {
         if (!failed.exchange(true)) failure = std::current_exception();
       }
     }
     own_role().idle_in_team = outer;
+    own_role().stop = outer_stop;
     if (&own_role() != owner) lent_seconds += thread_cpu_seconds() - start;
     ++idle;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <functional>
 
@@ -13,6 +14,10 @@ std::size_t available_threads();
 /// the others, through share_work.
 void parallel_for(std::size_t count, std::size_t threads,
                   const std::function<void(std::size_t)>& task);
+
+/// From now on, the calling thread's parallel_for throws RunError in place of a further task, once
+/// the flag is set. The flag must outlive the thread's work.
+void stop_work_when(const std::atomic<bool>* flag);
 
 /// Threads of the enclosing parallel_for that have no task.
 std::size_t idle_threads();

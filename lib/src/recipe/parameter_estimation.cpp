@@ -80,7 +80,7 @@ class ParameterizedModel final : public Model {
       table.set(parameter.key, {std::clamp(*values++, low, range.high)});
     }
     try {
-      return find_named(models(), settings_.text("name"), "model")
+      return find_registered(models(), settings_.text("name"), "model")
           .make({std::move(table), options_});
     } catch (const InputError& error) {
       throw Divergence(fmt::format("the model refuses a member's parameters: {}", error.what()));
@@ -99,7 +99,7 @@ class ParameterizedModel final : public Model {
 std::vector<Parameter> estimable(const Section& model) {
   std::vector<Parameter> all;
   for (const Option& option :
-       find_named(models(), to_plain(*model.table.find("name")), "model").options) {
+       find_registered(models(), to_plain(*model.table.find("name")), "model").options) {
     if (option.type != Type::real || option.key == "dt" || option.key == "spin_up" ||
         option.key.ends_with("time_limit") || option.key == "period" ||
         option.key == "resolution" || option.key.starts_with("start_")) {

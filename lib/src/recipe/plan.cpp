@@ -193,7 +193,7 @@ Plan::Plan(Recipe source, const OwnDataReader& files)
           one.fingerprints = tuning_fingerprints(stem.fingerprints, method);
         }
         one.label = one.settings.text("label");
-        one.method = &find_named(methods(), one.settings.text("name"), "method");
+        one.method = &find_registered(methods(), one.settings.text("name"), "method");
         copy_coordinates(method.table, false, swept_columns, one.coordinates);
         // Another method may sweep a key that this one tunes. Here it only holds the lower bound.
         for (const TunedKey& tuned : method.tuned) one.coordinates.erase(tuned.key);

@@ -34,7 +34,7 @@ const Entry& named_by(const Table& table, const std::vector<Entry>& entries) {
     throw InputError(table.origin, fmt::format("'{}.name' is missing; choose from {}", table.name,
                                                join(names_of(entries))));
   }
-  return find_named(entries, to_plain(*name), table.name, name->origin);
+  return find_registered(entries, to_plain(*name), table.name, name->origin);
 }
 
 std::string label_of(const Table& method) {
@@ -45,9 +45,8 @@ std::string label_of(const Table& method) {
 // A recipe as written, while overrides are applied to it.
 class Draft {
  public:
-  Draft(const std::filesystem::path& path, const RecipeKinds& kinds)
+  Draft(const std::filesystem::path& path, TomlFile file, const RecipeKinds& kinds)
       : path_(path), kinds_(kinds), plain_sections_(plain_sections(kinds)) {
-    TomlFile file = read_toml_file(path);
     require_known_format(file.top);
     tables_.push_back(std::move(file.top));
     for (Table& table : file.sections) {
@@ -314,7 +313,7 @@ Section& Recipe::section(std::string_view name) {
 }
 
 Section default_method(const std::string& name) {
-  Options options = method_options(find_named(methods(), name, "method"));
+  Options options = method_options(find_registered(methods(), name, "method"));
   return {validate(table_of({{"name", {name}}, {"label", {name}}, {"members", {2}}}), options),
           std::move(options)};
 }
@@ -330,15 +329,16 @@ std::string Recipe::title() const {
 
 Recipe load_recipe(const std::filesystem::path& path, const RecipeKinds& kinds,
                    const Overrides& overrides) {
-  Draft draft(path, kinds);
+  Draft draft(path, overrides.contents ? *overrides.contents : read_toml_file(path), kinds);
   if (overrides.quick) draft.apply_quick();
   for (const std::string& assignment : overrides.assignments) {
     for (const Table::Entry& entry : parse_assignment(assignment)) draft.apply(entry);
   }
+  for (const Table::Entry& entry : overrides.entries) draft.apply(entry);
   if (overrides.seed) draft.apply({"seed", {*overrides.seed, {"--seed"}}});
   Recipe recipe = draft.finish();
   recipe.quick = overrides.quick;
-  recipe.assigned = !overrides.assignments.empty();
+  recipe.assigned = !overrides.assignments.empty() || !overrides.entries.empty();
   recipe.overridden = recipe.quick || recipe.assigned;
   // Check [quick] even when it is not used, so that a mistake in it shows at once.
   if (!recipe.overridden) {

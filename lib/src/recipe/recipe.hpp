@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "dasim/options.hpp"
+#include "io/toml_file.hpp"
 #include "recipe/kind.hpp"
 
 namespace dasim {
@@ -56,7 +57,9 @@ struct Recipe {
 struct Overrides {
   bool quick = false;
   std::vector<std::string> assignments{};  ///< KEY=VALUE.
+  std::vector<Table::Entry> entries{};     ///< The same, for values that need no parsing.
   std::optional<std::int64_t> seed{};
+  std::optional<TomlFile> contents{};  ///< If given, the recipe's file is not read.
 };
 
 Recipe load_recipe(const std::filesystem::path& path, const RecipeKinds& kinds,

@@ -68,7 +68,7 @@ std::shared_ptr<const Model> make_named_model(const Settings& settings) {
     require_room(settings, "size",
                  numbers_per_variable * static_cast<double>(settings.count("size")));
   }
-  return find_named(models(), settings.text("name"), "model").make(settings);
+  return find_registered(models(), settings.text("name"), "model").make(settings);
 }
 
 bool has_own_truth(const Recipe& recipe) { return !recipe.section("truth").table.entries.empty(); }
@@ -174,7 +174,7 @@ void read_sampled_prior(const Recipe& recipe, Scenario& scenario) {
                          lines_without(recipe.section("observations").table, {"every"});
   for (const Section& section : recipe.spin_up) {
     const Settings stage = section.settings();
-    const MethodEntry& method = find_named(methods(), stage.text("name"), "method");
+    const MethodEntry& method = find_registered(methods(), stage.text("name"), "method");
     if (!method.traits.ensemble) stage.refuse("name", "must be an ensemble method");
     if (stage.count("every") * scenario.truth_steps % scenario.observations.every != 0) {
       stage.refuse("every", "must span a whole number of the truth's steps");

@@ -9,9 +9,10 @@
 
 namespace dasim {
 
-NamedColumns::NamedColumns(const std::filesystem::path& path,
-                           const std::vector<std::vector<std::string>>& key_groups)
-    : file_(path), header_(file_.rows().front()), data_(std::span(file_.rows()).subspan(1)) {
+NamedColumns::NamedColumns(CsvFile file, const std::vector<std::vector<std::string>>& key_groups)
+    : file_(std::move(file)),
+      header_(file_.rows().front()),
+      data_(std::span(file_.rows()).subspan(1)) {
   const std::span<const CsvRow> rows = file_.rows();
   for (const std::vector<std::string>& keys : key_groups) {
     const auto has_key = [&](const CsvRow& row) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <optional>
 #include <span>
 #include <string>
@@ -21,8 +20,7 @@ class NamedColumns {
 
   /// The header is the first row that has a column of the first group of keys, or else of the next
   /// group. Rows above it are titles.
-  NamedColumns(const std::filesystem::path& path,
-               const std::vector<std::vector<std::string>>& key_groups);
+  NamedColumns(CsvFile file, const std::vector<std::vector<std::string>>& key_groups);
 
   /// Finds the row of units, drops a labelled row of totals, and checks the widths. Returns a
   /// warning or nothing. Throws InputError.

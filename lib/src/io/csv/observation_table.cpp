@@ -154,9 +154,8 @@ void warn_of_flags(const NamedColumns& table, ObservationFile& file) {
   }
 }
 
-ObservationFile settled(NamedColumns& table, const std::filesystem::path& path,
-                        const std::vector<Column>& numeric) {
-  ObservationFile file{.source = path.string()};
+ObservationFile settled(NamedColumns& table, const std::vector<Column>& numeric) {
+  ObservationFile file{.source = table.origin().source};
   if (std::string warning = table.settle_rows(numeric); !warning.empty()) {
     file.warnings.push_back(std::move(warning));
   }
@@ -167,12 +166,16 @@ ObservationFile settled(NamedColumns& table, const std::filesystem::path& path,
 
 ObservationFile read_long_observations(const std::filesystem::path& path,
                                        const ObservationContext& context) {
+  return read_long_observations(CsvFile(path), context);
+}
+
+ObservationFile read_long_observations(CsvFile cells, const ObservationContext& context) {
   std::vector<std::string> keys = value_headings();
   for (const auto& [name, standard_name] : context.quantities) keys.push_back(name);
-  NamedColumns table(path, {{"value"}, keys});
+  NamedColumns table(std::move(cells), {{"value"}, keys});
   std::vector<Column> numeric = PlaceColumns(table).all();
   for (const Quantity& quantity : quantities_in(table, context)) numeric.push_back(quantity.value);
-  ObservationFile file = settled(table, path, numeric);
+  ObservationFile file = settled(table, numeric);
 
   const PlaceColumns places(table);
   const std::vector<Quantity> quantities = quantities_in(table, context);
@@ -208,18 +211,18 @@ ObservationFile read_long_observations(const std::filesystem::path& path,
 }
 
 bool has_long_observations(const std::filesystem::path& path) {
-  return NamedColumns(path, {{"value"}}).find("value").has_value();
+  return NamedColumns(CsvFile(path), {{"value"}}).find("value").has_value();
 }
 
 ObservationFile read_wide_observations(const std::filesystem::path& path,
                                        const std::vector<std::string>& columns,
                                        const ObservationContext& context) {
-  NamedColumns table(path, {{context.time_column}});
+  NamedColumns table(CsvFile(path), {{context.time_column}});
   static_cast<void>(table.require(context.time_column));
   std::vector<Column> cells;
   cells.reserve(columns.size());
   for (const std::string& name : columns) cells.push_back(table.require(name));
-  ObservationFile file = settled(table, path, cells);
+  ObservationFile file = settled(table, cells);
   for (const CsvRow& row : table.data()) {
     for (std::size_t k = 0; k < cells.size(); ++k) {
       file.records.push_back(

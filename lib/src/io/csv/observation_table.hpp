@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/csv/reader.hpp"
 #include "io/observation_file.hpp"
 
 namespace dasim {
@@ -9,6 +10,7 @@ namespace dasim {
 /// quantities that names a column.
 ObservationFile read_long_observations(const std::filesystem::path& path,
                                        const ObservationContext& context = {});
+ObservationFile read_long_observations(CsvFile cells, const ObservationContext& context);
 /// Whether a CSV file has a column `value`, which marks the layout with one observation per row.
 bool has_long_observations(const std::filesystem::path& path);
 

@@ -213,7 +213,7 @@ std::optional<double> CsvFile::parse_number(std::string_view cell) const {
 }
 
 CsvFile::Totals CsvFile::totals_in(std::span<const CsvRow> rows) const {
-  if (rows.size() < 2) return Totals::none;
+  if (rows.size() < 2 || !may_hold_totals_) return Totals::none;
   const std::span<const CsvRow> above = rows.first(rows.size() - 1);
   std::size_t sums = 0;
   bool only_sums = above.size() >= 3;

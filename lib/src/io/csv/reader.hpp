@@ -32,6 +32,10 @@ class CsvFile {
   /// Text that dasim wrote, whose dialect is known.
   CsvFile(std::string source, std::string_view text);
 
+  /// Cells from a program's memory, the header first. No row of them is taken for totals.
+  CsvFile(std::string source, std::vector<CsvRow> rows)
+      : source_(std::move(source)), rows_(std::move(rows)), may_hold_totals_(false) {}
+
   [[nodiscard]] const std::vector<CsvRow>& rows() const { return rows_; }
   /// The comment above the first row, split into cells, since NumPy writes its header there.
   [[nodiscard]] const CsvRow& commented_header() const { return commented_header_; }
@@ -62,6 +66,7 @@ class CsvFile {
   char decimal_mark_ = '.';
   std::vector<CsvRow> rows_;
   CsvRow commented_header_;
+  bool may_hold_totals_ = true;
 };
 
 /// A heading such as "Depth (m)" or "depth [m]", as its name in lower case and its unit.

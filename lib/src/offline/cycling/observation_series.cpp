@@ -143,7 +143,7 @@ ObservationSeries::ByStep ObservationSeries::read(std::size_t file, Remarks& sai
   ByStep by_step;
   const bool single = store_->grids.size() == 1 && store_->grids[0].size() == 1;
   for (ObservationRecord& record :
-       read_observations_of(*store_, files_[file].path, context_, said).records) {
+       in_time_of(*store_, read_observation_file(files_[file].path, context_), said).records) {
     if (single && std::isnan(record.index) && std::isnan(record.place[0])) record.index = 0;
     by_step[step_of(record, file)].push_back(std::move(record));
   }

@@ -81,6 +81,40 @@ class CsvEnsemble final : public EnsembleFile {
   MemoryStore store_;
 };
 
+class ArraySink final : public MemorySink {
+ public:
+  ArraySink(const MemoryStore& store, Ensemble old, arma::mat* target)
+      : MemorySink(store, std::move(old)), target_(target) {}
+
+  void finish(std::optional<double> /*time*/, Remarks& /*remarks*/) override {
+    *target_ = result.members;
+  }
+
+ private:
+  arma::mat* target_;
+};
+
+class ArrayEnsemble final : public EnsembleFile {
+ public:
+  explicit ArrayEnsemble(arma::mat* members)
+      : members_(members), ensemble_{*members}, store_(ensemble_) {}
+
+  [[nodiscard]] EnsembleStore& store() override { return store_; }
+  [[nodiscard]] std::vector<fs::path> outputs(const fs::path& /*out*/) const override { return {}; }
+  [[nodiscard]] std::vector<fs::path> names() const override { return {}; }
+  [[nodiscard]] std::unique_ptr<EnsembleSink> sink(std::vector<fs::path> /*paths*/,
+                                                   const std::string& /*history*/,
+                                                   const Team& /*team*/,
+                                                   OutputSet& /*files*/) const override {
+    return std::make_unique<ArraySink>(store_, ensemble_, members_);
+  }
+
+ private:
+  arma::mat* members_;
+  Ensemble ensemble_;
+  MemoryStore store_;
+};
+
 class NetcdfEnsemble final : public EnsembleFile {
  public:
   explicit NetcdfEnsemble(const EnsembleSource& source) : store_(with_copies(source)) {}
@@ -138,16 +172,20 @@ class NetcdfEnsemble final : public EnsembleFile {
 }  // namespace
 
 std::unique_ptr<EnsembleFile> EnsembleFile::open(const EnsembleSource& source) {
-  const fs::path& first = source.files.front();
-  if (NetcdfFile::recognizes(first)) {
+  if (source.is_netcdf()) {
     const std::scoped_lock lock(NetcdfFile::mutex());
     return std::make_unique<NetcdfEnsemble>(source);
   }
-  auto ensemble = std::make_unique<CsvEnsemble>(source);
+  std::unique_ptr<EnsembleFile> ensemble;
+  if (source.members != nullptr) {
+    ensemble = std::make_unique<ArrayEnsemble>(source.members);
+  } else {
+    ensemble = std::make_unique<CsvEnsemble>(source);
+  }
   const GridHints& hints = source.hints;
   if (source.files.size() > 1 || !source.variables.empty() || !hints.member_dimension.empty() ||
       !hints.heights.empty() || !hints.masks.empty()) {
-    throw InputError(Origin{first.string()},
+    throw InputError(source.origin(),
                      "is not netCDF, so it must hold the whole ensemble, and has no variables or "
                      "dimensions to name");
   }

@@ -9,8 +9,14 @@
 
 namespace dasim {
 
-/// Where an ensemble is: in one CSV or netCDF file, or in one netCDF file per member.
+/// Where an ensemble is: in one CSV or netCDF file, in one netCDF file per member, or in memory.
 struct EnsembleSource {
+  [[nodiscard]] bool is_netcdf() const {
+    return members == nullptr && NetcdfFile::recognizes(files.front());
+  }
+  [[nodiscard]] Origin origin() const {
+    return {members != nullptr ? "ensemble" : files.front().string()};
+  }
   std::vector<std::filesystem::path> files{};
   std::vector<std::string> variables{};  ///< If empty, all that look like a state.
   GridHints hints{};                     ///< Without a member dimension, the usual names are tried.
@@ -20,6 +26,8 @@ struct EnsembleSource {
   std::size_t copies =
       1;  ///< If above 1, the file holds one state, which stands for so many members.
   std::vector<Grid> grids{};  ///< For a CSV file, which has none of its own.
+  /// In place of files. The new members then replace these.
+  arma::mat* members = nullptr;
 };
 
 /// The open netCDF files of an ensemble, with its state variables.
