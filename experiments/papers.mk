@@ -2,7 +2,8 @@
 #   $(call paper,TARGET,DESCRIPTION,RECIPES)    $(call figure,TARGET,RECIPE,FILE IN ITS figures/)
 
 $(call paper,sung,Sung (2020): the local unscented filter,\
-  lorenz96/sung-ensemble-size lorenz96/sung-priors lorenz96/sung-cases lorenz96/sung-readings lorenz96/sung-tuned)
+  lorenz96/sung-ensemble-size lorenz96/sung-priors lorenz96/sung-cases lorenz96/sung-readings lorenz96/sung-tuned \
+  lorenz96/sung-noise)
 $(call figure,sung-figure-1,lorenz96/sung-ensemble-size,figure-1.png)
 $(foreach n,2 3 4 5 6,$(call figure,sung-figure-$n,lorenz96/sung-priors,figure-$n.png))
 $(foreach n,7 8,$(call figure,sung-figure-$n,lorenz96/sung-cases,figure-$n.png))
@@ -10,7 +11,8 @@ $(call figure,sung-table-1,lorenz96/sung-cases,table-1.csv)
 
 $(call paper,king,King et al. (2020): the AGR filter,\
   scalar-quadrature/errors kdv-cycle/wave kdv-cycle/priors kdv-cycle/cycling \
-  kdv-cycle/cold-start kdv-cycle/map boussinesq-cycle/fields boussinesq-cycle/cycling)
+  kdv-cycle/cold-start kdv-cycle/map kdv-cycle/readings kdv-cycle/prior-readings \
+  boussinesq-cycle/fields boussinesq-cycle/cycling boussinesq-cycle/grids boussinesq-cycle/readings)
 $(foreach n,1 2,$(call figure,king-figure-$n,scalar-quadrature/errors,figure-$n.png))
 $(call figure,king-figure-3,kdv-cycle/wave,figure-3.png)
 $(foreach n,4 5 6 7,$(call figure,king-figure-$n,kdv-cycle/priors,figure-$n.png))

@@ -5,7 +5,7 @@ build=$1
 jobs=$2
 
 shellcheck .ci/run tools/*.sh tools/*/*.sh tools/package/dasim.bash
-flake8 --max-line-length 100 --extend-exclude build app tools tests
+flake8 --max-line-length 100 app tools tests
 mypy --strict --cache-dir "$build/mypy" tools/examples/model/*.py
 # The libraries of these need not be installed.
 mypy --strict --ignore-missing-imports --cache-dir "$build/mypy" tools/bench/*.py tools/examples/winds/*.py

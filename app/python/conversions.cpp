@@ -90,7 +90,7 @@ FilterFunction filter_function(py::handle function) {
   return [function](FilterInput input) {
     const Network& network = *input.observations->network;
     const py::gil_scoped_acquire lock;
-    py::dict keys;
+    const py::dict keys;
     for (const auto& [key, value] : input.keys->entries) keys[py::str(key)] = plain_of(value);
     const py::tuple observations = py::make_tuple(
         handed_over(input.observations->values), handed_over(network.error.variances()),

@@ -149,8 +149,9 @@ class Call {
       RecipeJob job(file.empty() ? "recipe" : file, overrides);
       job.run(folder, control);
       std::ranges::move(job.take_warnings(), std::back_inserter(warnings));
-      if (draws && job.wants_report())
+      if (draws && job.wants_report()) {
         std::ranges::move(job.write_report(), std::back_inserter(warnings));
+      }
     });
     return warnings;
   }

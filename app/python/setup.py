@@ -28,4 +28,5 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
 
 
 setup(version=re.findall(r"dasim VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0],
-      ext_modules=[Extension("dasim._core", [])], cmdclass={"build_ext": BuildWithCMake})
+      ext_modules=[Extension("dasim._core", [])], cmdclass={"build_ext": BuildWithCMake},
+      options={"build": {"build_base": str(ROOT / "build" / "pip")}})

@@ -39,7 +39,7 @@ TEST_CASE("A tuned key leaves empty the column in which another method sweeps it
     run.cycles = 50
     method = [{name = "kf", noise_variance = {tune = [0.01, 10]}}, {name = "kf", noise_variance = [1, 2]}])");
   CHECK(rows.at(0).at("noise_variance").empty());
-  CHECK(rows.at(2).at("noise_variance") == "2");
+  CHECK(number(rows.at(2), "noise_variance") == 2);
 }
 
 TEST_CASE("Tuning for spread makes it equal to the error") {

@@ -21,8 +21,9 @@ Function* openblas_function(const char* name) {
 }
 
 void set_blas_threads(int count) {
-  if (auto* set_threads = openblas_function<void(int)>("openblas_set_num_threads"))
+  if (auto* set_threads = openblas_function<void(int)>("openblas_set_num_threads")) {
     set_threads(count);
+  }
 }
 
 struct BlasLoans {

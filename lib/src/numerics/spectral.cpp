@@ -82,16 +82,19 @@ SpectralTables tables_of(const SpectralEquation& equation, const arma::cx_mat& w
         1.0, -2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(size)));
   }
   std::vector<SpectralMode> modes((size / 2) + 1);
-  for (std::size_t k = 1; k < size / 2; ++k)
+  for (std::size_t k = 1; k < size / 2; ++k) {
     modes[k].slot = (modes[k / 2].slot / 2) + (k % 2 * size / 4);
+  }
   for (arma::uword k = 0; k < weights.n_rows; ++k) {
     modes[k].kept = true;
     modes[k].wavenumber = static_cast<float>(equation.wavenumbers(k));
-    for (arma::uword i = 0; i < weights.n_cols; ++i)
+    for (arma::uword i = 0; i < weights.n_cols; ++i) {
       modes[k].weights.at(i) = std::complex<float>(weights(k, i));
+    }
   }
-  for (std::size_t k = 0; 4 * k <= size; ++k)
+  for (std::size_t k = 0; 4 * k <= size; ++k) {
     tables.pairs.push_back({tables.roots[k], modes[k], modes[(size / 2) - k]});
+  }
   std::ranges::sort(tables.pairs, {}, [](const ModePair& pair) { return pair.low.slot; });
   return tables;
 }

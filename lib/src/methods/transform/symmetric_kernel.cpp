@@ -34,8 +34,9 @@ void lower_product(const ProductParts& parts) {
     }
   }
   for (std::size_t j = block_size; j < n; ++j) {
-    for (std::size_t i = 0; i < j / block_size * block_size; ++i)
+    for (std::size_t i = 0; i < j / block_size * block_size; ++i) {
       result[(j * n) + i] = result[(i * n) + j];
+    }
   }
 }
 
