@@ -18,7 +18,6 @@ configure_file(${PROJECT_BINARY_DIR}/lib/kernels.cpp ${lint_folder}/kernels.cpp 
 dasim_lint_group(upper lib/src/recipe/*.cpp lib/src/results/*.cpp lib/src/experiment/*.cpp
                  lib/src/offline/*.cpp lib/src/report/*.cpp lib/src/api/*.cpp)
 dasim_lint_group(lower lib/*.cpp)
-dasim_lint_group(python app/python/*.cpp)
 dasim_lint_group(app app/*.cpp)
 dasim_lint_group(bench tools/bench/*.cpp)
 dasim_lint_group(example tools/examples/*.cpp)
