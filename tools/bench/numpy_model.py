@@ -36,10 +36,10 @@ def steps_alone(size: int, cycles: int) -> float:
 
 
 def whole_run(size: int, cycles: int, in_numpy: bool) -> float:
-    model: dict[str, object] = (
-        {"geometry": "ring", "spin_up": 5} if in_numpy else {"name": "lorenz96"})
+    model: dict[str, object] = {"size": size, "dt": DT}
+    model.update({"geometry": "ring", "spin_up": 5} if in_numpy else {"name": "lorenz96"})
     start = time.process_time()
-    dasim.run({"model": {**model, "size": size, "dt": DT},
+    dasim.run({"model": model,
                "observations": {"variance": 1.0}, "run": {"cycles": cycles},
                "method": [{"name": "letkf", "members": MEMBERS, "localization": 7.28,
                            "inflation": 1.02}]},
