@@ -6,8 +6,8 @@ def lorenz96(x: np.ndarray, time: float, steps: int, dt: float = 0.05) -> np.nda
     def f(x: np.ndarray) -> np.ndarray:  # Each row is a state.
         return (np.roll(x, -1, 1) - np.roll(x, 2, 1)) * np.roll(x, 1, 1) - x + 8
     for _ in range(steps):
-        midway: np.ndarray = x + dt / 2 * f(x + dt / 3 * f(x))
-        x = x + dt * f(midway)
+        early: np.ndarray = x + dt / 3 * f(x + dt / 4 * f(x))
+        x = x + dt * f(x + dt / 2 * f(early))
     return x
 
 
