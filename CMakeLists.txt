@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(dasim VERSION 1.0.0 LANGUAGES CXX)
+project(dasim VERSION 1.1.0 LANGUAGES CXX)
 
 option(DASIM_BUILD_TESTS "Build the tests" OFF)
 option(DASIM_BUILD_BENCH "Build the benchmark" OFF)

@@ -156,10 +156,10 @@ docs: all ## Write the generated parts of the docs
 	$(DASIM) describe --all > docs/options.md
 
 docs/images/sung-figure-1.png: $(RESULTS)/lorenz96/sung-ensemble-size/figures/figure-1.png
-	install -D -m 644 $< $@
+	cp $< $@
 
 docs/images/king-map.png: $(RESULTS)/kdv-cycle/map/figures/map.png
-	install -D -m 644 $< $@
+	cp $< $@
 
 clean: ## Remove the build folder
 	rm -rf $(BUILD)

@@ -3,17 +3,20 @@
 #include <spdlog/spdlog.h>
 
 #include <chrono>
+#include <cmath>
 #include <csignal>
 #include <cstdlib>
 #include <thread>
 
 #include "commands.hpp"
+#include "core/limits.hpp"
 #include "core/memory.hpp"
 #include "core/platform.hpp"
 #include "core/text.hpp"
 #include "dasim/error.hpp"
 #include "mpi_ranks.hpp"
 #include "numerics/kernels/instructions.hpp"
+#include "parallel/blas.hpp"
 
 namespace dasim::app {
 namespace {
@@ -34,6 +37,14 @@ bool runs_recipes(const std::string& word) {
   add_run_commands(runs);
   return std::ranges::any_of(runs.get_subcommands({}),
                              [&](const CLI::App* command) { return command->check_name(word); });
+}
+
+void check_blas() {
+  prepare_blas_for(1);
+  if (SerialBlas::has_control() || !leads()) return;
+  spdlog::warn(
+      "dasim cannot set the threads of this BLAS; if it has any, keep it to one, or the last "
+      "digits will depend on the machine");
 }
 
 int dispatch(int argc, char** argv) {
@@ -63,6 +74,9 @@ int dispatch(int argc, char** argv) {
     return bad_input;
   }
   require_known_command(app, argv[1]);
+  if (runs_recipes(word) || word == "analyze" || word == "forecast" || word == "perturb" ||
+      word == "verify-model")
+    check_blas();
   if (const char* ceiling = std::getenv("DASIM_VECTOR_INSTRUCTIONS")) {
     limit_vector_instructions(ceiling);
   }
@@ -85,26 +99,36 @@ int report(const char* message, ExitStatus status) {
   return status;
 }
 
+int run(int argc, char** argv) try {
+  keep_freed_memory();
+  spdlog::set_default_logger(spdlog::stderr_color_mt("dasim"));
+  spdlog::set_pattern("%^%l%$: %v");
+  // A limit on file sizes is then an error like a full disk.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  // A parent that ignores this signal passes that on.
+  static_cast<void>(std::signal(SIGCHLD, SIG_DFL));
+
+  const int status = dispatch(argc, argv);
+  leave_ranks(status, false);
+  return status;
+} catch (const CheckFailed& failure) {
+  return report(failure.what(), check_failed);
+} catch (const InputError& error) {
+  return report(error.what(), bad_input);
+} catch (const std::bad_alloc&) {
+  return report("out of memory; use fewer members, variables or threads", unfinished);
+} catch (const std::exception& error) {
+  return report(error.what(), unfinished);
+}
+
 }  // namespace
 }  // namespace dasim::app
 
-int main(int argc, char** argv) try {
-  dasim::keep_freed_memory();
-  spdlog::set_default_logger(spdlog::stderr_color_mt("dasim"));
-  spdlog::set_pattern("%^%l%$: %v");
-  static_cast<void>(
-      std::signal(SIGXFSZ, SIG_IGN));  // A limit on file sizes is then an error like a full disk.
-
-  const int status = dasim::app::dispatch(argc, argv);
-  dasim::app::leave_ranks(status, false);
-  return status;
-} catch (const dasim::app::CheckFailed& failure) {
-  return dasim::app::report(failure.what(), dasim::app::check_failed);
-} catch (const dasim::InputError& error) {
-  return dasim::app::report(error.what(), dasim::app::bad_input);
-} catch (const std::bad_alloc&) {
-  return dasim::app::report("out of memory; use fewer members, variables or threads",
-                            dasim::app::unfinished);
-} catch (const std::exception& error) {
-  return dasim::app::report(error.what(), dasim::app::unfinished);
+int main(int argc, char** argv) {
+  const dasim::SerialBlas blas;
+  const int status = dasim::app::run(argc, argv);
+  if (std::isinf(dasim::bytes_of_ulimit())) return status;
+  // A plain exit waits for OpenBLAS's own threads, which may still be waiting for their buffers.
+  static_cast<void>(std::fflush(nullptr));
+  std::_Exit(status);
 }

@@ -8,7 +8,7 @@ add_custom_target(dasim_version
 # Armadillo calls LAPACK directly, starts no threads and prints nothing.
 set(armadillo_switches ARMA_DONT_USE_WRAPPER ARMA_DONT_USE_OPENMP ARMA_DONT_USE_HDF5
     ARMA_DONT_USE_ARPACK ARMA_DONT_USE_SUPERLU ARMA_WARN_LEVEL=0)
-set(own_libraries hwy::hwy OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus ${DASIM_FFTW_LIBRARY}
+set(own_libraries hwy::hwy Iconv::Iconv OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus ${DASIM_FFTW_LIBRARY}
     ${DASIM_LBFGS_LIBRARY} ${DASIM_NETCDF_LIBRARY} ${DASIM_UDUNITS_LIBRARY} ${CMAKE_DL_LIBS})
 
 # A part of the library. Each further argument lists patterns of files that are compiled as one, so
@@ -29,7 +29,7 @@ function(dasim_library_part part)
   target_include_directories(${part} PRIVATE include)
   target_include_directories(${part} SYSTEM PRIVATE ${DASIM_ARMADILLO_INCLUDE} ${DASIM_BOOST_INCLUDE}
     ${DASIM_FFTW_INCLUDE} ${DASIM_LBFGS_INCLUDE} ${DASIM_NANOFLANN_INCLUDE} ${DASIM_NETCDF_INCLUDE}
-    ${DASIM_RANDOM123_INCLUDE} ${DASIM_UDUNITS_INCLUDE})
+    ${DASIM_UDUNITS_INCLUDE})
   # Kernels are compiled for AVX-512, AVX2 and the baseline; vectors must have a fixed size.
   target_compile_definitions(${part} PRIVATE ${armadillo_switches}
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")

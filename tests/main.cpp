@@ -1,13 +1,13 @@
 #define CATCH_CONFIG_RUNNER
 #include <cstdlib>
 
-#include "core/platform.hpp"
+#include "parallel/blas.hpp"
 #include "support/catch.hpp"
 
 int main(int argc, char** argv) try {
   // Property tests are seeded, unless RC_PARAMS asks for other cases.
   setenv("RC_PARAMS", "seed=1 max_success=40", 0);
-  dasim::pin_blas_to_one_thread();
+  const dasim::SerialBlas blas;
   return Catch::Session().run(argc, argv);
 } catch (...) {
   return 1;

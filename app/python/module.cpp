@@ -9,7 +9,7 @@
 #include "api/stored_results.hpp"
 #include "conversions.hpp"
 #include "core/options/values.hpp"
-#include "core/platform.hpp"
+#include "parallel/blas.hpp"
 
 namespace dasim::python {
 namespace {
@@ -160,7 +160,7 @@ class Call {
   // Each call has a thread of its own, so the flag outlives all that thread's work.
   void work(const std::function<void()>& job) {
     const py::gil_scoped_release unlocked;
-    const BorrowedBlas blas;
+    const SerialBlas blas;
     stop_work_when(&stopped_);
     job();
   }

@@ -15,6 +15,14 @@ TEST_CASE("The generator gives the known answer of Philox 4x64-10") {
   CHECK(random.bits() == 0xdb20fe9d672d0fdcU);
   CHECK(random.bits() == 0xd7e772cee186176bU);
   CHECK(random.bits() == 0x7e68b68aec7ba23bU);
+  // From NumPy's Philox, for digits of pi. The fifth number is the first of the next block.
+  Random other(
+      {0x452821e638d01377U, 0xbe5466cf34e90c6cU},
+      {0x243f6a8885a308d3U, 0x13198a2e03707344U, 0xa4093822299f31d0U, 0x082efa98ec4e6c89U});
+  for (const std::uint64_t known : {0xa528f45403e61d95U, 0x38c72dbd566e9788U, 0xa5a1610e72fd18b5U,
+                                    0x57bd43b5e52b7fe6U, 0x4c8e672094922aa3U}) {
+    CHECK(other.bits() == known);
+  }
 }
 
 TEST_CASE("Each label of a stream changes it") {

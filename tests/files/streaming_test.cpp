@@ -272,8 +272,8 @@ TEST_CASE("A dasim that a script calls on its ranks works alone") {
   folder.write("y.csv", "index,value,variance\n0,2,1\n");
   folder.write("driver.sh", fmt::format(R"(set -e
     {0} --version
-    {0} forecast --ensemble in.csv --model linear --set 'matrix=[[2]]' --steps 1 --out f$OMPI_COMM_WORLD_RANK.csv
-    if [ "$OMPI_COMM_WORLD_RANK" = 0 ]; then exec {0} analyze --ensemble in.csv --observations y.csv --method etkf --out a.csv; fi)",
+    {0} forecast --ensemble in.csv --model linear --set 'matrix=[[2]]' --steps 1 --out f$OMPI_COMM_WORLD_RANK$PMI_RANK.csv
+    if [ "$OMPI_COMM_WORLD_RANK$PMI_RANK" = 0 ]; then exec {0} analyze --ensemble in.csv --observations y.csv --method etkf --out a.csv; fi)",
                                         DASIM_PROGRAM));
   CHECK(launch(folder, 2, {"sh", "driver.sh"}).status == 0);
   CHECK(load(folder / "f1.csv")(2) == 2);
@@ -287,7 +287,7 @@ TEST_CASE("If a rank is killed, the inputs are whole and no output appears") {
   const Words files = Ocean(4, 1).write(folder, true, "");
   const std::string input = bytes_of(folder / "m3.nc");
   folder.write("dying-dasim",
-               fmt::format(R"(if [ "$OMPI_COMM_WORLD_RANK" = 0 ]; then exec {0} "$@"; fi
+               fmt::format(R"(if [ "$OMPI_COMM_WORLD_RANK$PMI_RANK" = 0 ]; then exec {0} "$@"; fi
     mkfifo gate
     {0} "$@" --predicted gate &
     exec 3>gate

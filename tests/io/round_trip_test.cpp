@@ -1,3 +1,4 @@
+#include <fmt/ranges.h>
 #include <rapidcheck.h>
 
 #include "core/options/values.hpp"

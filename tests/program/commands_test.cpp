@@ -60,7 +60,7 @@ TEST_CASE("The starter recipe of every pair runs, or is refused with a reason") 
 TEST_CASE("Bad usage exits with status 2, and help with 0") {
   const Scratch folder;
   folder.write("taken.toml", "mine");
-  CHECK_THAT(refusal(folder, {}), mentions("Usage"));
+  CHECK_THAT(refusal(folder, {}), mentions("dasim [OPTIONS]"));
   CHECK_THAT(refusal(folder, {"lorenz69"}), mentions("did you mean 'lorenz96'?"));
   CHECK_THAT(refusal(folder, {"lorenz96", "benchmrk"}), mentions("did you mean 'benchmark'?"));
   CHECK_THAT(refusal(folder, {"lorenz96", "--threads", "0"}), mentions("from 1 up"));
@@ -69,7 +69,7 @@ TEST_CASE("Bad usage exits with status 2, and help with 0") {
   for (const char* command : {"lorenz96", "run", "check", "report", "list", "describe", "new",
                               "analyze", "forecast", "verify-model", "inspect"}) {
     CHECK_THAT(succeed(folder, {command, "--help"}).out,
-               mentions(std::string("Usage: dasim ") + command));
+               mentions(fmt::format("dasim {} [OPTIONS]", command)));
   }
 }
 

@@ -1,3 +1,4 @@
+#include <fmt/ranges.h>
 #include <cstdlib>
 
 #include "support/catch.hpp"
@@ -6,10 +7,11 @@
 namespace dasim::test {
 namespace {
 
-// Under a cap of 1 GB, which a sanitizer's own reservations would exceed.
+// A sanitizer's own reservations would exceed any cap.
+bool can_cap() { return std::getenv("ASAN_OPTIONS") == nullptr && std::getenv("TSAN_OPTIONS") == nullptr; }
+
 std::string capped_refusal(const Scratch& folder, const Words& arguments) {
-  const Words cap =
-      std::getenv("ASAN_OPTIONS") == nullptr ? Words{"prlimit", "--as=1000000000"} : Words{};
+  const Words cap = can_cap() ? Words{"prlimit", "--as=1000000000"} : Words{};
   const Outcome outcome =
       run_program(folder, Words{"OPENBLAS_NUM_THREADS=1"} + cap + Words{DASIM_PROGRAM} + arguments);
   return outcome.status == 2 ? outcome.err : fmt::format("(exit status {})", outcome.status);
@@ -30,8 +32,10 @@ TEST_CASE("A recipe that asks for too much is refused before it takes the memory
       {{"method.members=1e12"}, "'method.members' must be a whole number"},
       {{"method.members=1e7", "model.size=1e5"}, "'method.members' needs at least 2.4e+04 GB"},
       {{"method.name=agr2", "method.rank=1e5", "model.size=1e6"}, "'method.rank' needs at least"},
-      {{"method.name=ienks", "method.members=1e6", "model.size=4"},
+      {{"method.name=ienks", "method.members=2e4", "model.size=4"},
        "'method.members' needs at least"},
+      {{"method.name=ienks", "method.members=32767", "model.size=4"}, "LAPACK allows 32766"},
+      {{"method.name=es-mda", "method.members=32767", "model.size=4"}, "LAPACK allows 32766"},
       {{"method.name=ekf", "model.size=1e6"}, "n x n matrices"},
       {{"method.name=ensrf", "method.localization=2", "model.size=1e6"}, "use letkf or eakf"},
       {{"method.name=enkf", "method.localization=2", "model.size=1e6"}, "use letkf or eakf"},
@@ -46,6 +50,18 @@ TEST_CASE("A recipe that asks for too much is refused before it takes the memory
     CHECK_THAT(capped_refusal(folder, Words{"run", "r.toml"} + set(one.first)),
                mentions(one.second));
   }
+}
+
+TEST_CASE("Under a tight ulimit a run is refused or uses fewer threads, and never hangs") {
+  if (!can_cap()) return;
+  const Scratch folder;
+  folder.write("r.toml", small_recipe);
+  std::vector<int> statuses;
+  for (const char* bytes : {"--as=250000000", "--as=350000000", "--as=450000000", "--as=700000000"}) {
+    statuses.push_back(run_program(folder, Words{"OPENBLAS_NUM_THREADS=2", "timeout", "60", "prlimit", bytes, DASIM_PROGRAM, "run", "r.toml", "--threads", "8"} + set({"run.repeats=8", "run.cycles=300", "output.figures=[]"})).status);
+    CHECK((statuses.back() == 0 || statuses.back() == 2));
+  }
+  CHECK(statuses.back() == 0);
 }
 
 TEST_CASE("A recipe file that is too large or too deep is refused") {

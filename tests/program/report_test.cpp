@@ -178,6 +178,32 @@ TEST_CASE("Without gnuplot the tables are written, with a hint") {
   CHECK(fs::exists(folder / "out/figures/scores.gp"));
 }
 
+TEST_CASE("A gnuplot that cannot start is not called missing, and an ignored SIGCHLD loses no image") {
+  const Scratch folder;
+  folder.write("r.toml", two_filters());
+  folder.write("gnuplot", "");
+  CHECK_THAT(succeed(folder, {"run", "r.toml", "--out", "out"}, {"PATH=" + folder.path().string()}).err,
+             mentions("Permission denied") && !mentions("install"));
+  CHECK(run_program(folder, {"bash", "-c", "trap '' CHLD; exec \"$0\" report out", DASIM_PROGRAM}).status == 0);
+  CHECK(fs::exists(folder / "out/figures/scores.png"));
+}
+
+TEST_CASE("Figures keep the digits that tell large values apart") {
+  const Scratch folder;
+  folder.write("y.csv", "time,index,value\n1700000001,0,101325.01\n1700000004,0,101325.04\n");
+  folder.write("r.toml", R"(
+    model = {name = "linear", matrix = [[1]]}
+    initial = {mean = 101325, time = 1700000000}
+    observations = {file = "y.csv", variance = 1e-4}
+    output.figures = ["svg"]
+    method = [{name = "kf"}]
+    figure = [{name = "f", table = "states", x = "time", y = "observation", kind = "scatter"}]
+  )");
+  succeed(folder, {"run", "r.toml", "--out", "out"});
+  CHECK_THAT(bytes_of(folder / "out/figures/f.dat"), mentions("1700000004 101325.04"));
+  CHECK_THAT(bytes_of(folder / "out/figures/f.svg"), mentions("1700000002<") && mentions("101325.02<"));
+}
+
 TEST_CASE("A bad claim or figure is refused before the run") {
   const std::string figure = "[[figure]]\nname = 'f'\nx = 'label'\n";
   const std::vector<std::pair<std::string, std::string>> cases = {

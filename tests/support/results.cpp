@@ -16,7 +16,7 @@ std::map<std::string, std::string> result_digests(const fs::path& folder) {
 void write_watched_model(const Scratch& folder) {
   folder.write("watched.py", R"(
 import os, sys, time
-rank = os.environ.get("OMPI_COMM_WORLD_RANK", "0")
+rank = os.environ.get("OMPI_COMM_WORLD_RANK") or os.environ.get("PMI_RANK", "0")
 for request in sys.stdin:
     count, steps = map(int, request.split()[1:3])
     with open("requests", "a") as log:

@@ -5,11 +5,12 @@
 #include "core/memory.hpp"
 #include "core/platform.hpp"
 #include "numerics/kernels/instructions.hpp"
+#include "parallel/blas.hpp"
 #include "tables.hpp"
 #include "timing.hpp"
 
 int main() try {
-  dasim::pin_blas_to_one_thread();
+  const dasim::SerialBlas blas;
   dasim::keep_freed_memory();
   fmt::print("{}; {}\n", dasim::processor_name(), dasim::blas_description());
   const auto show = [](const char* title, dasim::TextTable (*measure)()) {

@@ -1,6 +1,7 @@
 include(CMakeFindDependencyMacro)
 find_dependency(fmt)
 find_dependency(hwy)
+find_dependency(Iconv)
 find_dependency(LAPACK)
 find_dependency(OpenMP COMPONENTS CXX)
 find_dependency(tomlplusplus)

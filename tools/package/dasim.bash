@@ -4,9 +4,9 @@ _dasim() {
   local dasim=${COMP_WORDS[0]} command=${COMP_WORDS[1]} word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]}
   local heading words=
   if ((COMP_CWORD == 1)); then
-    words="--help --version $("$dasim" --help | awk '/^Subcommands/ { listed = 1; next } listed && /^  [^ ]/ { print $1 }')"
+    words="--help --version $("$dasim" --help | awk 'toupper($0) ~ /^SUBCOMMANDS/ { listed = 1; next } listed && /^  [^ ]/ { print $1 }')"
   elif [[ $word == -* ]]; then
-    words=$("$dasim" "$command" --help 2> /dev/null | grep -E '^  -' | cut -c 1-30 | grep -oE -- '--[a-z-]+')
+    words=$("$dasim" "$command" --help 2> /dev/null | grep -E '^ {2,10}-' | cut -c 1-30 | grep -oE -- '--[a-z-]+')
   else
     case $before in
       --model) heading=Models ;;

@@ -15,10 +15,10 @@ verbatim() {
   printf '.SH NAME\ndasim \\- compare data assimilation methods\n.SH DESCRIPTION\n'
   "$dasim" --help | verbatim
   echo .SH COMMANDS
-  for command in $("$dasim" --help | awk '/^Subcommands/ { listed = 1; next } listed && /^  [^ ]/ { print $1 }'); do
+  for command in $("$dasim" --help | awk 'toupper($0) ~ /^SUBCOMMANDS/ { listed = 1; next } listed && /^  [^ ]/ { print $1 }'); do
     echo ".SS $command"
     "$dasim" "$command" --help | verbatim
   done
   printf '.SH SEE ALSO\nThe full manual is in share/doc/dasim, below the prefix of this installation.\n'
 } > "$2.$$"
-mv --force "$2.$$" "$2"
+mv -f "$2.$$" "$2"

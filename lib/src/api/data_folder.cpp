@@ -1,5 +1,6 @@
 #include "api/data_folder.hpp"
 #include "core/files.hpp"
+#include "core/platform.hpp"
 #include "core/text.hpp"
 #include "dasim/error.hpp"
 
@@ -23,8 +24,7 @@ std::filesystem::path data_folder() {
   if (const char* chosen = std::getenv("DASIM_DATA")) return chosen;
   if (!packaged_folder().empty()) return packaged_folder();
   std::error_code error;
-  const auto program = std::filesystem::read_symlink("/proc/self/exe", error);
-  auto installed = program.parent_path().parent_path() / "share" / "dasim";
+  auto installed = program_path().parent_path().parent_path() / "share" / "dasim";
   if (std::filesystem::is_directory(installed / "experiments", error)) return installed;
   return DASIM_SOURCE_DIR;
 }

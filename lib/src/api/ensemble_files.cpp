@@ -308,7 +308,6 @@ ForecastReport forecast_files(const ForecastJob& job) {
 }
 
 std::vector<std::pair<std::string, double>> perturb_files(const PerturbationJob& job) {
-  pin_blas_to_one_thread();
   const Settings settings(assigned_table(job, perturb_options()), perturb_options());
   EnsembleSource source = job.ensemble;
   source.hints.seek_globe = true;

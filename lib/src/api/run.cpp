@@ -1,10 +1,12 @@
 #include "dasim/run.hpp"
 #include "api/recipe_job.hpp"
+#include "parallel/blas.hpp"
 #include "parallel/threads.hpp"
 
 namespace dasim {
 
 RunOutcome run_recipe(const RunRequest& request) {
+  const SerialBlas blas;
   RecipeJob job(request.recipe, {request.quick, request.assignments});
   job.run(request.out, {request.threads > 0 ? request.threads : available_threads()});
   RunOutcome outcome{job.scores_text(), job.take_warnings()};

@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "core/platform.hpp"
 #include "core/text.hpp"
 #include "experiment/kinds.hpp"
 #include "experiment/start.hpp"
@@ -28,7 +27,6 @@ std::vector<std::string> verdict_row(const ModelCheck& check) {
 
 Verification verify_recipe(const std::filesystem::path& path, const Overrides& overrides) {
   Recipe recipe = load_recipe(path, recipe_kinds(), overrides);
-  pin_blas_to_one_thread();
   // A method that the model cannot serve must not keep the model from being checked.
   recipe.methods = {default_method("etkf")};
   const Plan plan(std::move(recipe), own_data_reader());

@@ -3,28 +3,32 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <poll.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <chrono>
+#include <condition_variable>
 #include <csignal>
 #include <cstring>
+#include <deque>
+#include <fstream>
+#include <future>
 #include <system_error>
 #include <thread>
 #include <utility>
 #ifdef __linux__
 #include <sys/prctl.h>
-#include <sys/resource.h>
-#include <condition_variable>
-#include <deque>
-#include <fstream>
-#include <future>
 #endif
 
 #include "core/text.hpp"
 #include "dasim/error.hpp"
+
+#ifndef __GLIBC__
+extern char** environ;
+#endif
 
 namespace dasim {
 namespace {
@@ -53,11 +57,11 @@ bool has_ended(pid_t id) {
 
 // A child gets its signal of the parent's death when the thread that forked it ends. So all are
 // forked by one thread, which lasts as long as the program.
-pid_t on_lasting_thread(std::function<pid_t()> fork_child) {
+int on_lasting_thread(std::function<int()> job) {
   struct Queue {
     std::mutex mutex;
     std::condition_variable filled;
-    std::deque<std::packaged_task<pid_t()>> jobs;
+    std::deque<std::packaged_task<int()>> jobs;
   };
   static const auto queue = [] {
     auto made = std::make_shared<Queue>();
@@ -70,10 +74,10 @@ pid_t on_lasting_thread(std::function<pid_t()> fork_child) {
     return made;
   }();
   std::unique_lock lock(queue->mutex);
-  std::future<pid_t> id = queue->jobs.emplace_back(std::move(fork_child)).get_future();
+  std::future<int> result = queue->jobs.emplace_back(std::move(job)).get_future();
   lock.unlock();
   queue->filled.notify_one();
-  return id.get();
+  return result.get();
 }
 
 // With a launcher's variables, a program that uses MPI would try to join dasim's job as this rank.
@@ -85,7 +89,7 @@ std::vector<char*> environment_without_ranks() {
     const bool of_launcher =
         text.starts_with("OMPI_") || text.starts_with("PMIX_") || text.starts_with("PMI_");
     const bool harmless =
-        text.starts_with("OMPI_ALLOW_RUN_AS_ROOT") ||
+        text.starts_with("OMPI_ALLOW_RUN_AS_ROOT") || text.starts_with("PMI_RANK=") ||
         (text.starts_with("OMPI_COMM_WORLD_") && text.find("_RANK=") != std::string_view::npos);
     if (!of_launcher || harmless) kept.push_back(*entry);
   }
@@ -103,8 +107,18 @@ std::vector<pid_t> family_of(pid_t id) {
   return family;
 }
 
+// Where the system has no clock for another process, its time counts once it has ended.
+double cpu_seconds_of([[maybe_unused]] pid_t id) {
+  timespec time{};
+#if defined(_POSIX_CPUTIME) && _POSIX_CPUTIME >= 0
+  clockid_t clock = 0;
+  if (clock_getcpuclockid(id, &clock) != 0 || clock_gettime(clock, &time) != 0) return 0;
+#endif
+  return static_cast<double>(time.tv_sec) + (1e-9 * static_cast<double>(time.tv_nsec));
+}
+
 // Runs between fork and exec, where nothing may allocate. On failure, errno goes to the parent.
-[[noreturn]] void become(char* const* arguments, char* const* environment, const char* folder,
+[[noreturn]] void become(char* const* arguments, char** environment, const char* folder,
                          const std::array<int, 3>& streams, int failure) {
   setpgid(0, 0);
 #ifdef __linux__
@@ -112,7 +126,8 @@ std::vector<pid_t> family_of(pid_t id) {
 #endif
   if (dup2(streams[0], 0) >= 0 && dup2(streams[1], 1) >= 0 && dup2(streams[2], 2) >= 0 &&
       chdir(folder) == 0) {
-    execvpe(arguments[0], arguments, environment);
+    environ = environment;
+    execvp(arguments[0], arguments);
   }
   const int error = errno;
   _exit(write(failure, &error, sizeof error) > 0 ? 127 : 126);
@@ -127,9 +142,13 @@ void ChildProcess::Descriptor::reset(int number) {
 
 void ChildProcess::open_pipe(Descriptor& reader, Descriptor& writer) {
   std::array<int, 2> ends{};
-  if (pipe2(ends.data(), O_CLOEXEC) != 0) {
-    throw std::system_error(errno, std::generic_category(), "pipe");
-  }
+  // On the thread that forks, no other child can inherit the ends before they are marked.
+  const int error = on_lasting_thread([&] {
+    if (pipe(ends.data()) != 0) return errno;
+    for (const int end : ends) fcntl(end, F_SETFD, FD_CLOEXEC);
+    return 0;
+  });
+  if (error != 0) throw std::system_error(error, std::generic_category(), "pipe");
   reader.reset(ends[0]);
   writer.reset(ends[1]);
 }
@@ -137,6 +156,11 @@ void ChildProcess::open_pipe(Descriptor& reader, Descriptor& writer) {
 ChildProcess::ChildProcess(std::vector<std::string> arguments, const std::string& folder,
                            const std::string& log)
     : name_(join(arguments, " ")) {
+  // The system would discard the child's exit status, and a failure would pass unseen.
+  if (struct sigaction action{};
+      sigaction(SIGCHLD, nullptr, &action) == 0 && action.sa_handler == SIG_IGN) {
+    throw RunError(fmt::format("cannot start '{}' while SIGCHLD is ignored", arguments[0]));
+  }
   std::vector<char*> pointers(arguments.size() + 1);
   std::ranges::transform(arguments, pointers.begin(),
                          [](std::string& word) { return word.data(); });
@@ -150,7 +174,7 @@ ChildProcess::ChildProcess(std::vector<std::string> arguments, const std::string
     theirs.at(k).reset(open(log.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666));
     if (theirs.at(k).get() < 0) throw RunError("cannot write " + log);
   }
-  const std::vector<char*> environment = environment_without_ranks();
+  std::vector<char*> environment = environment_without_ranks();
   int error = 0;
   id_ = on_lasting_thread([&] {
     const pid_t id = fork();
@@ -211,12 +235,7 @@ double ChildProcess::take_cpu_seconds() {
   if (id_ > 0) {
     if (family_.empty()) family_ = family_of(id_);
     double sum = 0;
-    for (const pid_t member : family_) {
-      clockid_t clock = 0;
-      timespec time{};
-      if (clock_getcpuclockid(member, &clock) != 0 || clock_gettime(clock, &time) != 0) continue;
-      sum += static_cast<double>(time.tv_sec) + (1e-9 * static_cast<double>(time.tv_nsec));
-    }
+    for (const pid_t member : family_) sum += cpu_seconds_of(member);
     cpu_seconds_ = std::max(cpu_seconds_, sum);
   }
   return cpu_seconds_ - std::exchange(cpu_seconds_taken_, cpu_seconds_);
@@ -290,8 +309,10 @@ void ChildProcess::send(std::string_view& request) {
   const ssize_t count = write(input_.get(), request.data(), request.size());
   if (count > 0) request.remove_prefix(static_cast<std::size_t>(count));
   if (count < 0 && errno == EPIPE) request = {};
-  const timespec no_wait{};
-  sigtimedwait(&broken, nullptr, &no_wait);
+  if (sigset_t pending; sigpending(&pending) == 0 && sigismember(&pending, SIGPIPE) == 1) {
+    int taken = 0;
+    sigwait(&broken, &taken);
+  }
   pthread_sigmask(SIG_SETMASK, &before, nullptr);
 }
 

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 
@@ -32,15 +33,20 @@ double bytes_of_container() {
 
 }  // namespace
 
-double usable_bytes() {
-  double bytes = std::min(bytes_of_container(), static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
-                                                    static_cast<double>(sysconf(_SC_PAGESIZE)));
+double bytes_of_ulimit() {
+  double bytes = HUGE_VAL;
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    if (rlimit limit{}; getrlimit(resource, &limit) == 0) {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
       bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
     }
   }
   return bytes;
+}
+
+double usable_bytes() {
+  return std::min(
+      {bytes_of_container(), bytes_of_ulimit(),
+       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE))});
 }
 
 std::string lack_of_room(double numbers) {
@@ -56,6 +62,14 @@ void require_room(const Settings& settings, std::string_view key, double numbers
   if (const std::string lack = lack_of_room(numbers); !lack.empty()) {
     settings.refuse(key, fmt::format("{}; {}", lack, remedy));
   }
+}
+
+void require_eigenproblem(const Settings& settings, std::string_view key, std::size_t order,
+                          std::string_view remedy) {
+  if (order <= largest_eigenproblem) return;
+  settings.refuse(
+      key, fmt::format("needs the eigenvectors of a matrix with {} rows, and LAPACK allows {}; {}",
+                       order, largest_eigenproblem, remedy));
 }
 
 }  // namespace dasim

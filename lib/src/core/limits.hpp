@@ -16,8 +16,13 @@ inline constexpr std::size_t most_methods = 1000;
 inline constexpr double most_cases = 1e5;
 inline constexpr double most_runs = 1e6;
 inline constexpr std::size_t most_variables_of_full_covariance = 15'000;
+/// Beyond this order, the work space of LAPACK's symmetric eigensolver overflows a 32-bit count.
+inline constexpr std::size_t largest_eigenproblem = 32'766;
 /// What a run holds for each variable, whatever its method.
 inline constexpr double numbers_per_variable = 20;
+
+/// The address space that `ulimit` allows the process. Infinite if it sets no limit.
+double bytes_of_ulimit();
 
 /// The memory that the machine, a container and `ulimit` allow the process.
 double usable_bytes();
@@ -29,5 +34,9 @@ std::string lack_of_room(double numbers);
 /// Refuses the key if what it asks for cannot fit. Estimates should err on the low side.
 void require_room(const Settings& settings, std::string_view key, double numbers,
                   std::string_view remedy = "make it smaller");
+
+/// Refuses the key if it asks for the eigenvectors of a matrix that is too large for LAPACK.
+void require_eigenproblem(const Settings& settings, std::string_view key, std::size_t order,
+                          std::string_view remedy = "make it smaller");
 
 }  // namespace dasim

@@ -1,70 +1,64 @@
 #include "core/platform.hpp"
 
-#include <dlfcn.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <fstream>
-#include <mutex>
+
+#ifdef __APPLE__
+#include <fmt/format.h>
+#include <mach-o/dyld.h>
+#include <sys/sysctl.h>
+#include <array>
+#include <cstdint>
+#endif
 
 #include "core/text.hpp"
 
 namespace dasim {
-namespace {
 
-// Looked up at run time, so that any other BLAS links too.
-template <typename Function>
-Function* openblas_function(const char* name) {
-  return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
-}
-
-void set_blas_threads(int count) {
-  if (auto* set_threads = openblas_function<void(int)>("openblas_set_num_threads")) {
-    set_threads(count);
-  }
-}
-
-struct BlasLoans {
-  std::mutex mutex;
-  std::size_t count = 0;
-  int earlier_threads = 1;
-};
-
-BlasLoans& blas_loans() {
-  static BlasLoans loans;
-  return loans;
-}
-
-}  // namespace
-
-void pin_blas_to_one_thread() { set_blas_threads(1); }
-
-BorrowedBlas::BorrowedBlas() {
-  const std::scoped_lock lock(blas_loans().mutex);
-  auto* threads = openblas_function<int()>("openblas_get_num_threads");
-  if (blas_loans().count++ == 0 && threads != nullptr) blas_loans().earlier_threads = threads();
-  pin_blas_to_one_thread();
-}
-
-BorrowedBlas::~BorrowedBlas() {
-  const std::scoped_lock lock(blas_loans().mutex);
-  if (--blas_loans().count == 0) set_blas_threads(blas_loans().earlier_threads);
-}
-
-std::string blas_description() {
-  auto* configuration = openblas_function<char*()>("openblas_get_config");
-  return configuration != nullptr ? configuration() : "not OpenBLAS";
-}
+#ifdef __APPLE__
 
 std::string processor_name() {
+  std::array<char, 256> name{};
+  std::size_t size = name.size() - 1;
+  return sysctlbyname("machdep.cpu.brand_string", name.data(), &size, nullptr, 0) == 0 ? name.data()
+                                                                                       : "unknown";
+}
+
+std::filesystem::path program_path() {
+  std::array<char, 4096> path{};
+  std::uint32_t size = path.size();
+  std::error_code error;
+  return _NSGetExecutablePath(path.data(), &size) == 0
+             ? std::filesystem::canonical(path.data(), error)
+             : "";
+}
+
+#else
+
+// Arm's kernels give the numbers of the maker and the design in place of a name.
+std::string processor_name() {
   std::ifstream info("/proc/cpuinfo");
+  std::string maker;
   for (std::string line; std::getline(info, line);) {
-    if (line.starts_with("model name")) return std::string(trim(line.substr(line.find(':') + 1)));
+    const std::string value(trim(std::string_view(line).substr(line.find(':') + 1)));
+    if (line.starts_with("model name")) return value;
+    if (line.starts_with("CPU implementer")) maker = value;
+    if (line.starts_with("CPU part"))
+      return fmt::format("Arm implementer {}, part {}", maker, value);
   }
   return "unknown";
 }
+
+std::filesystem::path program_path() {
+  std::error_code error;
+  return std::filesystem::read_symlink("/proc/self/exe", error);
+}
+
+#endif
 
 std::size_t terminal_width() {
   const char* chosen = std::getenv("COLUMNS");

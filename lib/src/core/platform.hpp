@@ -1,23 +1,14 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 
 namespace dasim {
 
-/// Keeps OpenBLAS to one thread: its own threads slow small calls and change their rounding.
-void pin_blas_to_one_thread();
-
-/// Gives OpenBLAS its threads back when the last such object goes, for a host that shares it.
-class BorrowedBlas {
- public:
-  BorrowedBlas();
-  BorrowedBlas(const BorrowedBlas&) = delete;
-  BorrowedBlas& operator=(const BorrowedBlas&) = delete;
-  ~BorrowedBlas();
-};
-
-std::string blas_description();
 std::string processor_name();
+
+/// The file of the running program. Empty if the system does not tell.
+std::filesystem::path program_path();
 
 /// This build's version, and the commit that it was built from ("unknown" outside a checkout).
 const char* version();

@@ -1,4 +1,3 @@
-#include <Random123/philox.h>
 
 #include <bit>
 #include <cmath>
@@ -26,13 +25,27 @@ double portable_log(double x) {
   return (static_cast<double>(exponent) * std::numbers::ln2) + (2 * z * series);
 }
 
+// Philox 4x64-10 (Salmon et al. 2011). Its library is in neither conda-forge nor Homebrew.
+std::array<std::uint64_t, 4> philox(std::array<std::uint64_t, 4> words,
+                                    std::array<std::uint64_t, 2> key) {
+  const auto high = [](__uint128_t product) { return static_cast<std::uint64_t>(product >> 64U); };
+  const auto low = [](__uint128_t product) { return static_cast<std::uint64_t>(product); };
+#pragma GCC unroll 10
+  for (int round = 0; round < 10; ++round) {
+    const __uint128_t first = __uint128_t{0xD2E7470EE14C6C93} * words[0];
+    const __uint128_t second = __uint128_t{0xCA5A826395121157} * words[2];
+    words = {high(second) ^ words[1] ^ key[0], low(second), high(first) ^ words[3] ^ key[1],
+             low(first)};
+    key = {key[0] + 0x9E3779B97F4A7C15, key[1] + 0xBB67AE8584CAA73B};
+  }
+  return words;
+}
+
 }  // namespace
 
 std::uint64_t Random::bits() {
   if (unread_ == 0) {
-    const auto block = r123::Philox4x64()({{counter_[0], counter_[1], counter_[2], counter_[3]}},
-                                          {{key_[0], key_[1]}});
-    block_ = {block[0], block[1], block[2], block[3]};
+    block_ = philox(counter_, key_);
     unread_ = block_.size();
     ++counter_[0];
   }

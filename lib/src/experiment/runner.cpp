@@ -5,7 +5,6 @@
 #include "core/digest.hpp"
 #include "core/files.hpp"
 #include "core/options/values.hpp"
-#include "core/platform.hpp"
 #include "experiment/tuning.hpp"
 #include "io/csv/table_file.hpp"
 #include "io/toml_file.hpp"
@@ -84,7 +83,6 @@ void follow_leader(Plan& plan, const RunControl& control, const std::filesystem:
 
 ResultTables run_plan(Plan& plan, const RecipeIdentity& identity,
                       const std::filesystem::path& folder, RunControl control) {
-  pin_blas_to_one_thread();
   plan.cases.front().scenario->store->threads = control.threads;
   const Journal journal(folder, control.warn);
   control.journal = &journal;

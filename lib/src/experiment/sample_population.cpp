@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "core/platform.hpp"
 #include "io/matrix_cache.hpp"
 #include "numerics/large_sample.hpp"
 #include "numerics/sample.hpp"
+#include "parallel/blas.hpp"
 
 namespace dasim {
 

@@ -10,6 +10,7 @@
 #include "methods/registry.hpp"
 #include "numerics/kernels/instructions.hpp"
 #include "numerics/spans.hpp"
+#include "parallel/blas.hpp"
 #include "parallel/member_splitter.hpp"
 #include "parallel/threads.hpp"
 #include "scores/divergence.hpp"

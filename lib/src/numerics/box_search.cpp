@@ -118,9 +118,9 @@ double BoxSearch::value_at(std::size_t axis, long step) const {
   if (step == span_) return high;
   const bool geometric =
       low > 0 && (high >= 4 * low || (step < 0 && allowed.excludes_low && allowed.low == 0));
-  const auto exact = [&, low = low, high = high](long at) {
+  const auto exact = [&, first = low, last = high](long at) {
     const double share = static_cast<double>(at) / static_cast<double>(span_);
-    return geometric ? low * std::pow(high / low, share) : std::lerp(low, high, share);
+    return geometric ? first * std::pow(last / first, share) : std::lerp(first, last, share);
   };
   const double scale =
       whole ? 1 : std::pow(10, std::ceil(-std::log10((exact(step + 1) - exact(step)) / 3)));

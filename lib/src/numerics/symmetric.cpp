@@ -1,9 +1,11 @@
 #include "numerics/symmetric.hpp"
 
+#include <fmt/format.h>
 #include <cmath>
 #include <limits>
 #include <numbers>
 
+#include "core/limits.hpp"
 #include "dasim/error.hpp"
 
 // LAPACK's one-sided Jacobi SVD, which Armadillo does not offer. The last three are the lengths of
@@ -21,6 +23,11 @@ namespace dasim {
 arma::mat symmetrized(const arma::mat& matrix) { return (matrix + matrix.t()) / 2; }
 
 Eigensystem::Eigensystem(const arma::mat& matrix) {
+  if (matrix.n_rows > largest_eigenproblem) {
+    throw RunError(
+        fmt::format("a matrix has {} rows, and LAPACK finds the eigenvectors of at most {}",
+                    matrix.n_rows, largest_eigenproblem));
+  }
   if (!matrix.is_finite() || !arma::eig_sym(values, vectors, symmetrized(matrix))) {
     throw Divergence("a covariance overflowed");
   }

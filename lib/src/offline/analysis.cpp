@@ -6,7 +6,6 @@
 
 #include "core/memory.hpp"
 #include "core/no_value.hpp"
-#include "core/platform.hpp"
 #include "core/text.hpp"
 #include "methods/transform/coarse_transforms.hpp"
 #include "observations/error_law.hpp"
@@ -18,6 +17,7 @@
 #include "offline/store/static_store.hpp"
 #include "offline/tile_analysis.hpp"
 #include "offline/time_window.hpp"
+#include "parallel/blas.hpp"
 #include "recipe/tuned_values.hpp"
 
 namespace dasim {
@@ -533,7 +533,7 @@ arma::mat observe_store(const EnsembleStore& store, const AnalysisRequest& reque
 AnalysisDetails analyze_store(const EnsembleStore& store, EnsembleSink& sink,
                               const AnalysisRequest& request, Workspace& workspace,
                               const std::function<void()>& prepare) {
-  pin_blas_to_one_thread();
+  const SerialBlas blas;
   if (store.members < 2) {
     throw InputError("an analysis needs at least 2 members, one in each column");
   }

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "core/options/validation.hpp"
-#include "core/platform.hpp"
 #include "core/registry.hpp"
 #include "core/text.hpp"
 #include "models/registry.hpp"
@@ -12,6 +11,7 @@
 #include "offline/store/memory_store.hpp"
 #include "offline/tiles.hpp"
 #include "offline/time_window.hpp"
+#include "parallel/blas.hpp"
 #include "parallel/member_splitter.hpp"
 #include "recipe/scenario.hpp"
 #include "recipe/sections.hpp"
@@ -96,7 +96,7 @@ ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
                                const ForecastRequest& request, double start, Workspace& workspace,
                                Remarks& remarks, const std::function<void()>& prepare,
                                Dynamics* dynamics) {
-  pin_blas_to_one_thread();
+  const SerialBlas blas;
   const Layout layout(store.grids, {});
   // A member is held as read, as the model's state, and as written.
   const double member_bytes = 4 * sizeof(double) * static_cast<double>(layout.size());

@@ -1,5 +1,6 @@
 #include "parallel/threads.hpp"
 #include "dasim/error.hpp"
+#include "parallel/blas.hpp"
 
 #include <omp.h>
 
@@ -28,12 +29,15 @@ ThreadRole& own_role() {
 
 int team_size(std::size_t tasks, std::size_t threads) {
   return static_cast<int>(
-      std::clamp<std::size_t>(threads, 1, std::max(tasks, available_threads())));
+      prepare_blas_for(std::clamp<std::size_t>(threads, 1, std::max(tasks, available_threads()))));
 }
 
 }  // namespace
 
-std::size_t available_threads() { return static_cast<std::size_t>(omp_get_max_threads()); }
+std::size_t available_threads() {
+  static const auto at_start = static_cast<std::size_t>(omp_get_max_threads());
+  return at_start;
+}
 
 void stop_work_when(const std::atomic<bool>* flag) { own_role().stop = flag; }
 
@@ -49,7 +53,8 @@ void parallel_for(std::size_t count, std::size_t threads,
   const ThreadRole* owner = &own_role();
   const std::atomic<bool>* stop = owner->stop;
   double lent_seconds = 0;
-#pragma omp parallel num_threads(team_size(count, threads)) reduction(+ : lent_seconds)
+  const int size = team_size(count, threads);
+#pragma omp parallel num_threads(size) reduction(+ : lent_seconds)
   {
     const double start = thread_cpu_seconds();
     const auto* outer = std::exchange(own_role().idle_in_team, &idle);

@@ -6,6 +6,7 @@
 #include "core/platform.hpp"
 #include "io/toml_file.hpp"
 #include "numerics/kernels/instructions.hpp"
+#include "parallel/blas.hpp"
 #include "recipe/sections.hpp"
 
 namespace dasim {

@@ -1,6 +1,7 @@
 #include "experiment/moments/reference_moments.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/matrix_cache.hpp"
 #include "numerics/large_sample.hpp"

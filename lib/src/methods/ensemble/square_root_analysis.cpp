@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/limits.hpp"
 #include "methods/ensemble/ensemble_space.hpp"
 #include "methods/ensemble/schur.hpp"
 #include "methods/requirements.hpp"
@@ -11,7 +12,10 @@ namespace dasim {
 
 SquareRootAnalysis::SquareRootAnalysis(const Settings& settings, const Problem& problem)
     : localizer_(settings, problem) {
-  if (localizer_.active()) require_room_for_observation_matrix(settings, problem);
+  if (!localizer_.active()) return;
+  require_eigenproblem(settings, "name", problem.networks.most_observations,
+                       "for so many observations, use letkf or eakf");
+  require_room_for_observation_matrix(settings, problem);
 }
 
 // With C = rho o P H' and Z = R^(-1/2) (rho o H P H') R^(-1/2) + I,

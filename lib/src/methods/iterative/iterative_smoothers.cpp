@@ -24,6 +24,7 @@ class IterativeSmoother : public EnsembleWindowMethod {
         perturbs(settings.text("flavour") == "perturbed"),
         bounds_(settings, problem.dynamics->model().fields()) {
     localizer.require_uncorrelated_errors(settings, problem);
+    require_eigenproblem(settings, "members", settings.count("members"));
     require_room(
         settings, "members",
         (6 + static_cast<double>(localizer.active() ? problem.dynamics->model().size() : 0)) *

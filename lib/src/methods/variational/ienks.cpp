@@ -19,6 +19,7 @@ class Ienks final : public EnsembleWindowMethod {
       : EnsembleWindowMethod(settings, problem),
         tolerance_(settings.real("tolerance")),
         most_iterations_(settings.count("iterations")) {
+    require_eigenproblem(settings, "members", settings.count("members"));
     require_room(settings, "members", 4 * std::pow(settings.count("members"), 2));
   }
 

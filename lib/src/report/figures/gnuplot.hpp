@@ -12,7 +12,7 @@ struct GnuplotFiles {
   std::string data;
 };
 
-GnuplotFiles to_gnuplot(const Plot& plot, const std::string& name);
+GnuplotFiles to_gnuplot(Plot plot, const std::string& name);
 
 /// A gnuplot string that shows this text as it is, and can never run a command.
 std::string gnuplot_text(std::string_view text);

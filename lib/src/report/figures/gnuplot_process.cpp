@@ -1,4 +1,6 @@
 #include <fmt/format.h>
+#include <cerrno>
+#include <system_error>
 
 #include "core/child_process.hpp"
 #include "dasim/error.hpp"
@@ -15,9 +17,12 @@ std::string run_gnuplot(const std::filesystem::path& folder, const std::string& 
                             name + ".gp"},
                            folder)
                   .wait_for_success();
-  } catch (const RunError&) {
-    return "figures need gnuplot: install it (gnuplot-nox on Debian), then run `dasim report` on "
-           "the results";
+  } catch (const RunError& error) {
+    const bool absent =
+        std::string_view(error.what()).ends_with(std::generic_category().message(ENOENT));
+    return fmt::format("{}, then run `dasim report` on the results",
+                       absent ? "figures need gnuplot: install it (gnuplot-nox on Debian)"
+                              : fmt::format("{}; mend that", error.what()));
   }
   if (failure.empty()) return {};
   std::filesystem::remove(folder / fmt::format("{}.{}", name, format));

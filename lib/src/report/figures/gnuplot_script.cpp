@@ -92,8 +92,7 @@ class ScriptWriter {
   }
 
   void write_panel(const Plot& plot, std::size_t number) {
-    Panel panel = plot.panels[number];
-    settle_ranges(panel);
+    const Panel& panel = plot.panels[number];
     const bool lettered = plot.panels.size() > 1 && plot.panels.size() <= 26;
     const std::string title =
         lettered ? fmt::format("({}) {}", static_cast<char>('a' + number), panel.title)
@@ -102,7 +101,7 @@ class ScriptWriter {
     place(grid_.frame(number));
     line("set label 1 " + gnuplot_text(shortened(title, grid_.title_letters())) +
          " at graph 0, 1 offset 0, 0.9");
-    write_axis("x", panel.x, grid_.frame_width() * 1.9,
+    write_axis("x", panel.x, grid_.frame_width() * 1.9 * 6 / tic_digits(panel.x),
                grid_.slants_tics(panel) ? " rotate by 35 right" : "");
     write_axis("y", panel.y, 6, "");
     if (panel.raster.z.is_empty()) {
@@ -114,8 +113,8 @@ class ScriptWriter {
 
   void write_axis(const char* name, const Axis& axis, double tic_count,
                   std::string_view tic_style) {
-    line(fmt::format("unset logscale {0}; set {0}range [{1:.9g}:{2:.9g}]{3}", name, axis.low,
-                     axis.high, axis.log ? fmt::format("; set logscale {}", name) : ""));
+    line(fmt::format("unset logscale {0}; set {0}range [{1}:{2}]{3}", name, axis.low, axis.high,
+                     axis.log ? fmt::format("; set logscale {}", name) : ""));
     line(fmt::format("set {}label {}", name, gnuplot_text(axis.label)));
     std::vector<std::string> tics;
     for (const auto& [at, text] :
@@ -125,11 +124,12 @@ class ScriptWriter {
       for (const char c : shortened(text, PageGrid::tic_letters)) {
         format.append(c == '%' ? 2 : 1, c);
       }
-      tics.push_back(fmt::format("{} {:.9g}", gnuplot_text(format), at));
+      tics.push_back(fmt::format("{} {}", gnuplot_text(format), at));
     }
-    const std::string spacing = tics.empty()
-                                    ? fmt::format("{:g} format \"%g\"", tic_step(axis, tic_count))
-                                    : fmt::format("({})", join(tics));
+    const std::string spacing =
+        tics.empty()
+            ? fmt::format("{:g} format \"%.{}g\"", tic_step(axis, tic_count), tic_digits(axis))
+            : fmt::format("({})", join(tics));
     line(fmt::format("unset {0}tics; set {0}tics out nomirror scale 0.5{1} {2}", name, tic_style,
                      spacing));
   }
@@ -139,7 +139,7 @@ class ScriptWriter {
     files_.data += fmt::format("# Block {}: {}\n", blocks_, comment);
     for (arma::uword j = 0; j < rows.n_rows; ++j) {
       for (arma::uword i = 0; i < rows.n_cols; ++i) {
-        files_.data += (std::isnan(rows(j, i)) ? "NaN" : fmt::format("{:.9g}", rows(j, i))) +
+        files_.data += (std::isnan(rows(j, i)) ? "NaN" : fmt::format("{}", rows(j, i))) +
                        (i + 1 < rows.n_cols ? ' ' : '\n');
       }
     }
@@ -157,10 +157,10 @@ class ScriptWriter {
         if (const double error = series.points(2); error > 0) {
           elements.insert(
               elements.begin(),
-              fmt::format("'+' using 1:({:.9g}):({:.9g}) with {}", y - error, y + error,
+              fmt::format("'+' using 1:({}):({}) with {}", y - error, y + error,
                           drawing_style({.mark = Mark::band, .colour = series.colour})));
         }
-        elements.push_back(fmt::format("{:.9g} with {}", y, style));
+        elements.push_back(fmt::format("{} with {}", y, style));
         continue;
       }
       const std::string block =
@@ -206,14 +206,14 @@ class ScriptWriter {
     const arma::mat cells =
         arma::repmat(raster.z, raster.z.n_rows == 1 ? 2 : 1, raster.z.n_cols == 1 ? 2 : 1);
     const std::string image =
-        fmt::format("{} matrix using ({:.9g} + {:.9g}*$1):({:.9g} + {:.9g}*$2):3 with image{}",
+        fmt::format("{} matrix using ({} + {}*$1):({} + {}*$2):3 with image{}",
                     add_block(cells, "one row per y"), raster.x_first, dx, raster.y_first, dy,
                     cells.n_elem < 2000 ? " pixels" : "");
     std::string marks = annotations(raster, dx, dy);
     for (const Series& series : panel.series) {
       // Beside the middle of the cell, where its value may stand.
       const double aside = series.mark == Mark::site ? 0 : 0.3;
-      marks += fmt::format(", {} using ($1 + {:.9g}):($2 + {:.9g}) with {}",
+      marks += fmt::format(", {} using ($1 + {}):($2 + {}) with {}",
                            add_block(series.points.t(), "x, y of " + gnuplot_text(series.title)),
                            aside * dx, aside * dy, drawing_style(series));
     }
@@ -270,7 +270,8 @@ class ScriptWriter {
 
 }  // namespace
 
-GnuplotFiles to_gnuplot(const Plot& plot, const std::string& name) {
+GnuplotFiles to_gnuplot(Plot plot, const std::string& name) {
+  std::ranges::for_each(plot.panels, settle_ranges);
   return ScriptWriter(plot, name).take();
 }
 

@@ -1,4 +1,5 @@
 #include "report/figures/page_grid.hpp"
+#include "report/figures/ranges.hpp"
 
 #include <algorithm>
 #include <array>
@@ -7,12 +8,18 @@ namespace dasim {
 namespace {
 
 constexpr double letter_width = 0.066;
-constexpr double left_margin = 0.8;
+
 constexpr double top_margin = 0.28;
 constexpr double entry_height = 0.19;
 
 double text_width(const std::string& text) {
   return letter_width * static_cast<double>(text.size());
+}
+
+// The margins hold labels of 6 digits.
+double excess_of_labels(const Axis& axis) {
+  const int digits = tic_digits(axis);
+  return digits > 6 ? letter_width * (digits - 4) : 0;
 }
 
 double widest_tic(const Panel& panel) {
@@ -32,10 +39,13 @@ PageGrid::PageGrid(const Plot& plot) : columns_(plot.columns) {
                       ? 1.2
                       : std::max(1.05, (columns_ > 2 ? 0.85 : 0.68) * frame_width_);
 
-  double right_margin = 0.16;
+  double right_margin = 0;
   double longest_tic = 0;
   for (const Panel& panel : plot.panels) {
-    if (!panel.raster.z.is_empty()) right_margin = 0.95;
+    left_margin_ = std::max(left_margin_, 0.8 + excess_of_labels(panel.y));
+    right_margin =
+        std::max(right_margin, panel.raster.z.is_empty() ? 0.16 + (excess_of_labels(panel.x) / 2)
+                                                         : 0.95 + excess_of_labels(panel.z));
     if (slants_tics(panel)) longest_tic = std::max(longest_tic, widest_tic(panel));
     for (const Series& series : panel.series) {
       const auto same = [&](const Series* other) { return other->title == series.title; };
@@ -44,7 +54,7 @@ PageGrid::PageGrid(const Plot& plot) : columns_(plot.columns) {
       entry_width_ = std::max(entry_width_, 0.6 + text_width(series.title));
     }
   }
-  cell_width_ = left_margin + frame_width_ + right_margin;
+  cell_width_ = left_margin_ + frame_width_ + right_margin;
   cell_height_ = top_margin + frame_height_ + 0.46 + (0.6 * longest_tic);
   width_ = std::max(cell_width_ * static_cast<double>(columns_), entry_width_ + 0.2);
   if (!legend_.empty()) {
@@ -68,7 +78,7 @@ std::size_t PageGrid::title_letters() const {
 
 PageGrid::Box PageGrid::frame(std::size_t panel) const {
   const std::size_t row = panel / columns_;
-  const double left = (cell_width_ * static_cast<double>(panel % columns_)) + left_margin;
+  const double left = (cell_width_ * static_cast<double>(panel % columns_)) + left_margin_;
   const double top = height_ - (cell_height_ * static_cast<double>(row)) - top_margin;
   return {left / width_, (left + frame_width_) / width_, (top - frame_height_) / height_,
           top / height_};

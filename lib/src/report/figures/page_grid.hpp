@@ -40,6 +40,7 @@ class PageGrid {
   std::size_t columns_;
   double frame_width_;
   double frame_height_;
+  double left_margin_ = 0;
   double cell_width_ = 0;
   double cell_height_ = 0;
   std::vector<const Series*> legend_;

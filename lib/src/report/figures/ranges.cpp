@@ -79,6 +79,16 @@ double tic_step(const Axis& axis, double count) {
   return 10 * power;
 }
 
+int tic_digits(const Axis& axis) {
+  const double size = std::max(std::abs(axis.low), std::abs(axis.high));
+  if (axis.log || !axis.tics.empty() || !(axis.high > axis.low) || !std::isfinite(size)) return 6;
+  const double digits =
+      std::floor(std::log10(size)) - std::floor(std::log10(tic_step(axis, 9))) + 1;
+  if (digits <= 6) return 6;
+  // Once labels are long, a whole number reads better than one with an exponent.
+  return static_cast<int>(std::min(std::max(digits, std::floor(std::log10(size)) + 1), 15.0));
+}
+
 std::vector<std::pair<double, std::string>> logarithmic_tics(const Axis& axis) {
   const double decades = std::log10(axis.high / axis.low);
   std::vector<double> factors = {1};
