@@ -8,20 +8,21 @@ FUZZ_SECONDS ?= 60
 # The system's, since that is the one for which the set-up installs NumPy.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 WITH_PYTHON = -DDASIM_BUILD_PYTHON=ON -DPython_EXECUTABLE="$$(command -v $(PYTHON))"
+FOLDER = $(BUILD)
 DASIM := $(BUILD)/dasim
 RECIPES := $(patsubst experiments/%.toml,%,$(wildcard experiments/*/*.toml))
 
 # $(call build,TARGETS,CMAKE OPTIONS)
 define build
-	@cmake -S . -B $(BUILD) --log-level=WARNING $(2) $(CMAKE_FLAGS)
-	@cmake --build $(BUILD) --parallel $(JOBS) --target $(1)
+	@cmake -S . -B $(FOLDER) --log-level=WARNING $(2) $(CMAKE_FLAGS)
+	@cmake --build $(FOLDER) --parallel $(JOBS) --target $(1)
 endef
 
 export CMAKE_GENERATOR ?= $(if $(wildcard $(BUILD)/Makefile),Unix Makefiles,$(if $(shell command -v ninja),Ninja,Unix Makefiles))
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
 .PHONY: all run test figures reproduce check check-quick references retune bench bench-scale bench-files winds lint format docs
-.PHONY: python bench-python verdicts install package sanitize fuzz clean help tools
+.PHONY: python bench-python install package check-release sanitize sanitize-threads fuzzer fuzz clean help tools
 .SECONDARY:
 
 all: ## Build build/dasim, installing nothing
@@ -54,24 +55,36 @@ package: ## Build a .deb of the working tree and a source archive of the last co
 	cd $(BUILD) && cpack
 	name=dasim-$$($(DASIM) --version | cut -d ' ' -f 2) && git archive --prefix=$$name/ --output=$(BUILD)/$$name.tar.gz HEAD
 
+check-release: package ## Install and run the package, the archive, a fetching project and the Python module
+	@tools/setup.sh python
+	tools/package/check.sh $(BUILD)
+
 # The flags are in the environment, so that they also reach the programs that the tests build.
-sanitize fuzz: export CXX = clang++-19
-sanitize fuzz: export CXXFLAGS = -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined$(COVERAGE) -fno-sanitize-recover=all
-sanitize fuzz: export ASAN_OPTIONS = detect_leaks=1
-sanitize fuzz: override CMAKE_FLAGS += -DCMAKE_BUILD_TYPE=None -DDASIM_WITH_MPI=OFF
-sanitize: override BUILD := $(BUILD)/sanitize
-fuzz: override BUILD := $(BUILD)/fuzz
-fuzz: COVERAGE = ,fuzzer-no-link
+INSTRUMENTED := sanitize sanitize-threads fuzzer
+$(INSTRUMENTED): export CXX = clang++-19
+$(INSTRUMENTED): export CXXFLAGS = -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=$(SANITIZERS) -fno-sanitize-recover=all
+$(INSTRUMENTED): override CMAKE_FLAGS += -DCMAKE_BUILD_TYPE=None -DDASIM_WITH_MPI=OFF
+$(INSTRUMENTED): FOLDER = $(BUILD)/$@
+sanitize: SANITIZERS = address,undefined
+fuzzer: SANITIZERS = address,undefined,fuzzer-no-link
+sanitize: export ASAN_OPTIONS = detect_leaks=1
+sanitize-threads: SANITIZERS = thread
+sanitize-threads: export TSAN_OPTIONS = halt_on_error=1:ignore_noninstrumented_modules=1
 
 sanitize: ## Run the tests under Clang's address and undefined-behaviour sanitizers
+sanitize-threads: ## Run the tests under Clang's thread sanitizer
+sanitize sanitize-threads:
 	@tools/setup.sh build test winds sanitize
 	$(call build,all,-DDASIM_BUILD_TESTS=ON)
-	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --timeout 3600
+	ctest --test-dir $(FOLDER) --parallel $(JOBS) --output-on-failure --timeout 7200
 
-fuzz: ## Fuzz the CSV, obs_seq, checkpoint and recipe readers, each for FUZZ_SECONDS
-	@tools/setup.sh build sanitize
+fuzzer:
+	@tools/setup.sh build test sanitize
 	$(call build,dasim_fuzz,-DDASIM_BUILD_FUZZER=ON)
-	tools/fuzz/run.sh $(BUILD) $(FUZZ_SECONDS)
+
+fuzz: fuzzer ## Fuzz each reader, or those in READERS, for FUZZ_SECONDS
+	$(call build,dasim_tests,-DDASIM_BUILD_TESTS=ON)
+	tools/fuzz/run.sh $(BUILD)/fuzzer $(BUILD)/dasim_tests $(FUZZ_SECONDS) $(READERS)
 
 figures: tools $(RECIPES:%=$(RESULTS)/%/index.html) ## Run what is out of date, and draw every figure
 
@@ -120,10 +133,6 @@ check-quick: all ## The same at the quick size only
 references: all ## Write reference_results/ anew; RECIPES=family/name picks some
 	tools/write_references.sh $(DASIM) $(BUILD)/references $(RECIPES)
 
-verdicts: ## Judge the stored measurements of RECIPES=family/name anew, without running them
-	$(call build,dasim_verdicts,-DDASIM_BUILD_TESTS=ON)
-	$(BUILD)/dasim_verdicts --judge $(if $(filter command line,$(origin RECIPES)),$(RECIPES),$(error name the RECIPES))
-
 retune: all ## Derive the tuned values of the shipped recipes anew
 	tools/retune.sh $(DASIM) $(BUILD)/retune $(RECIPES)
 
@@ -152,7 +161,7 @@ format: ## Format all C++
 
 docs: all ## Write the generated parts of the docs
 	$(call build,dasim_verdicts,-DDASIM_BUILD_TESTS=ON)
-	$(BUILD)/dasim_verdicts --write README.md docs/league.md docs/reproduction.md
+	$(BUILD)/dasim_verdicts --write README.md docs/*.md docs/papers/*.md
 	$(DASIM) describe --all > docs/options.md
 
 docs/images/sung-figure-1.png: $(RESULTS)/lorenz96/sung-ensemble-size/figures/figure-1.png

@@ -4,7 +4,7 @@ dasim_configure_target(dasim_program)
 # One translation unit, because CLI11 is compiled anew in each.
 set_target_properties(dasim_program PROPERTIES OUTPUT_NAME dasim UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(dasim_program PRIVATE $<$<CONFIG:Release>:-O1>)
-target_link_libraries(dasim_program PRIVATE dasim::dasim CLI11::CLI11 spdlog::spdlog Threads::Threads)
+target_link_libraries(dasim_program PRIVATE dasim::dasim CLI11::CLI11 Threads::Threads)
 
 if(DASIM_WITH_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <spdlog/spdlog.h>
 
 #include <cmath>
 
@@ -7,6 +6,7 @@
 #include "core/options/values.hpp"
 #include "core/text.hpp"
 #include "interruption.hpp"
+#include "log.hpp"
 #include "mpi_ranks.hpp"
 #include "progress_bar.hpp"
 
@@ -44,8 +44,8 @@ void print_report(const AnalysisReport& report) {
   }
   for (const std::string& note : report.notes) fmt::print("assumed       {}\n", note);
   static_cast<void>(std::fflush(stdout));
-  for (const std::string& warning : report.warnings) spdlog::warn("{}", warning);
-  spdlog::info("took {}", report.time_taken);
+  for (const std::string& warning : report.warnings) log_warning(warning);
+  log_info(fmt::format("took {}", report.time_taken));
 }
 
 void analyze_and_print(AnalysisJob job) {

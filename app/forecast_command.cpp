@@ -1,7 +1,8 @@
-#include <spdlog/spdlog.h>
+#include <fmt/format.h>
 
 #include "commands.hpp"
 #include "interruption.hpp"
+#include "log.hpp"
 #include "progress_bar.hpp"
 
 namespace dasim::app {
@@ -29,10 +30,10 @@ void add_forecast_command(CLI::App& app) {
     request->progress = progress->counter();
     const ForecastReport report = forecast_files(*request);
     progress.reset();
-    for (const std::string& note : report.remarks.notes) spdlog::info("{}", note);
-    for (const std::string& warning : report.remarks.warnings) spdlog::warn("{}", warning);
-    spdlog::info("advanced by {:g} time units, {}", report.duration, report.times);
-    spdlog::info("took {}", report.time_taken);
+    for (const std::string& note : report.remarks.notes) log_info(note);
+    for (const std::string& warning : report.remarks.warnings) log_warning(warning);
+    log_info(fmt::format("advanced by {:g} time units, {}", report.duration, report.times));
+    log_info(fmt::format("took {}", report.time_taken));
   });
 }
 

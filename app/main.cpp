@@ -1,6 +1,4 @@
 #include <fmt/format.h>
-#include <spdlog/sinks/stdout_color_sinks.h>
-#include <spdlog/spdlog.h>
 
 #include <chrono>
 #include <cmath>
@@ -14,6 +12,7 @@
 #include "core/platform.hpp"
 #include "core/text.hpp"
 #include "dasim/error.hpp"
+#include "log.hpp"
 #include "mpi_ranks.hpp"
 #include "numerics/kernels/instructions.hpp"
 #include "parallel/blas.hpp"
@@ -42,7 +41,7 @@ bool runs_recipes(const std::string& word) {
 void check_blas() {
   prepare_blas_for(1);
   if (SerialBlas::has_control() || !leads()) return;
-  spdlog::warn(
+  log_warning(
       "dasim cannot set the threads of this BLAS; if it has any, keep it to one, or the last "
       "digits will depend on the machine");
 }
@@ -94,15 +93,14 @@ int report(const char* message, ExitStatus status) {
   // Other ranks wait, so that rank 0 reports a shared error once and ends them before they do.
   if (!leads()) std::this_thread::sleep_for(std::chrono::seconds(1));
   static_cast<void>(std::fflush(stdout));
-  spdlog::error("{}{}", leads() ? "" : fmt::format("on rank {}: ", ranks()->own()), message);
+  log_error(
+      fmt::format("{}{}", leads() ? "" : fmt::format("on rank {}: ", ranks()->own()), message));
   leave_ranks(status, status != check_failed);
   return status;
 }
 
 int run(int argc, char** argv) try {
   keep_freed_memory();
-  spdlog::set_default_logger(spdlog::stderr_color_mt("dasim"));
-  spdlog::set_pattern("%^%l%$: %v");
   // A limit on file sizes is then an error like a full disk.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
   // A parent that ignores this signal passes that on.

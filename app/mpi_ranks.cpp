@@ -1,6 +1,6 @@
 #include "mpi_ranks.hpp"
 
-#include <spdlog/spdlog.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -17,6 +17,7 @@
 #endif
 
 #include "dasim/error.hpp"
+#include "log.hpp"
 #include "parallel/threads.hpp"
 
 namespace dasim::app {
@@ -172,10 +173,10 @@ void join_ranks() {
         std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr) {
       return;
     }
-    spdlog::warn(
+    log_warning(fmt::format(
         "srun has started {} copies without MPI, and each works alone; to split the work, use "
         "mpirun or srun --mpi=pmix",
-        tasks);
+        tasks));
     return;
   }
 #ifdef DASIM_HAS_MPI
@@ -189,9 +190,9 @@ void join_ranks() {
   }
   const std::size_t share = std::thread::hardware_concurrency() / world().on_machine;
   if (leads() && available_threads() < share && std::getenv("OMP_NUM_THREADS") == nullptr) {
-    spdlog::warn(
+    log_warning(fmt::format(
         "each rank is bound to {} of its {} processors; add --bind-to none to use them all",
-        available_threads(), share);
+        available_threads(), share));
   }
 #else
   throw InputError(

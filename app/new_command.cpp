@@ -1,11 +1,11 @@
 #include <fmt/format.h>
-#include <spdlog/spdlog.h>
 
 #include "api/data_folder.hpp"
 #include "api/manual.hpp"
 #include "commands.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "log.hpp"
 
 namespace dasim::app {
 namespace {
@@ -19,8 +19,8 @@ struct NewFlags {
 
 void write_starter(const NewFlags& flags) {
   if (!flags.example.empty()) {
-    spdlog::info("wrote {}",
-                 join(copy_example(flags.example, flags.file.empty() ? "." : flags.file)));
+    log_info(fmt::format("wrote {}",
+                         join(copy_example(flags.example, flags.file.empty() ? "." : flags.file))));
     return;
   }
   const std::string text = starter_recipe(flags.model, flags.method);
@@ -32,7 +32,7 @@ void write_starter(const NewFlags& flags) {
     throw InputError(Origin{flags.file.string()}, "exists already; name another file");
   }
   write_text_file(flags.file, text);
-  spdlog::info("wrote {0}; run it with `dasim run {0}`", flags.file.string());
+  log_info(fmt::format("wrote {0}; run it with `dasim run {0}`", flags.file.string()));
 }
 
 }  // namespace

@@ -1,12 +1,13 @@
-#include <spdlog/spdlog.h>
+#include <fmt/format.h>
 
 #include "commands.hpp"
+#include "log.hpp"
 
 namespace dasim::app {
 
 void log_report(const std::filesystem::path& folder, const std::vector<std::string>& hints) {
-  for (const std::string& hint : hints) spdlog::warn("{}", hint);
-  spdlog::info("the report is {}", (folder / "index.html").string());
+  for (const std::string& hint : hints) log_warning(hint);
+  log_info(fmt::format("the report is {}", (folder / "index.html").string()));
 }
 
 void add_report_command(CLI::App& app) {

@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <spdlog/spdlog.h>
 
 #include <set>
 #include <utility>
@@ -9,6 +8,7 @@
 #include "commands.hpp"
 #include "core/registry.hpp"
 #include "interruption.hpp"
+#include "log.hpp"
 #include "mpi_ranks.hpp"
 #include "progress_bar.hpp"
 
@@ -58,12 +58,12 @@ std::vector<Job> prepare_jobs(const std::vector<std::filesystem::path>& recipes,
 }
 
 void log_warnings(RecipeJob& job) {
-  for (const std::string& warning : job.take_warnings()) spdlog::warn("{}", warning);
+  for (const std::string& warning : job.take_warnings()) log_warning(warning);
 }
 
 void run_job(RecipeJob& job, const std::filesystem::path& folder, const RunFlags& flags) {
   const std::size_t tuning = job.tuning_cycles(flags.retune);
-  if (tuning > 0) spdlog::info("tuning first, in up to {}", counted(tuning, "cycle"));
+  if (tuning > 0) log_info(fmt::format("tuning first, in up to {}", counted(tuning, "cycle")));
   {
     ProgressBar progress(tuning + job.scored_cycles(), !flags.quiet && ranks() == nullptr);
     const Interruption interruption;
@@ -74,7 +74,7 @@ void run_job(RecipeJob& job, const std::filesystem::path& folder, const RunFlags
                      .checkpoint_seconds = flags.checkpoint_seconds,
                      .interrupted = &Interruption::flag(),
                      .ranks = ranks(),
-                     .warn = [](const std::string& warning) { spdlog::warn("{}", warning); }});
+                     .warn = [](const std::string& warning) { log_warning(warning); }});
   }
   if (Interruption::flag()) {
     throw RunError(
@@ -84,13 +84,13 @@ void run_job(RecipeJob& job, const std::filesystem::path& folder, const RunFlags
   fmt::print("{}{}\n{}", job.title_text(), job.scores_text(), job.verdicts_text());
   static_cast<void>(std::fflush(stdout));
   log_warnings(job);
-  spdlog::info("results are in {}", folder.string());
-  if (tuning > 0) spdlog::info("to skip the tuning next time, append tuned.toml to the recipe");
+  log_info(fmt::format("results are in {}", folder.string()));
+  if (tuning > 0) log_info("to skip the tuning next time, append tuned.toml to the recipe");
   if (job.wants_report()) log_report(folder, job.write_report());
 }
 
 void run_recipes(const std::vector<std::filesystem::path>& recipes, const RunFlags& flags) {
-  if (flags.quiet || !leads()) spdlog::set_level(spdlog::level::warn);
+  if (flags.quiet || !leads()) hide_info();
   std::size_t failures = 0;
   for (auto& [job, folder, reference] : prepare_jobs(recipes, flags)) {
     if (!leads()) {

@@ -66,6 +66,12 @@ dasim_library_part(dasim_organizing
   "core/* parallel/* io/*" "recipe/* observations/* experiment/*" "results/* offline/* report/* api/*")
 target_precompile_headers(dasim_organizing REUSE_FROM dasim_computing)
 target_compile_options(dasim_organizing PRIVATE $<$<CONFIG:Release>:-O1>)
+# From GCC 13 on, -O3 implies this flag on x86-64, and a precompiled header serves only with the same.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-munroll-only-small-loops DASIM_HAS_UNROLL_FLAG)
+if(DASIM_HAS_UNROLL_FLAG)
+  target_compile_options(dasim_organizing PRIVATE $<$<CONFIG:Release>:-munroll-only-small-loops>)
+endif()
 set_source_files_properties(${all_kernels} src/api/data_folder.cpp
   PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(src/api/data_folder.cpp

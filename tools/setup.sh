@@ -16,7 +16,7 @@ for group in "$@"; do
     python) packages+=" python3-dev pybind11-dev python3-numpy python3-setuptools python3-wheel" ;;
     winds) packages+=" ferret-datasets python3-netcdf4" ;;
     bench) packages+=" time netcdf-bin python3-netcdf4 python3-scipy" ;;
-    package) packages+=" dpkg-dev file git" ;;
+    package) packages+=" dpkg-dev file git python3-venv" ;;
     sanitize) packages+=" clang-19 libclang-rt-19-dev libomp-19-dev llvm-19" ;;
     lint) packages+=" clang-format-19 clang-tidy-19 libomp-19-dev shellcheck flake8 mypy" ;;
     *)

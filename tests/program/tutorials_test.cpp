@@ -1,30 +1,12 @@
 #include <cmath>
+#include <sstream>
 
 #include "support/catch.hpp"
-#include "support/program.hpp"
+#include "support/manual.hpp"
+#include "support/netcdf.hpp"
 
 namespace dasim::test {
 namespace {
-
-// Runs the page's shell blocks in a copy of the example, against an installed dasim.
-Outcome follow(const Scratch& folder, const std::string& page, const std::string& example) {
-  const fs::path prefix = folder / "installed";
-  REQUIRE(run_program(folder, {"cmake", "--install", fs::path(DASIM_PROGRAM).parent_path(),
-                               "--prefix", prefix})
-              .status == 0);
-  if (!example.empty()) fs::copy(prefix / "share/dasim/examples" / example, folder.path());
-  std::string script =
-      R"(export PATH="$PWD/installed/bin:$PATH" CPATH="$PWD/installed/include" CMAKE_PREFIX_PATH="$PWD/installed")";
-  const std::string text = bytes_of(fs::path(DASIM_ROOT) / "docs" / page);
-  for (std::size_t start = text.find("```sh\n"); start != std::string::npos;
-       start = text.find("```sh\n", start + 1)) {
-    script += text.substr(start + 5, text.find("```", start + 5) - start - 5);
-  }
-  Outcome outcome = run_program(folder, {"bash", "-eu", "-c", script});
-  INFO(outcome.out << outcome.err);
-  REQUIRE(outcome.status == 0);
-  return outcome;
-}
 
 TEST_CASE("An installation finds its own recipes, and has a manual page and completion") {
   const Scratch folder;
@@ -48,9 +30,55 @@ TEST_CASE("An installation finds its own recipes, and has a manual page and comp
   CHECK(completion("new --method le") == "letkf\n");
 }
 
+// CI itself runs `make test`, and `make check-release` runs `make run`.
+TEST_CASE("The README's recipe prints what it shows") {
+  const Scratch folder;
+  folder.write("compare.toml", blocks_of("README.md", "toml"));
+  const std::string out =
+      follow(folder, "README.md",
+             "ln -s installed/bin build; make() { command make -n -C '" DASIM_ROOT
+             "' \"$@\" > /dev/null; }")
+          .out;
+  std::istringstream shown(blocks_of("README.md", "text"));
+  std::istringstream printed(out.substr(out.rfind("label ")));
+  // Another processor rounds differently, which may move a score by a few standard errors.
+  for (std::string word; shown >> word;) {
+    std::string actual;
+    printed >> actual;
+    if (word.starts_with("0.") || word.ends_with('%')) {
+      CHECK_THAT(std::stod(actual), WithinAbs(std::stod(word), word.ends_with('%') ? 3 : 0.01));
+    } else {
+      CHECK(actual == word);
+    }
+  }
+}
+
+TEST_CASE("The pages on figures, DART's files and calibration work as written") {
+  const Scratch figures;
+  follow(figures, "docs/figures.md");
+  CHECK(fs::exists(figures / "results/figures/scores.pdf"));
+  const Scratch dart;
+  fs::copy(fs::path(DASIM_ROOT) / "tests/data/dart/plain", dart.path());
+  follow(dart, "docs/file-formats.md");
+  CHECK(distance(stored_values(dart, "out.nc", "state"),
+                 stored_values(dart, "filter_output.nc", "state")) < 1e-10);
+  const Scratch calibration;
+  follow(calibration, "docs/variational.md");
+  CHECK(rows_of(calibration / "results/summary.csv").at(0).at("status") == "ok");
+}
+
+#ifdef DASIM_HAS_MPI
+TEST_CASE("The page on large runs works as written") {
+  const Scratch folder;
+  follow(folder, "docs/large-runs.md", "SLURM_CPUS_PER_TASK=1");
+  CHECK(rows_of(folder / "results/mine/summary.csv").at(0).at("status") == "ok");
+  CHECK(fs::exists(folder / "analysis.nc"));
+}
+#endif
+
 TEST_CASE("The first tutorial works as written") {
   const Scratch folder;
-  follow(folder, "tutorial.md", "");
+  follow(folder, "docs/tutorial.md");
   const auto rows = rows_of(folder / "results/tuned/summary.csv");
   CHECK(rows.at(0).at("status") == "diverged");
   CHECK(number(rows.at(1), "rmse_analysis") < 0.25);
@@ -58,7 +86,7 @@ TEST_CASE("The first tutorial works as written") {
 
 TEST_CASE("The tutorial on one's own model works as written") {
   const Scratch folder;
-  follow(folder, "your-model.md", "model");
+  follow(folder, "docs/your-model.md");
   for (const char* results : {"python", "fortran", "c", "forcing"}) {
     for (const Row& row : rows_of(folder / "results" / results / "summary.csv")) {
       INFO(results << ", " << row.at("field"));
@@ -76,16 +104,15 @@ TEST_CASE("The tutorial on one's own model works as written") {
 
 TEST_CASE("The tutorial on one's own files works as written, and prints what it shows") {
   const Scratch folder;
-  const std::string out = follow(folder, "your-files.md", "files").out;
-  CHECK_THAT(bytes_of(fs::path(DASIM_ROOT) / "docs/your-files.md"),
-             mentions(out.substr(out.rfind("ensemble      "))));
+  const std::string out = follow(folder, "docs/your-files.md").out;
+  CHECK_THAT(out, mentions(blocks_of("docs/your-files.md", "text")));
 }
 
 // With an archive as members, a local filter has the error 1.26 on these winds. The stations add
 // 0.5.
 TEST_CASE("The tutorial on one's own model and data works as written, in an empty folder") {
   const Scratch folder;
-  CHECK_THAT(follow(folder, "your-experiment.md", "").out, mentions("by cross-validation"));
+  CHECK_THAT(follow(folder, "docs/your-experiment.md").out, mentions("by cross-validation"));
   CHECK_THAT(bytes_of(folder / "analysis.html"),
              mentions("The last analysis of V") && mentions("image/png"));
   CHECK(fs::exists(folder / "results/figures/last-analysis-1.png"));
@@ -99,7 +126,7 @@ TEST_CASE("The tutorial on one's own model and data works as written, in an empt
 // With every variable observed and B = 0.25 R, 3D-Var is nudging with the gain 0.2.
 TEST_CASE("The tutorial on one's own program works as written") {
   const Scratch folder;
-  CHECK_THAT(follow(folder, "your-program.md", "program").out, mentions("tuned gain"));
+  CHECK_THAT(follow(folder, "docs/your-program.md").out, mentions("tuned gain"));
   const auto rows = rows_of(folder / "results/summary.csv");
   CHECK(number(rows.at(0), "rmse_analysis") < 1.05 * number(rows.at(1), "rmse_analysis"));
   CHECK(fs::exists(folder / "results/index.html"));

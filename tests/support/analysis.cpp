@@ -67,13 +67,9 @@ std::string sequence_of(const std::vector<std::pair<std::string, std::string>>& 
 
 #ifdef DASIM_HAS_MPI
 Outcome launch(const Scratch& folder, int ranks, const Words& words, const Words& environment) {
-  return run_program(
-      folder,
-      environment +
-          Words{"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_pml=ob1",
-                "OMPI_MCA_btl=self,tcp", "OMPI_MCA_btl_tcp_if_include=lo", "OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe", "timeout", "120",
-                "mpirun", "-n", std::to_string(ranks)} +
-          words);
+  return run_program(folder, environment + mpi_settings() +
+                                 Words{"timeout", "120", "mpirun", "-n", std::to_string(ranks)} +
+                                 words);
 }
 #endif
 

@@ -51,6 +51,16 @@ std::string refusal(const Scratch& folder, const Words& arguments) {
   return outcome.status == 2 ? outcome.err : fmt::format("(exit status {})", outcome.status);
 }
 
+Words mpi_settings() {
+  return {"OMPI_ALLOW_RUN_AS_ROOT=1",
+          "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
+          "OMPI_MCA_pml=ob1",
+          "OMPI_MCA_btl=self,tcp",
+          "OMPI_MCA_btl_tcp_if_include=lo",
+          "OMPI_MCA_rmaps_base_oversubscribe=1",
+          "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe"};
+}
+
 Words set(const Words& assignments) {
   Words flags;
   for (const std::string& assignment : assignments) {

@@ -32,6 +32,9 @@ Outcome succeed(const Scratch& folder, const Words& arguments, const Words& envi
 /// The message with which the program refuses, or else a note on what it did instead.
 std::string refusal(const Scratch& folder, const Words& arguments);
 
+/// The variables with which mpirun works on one small machine, also for root.
+Words mpi_settings();
+
 /// "--set" before each assignment.
 Words set(const Words& assignments);
 

@@ -1,5 +1,4 @@
 // Usage, from the project's root: dasim_verdicts --write|--check PAGE.md...
-//                                 dasim_verdicts --judge FAMILY/RECIPE...
 //
 // Fills the parts of Markdown pages that lie between one of these lines and "<!-- end -->":
 //   <!-- verdicts FOLDER... -->   the claims stored in those folders of reference_results
@@ -7,20 +6,15 @@
 //   <!-- table FILE -->           a stored table
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <iostream>
 #include <iterator>
 #include <span>
 #include <sstream>
 
 #include "core/files.hpp"
-#include "experiment/kinds.hpp"
 #include "io/csv/table_file.hpp"
 #include "io/text_file.hpp"
-#include "recipe/presentation.hpp"
-#include "recipe/recipe.hpp"
 #include "report/printed_tables.hpp"
-#include "results/claims.hpp"
 
 namespace dasim {
 namespace {
@@ -54,38 +48,6 @@ std::string generated(const std::string& kind, std::span<const std::string> sour
   return text;
 }
 
-// For a recipe that is too long to run again: judges its stored measurements by today's rules. A
-// score of one run has its standard error from 20 blocks.
-void judge_again(const std::string& recipe) {
-  const Presentation shown(
-      load_recipe("experiments/" + recipe + ".toml", recipe_kinds()).presentation);
-  ResultTables tables("reference_results/" + recipe);
-  const ResultTable stored = tables.get("claims");
-  ResultTable fresh = claims_table(shown.claims, tables);
-  const double truths = tables.get("summary").number(0, "repeats");
-  for (std::size_t row = 0; row < fresh.size(); ++row) {
-    if (!fresh.text(row, "note").empty()) continue;
-    const Settings& claim = *std::ranges::find_if(shown.claims, [&](const Settings& one) {
-      return fresh.text(row, "claim").starts_with(one.text("claim"));
-    });
-    // The summary alone has lost the pairing, which the stored standard error still holds.
-    const Measurement measured =
-        measure_value({stored.number(row, "measured"), stored.number(row, "standard_error"),
-                       truths > 1 ? truths - 1 : 19});
-    const Verdict verdict = judge(measured, rule_of(claim));
-    const auto cell = [&](const char* name) -> ResultTable::Column& {
-      return *std::ranges::find(fresh.columns, name, &ResultTable::Column::name);
-    };
-    cell("verdict").texts[row] = name_of(verdict);
-    cell("standard_error").numbers[row] = measured.estimate.standard_error;
-    cell("low").numbers[row] = measured.interval.low;
-    cell("high").numbers[row] = measured.interval.high;
-    cell("truths_needed").numbers[row] =
-        verdict == Verdict::undecided ? truths_needed(measured, rule_of(claim), truths) : no_value;
-  }
-  write_table(tables.folder() / "claims.csv", fresh);
-}
-
 std::string filled(const std::string& page) {
   std::istringstream lines(page);
   std::string text;
@@ -107,10 +69,6 @@ std::string filled(const std::string& page) {
 
 int main(int argc, char** argv) try {
   const std::vector<std::string> arguments(argv, argv + argc);
-  if (arguments.at(1) == "--judge") {
-    std::for_each(arguments.begin() + 2, arguments.end(), dasim::judge_again);
-    return 0;
-  }
   const bool writes = arguments.at(1) == "--write";
   for (const std::string& path : std::span(arguments).subspan(2)) {
     const std::string page = dasim::read_text_file(path);

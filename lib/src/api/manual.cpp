@@ -163,7 +163,7 @@ std::string describe(const std::string& name) {
 std::vector<std::string> analysis_keys() {
   std::set<std::string> keys;
   for (const MethodEntry& method : methods()) {
-    if (!method.traits.ensemble && !takes_static_members(method)) continue;
+    if (!can_analyze(method)) continue;
     for (const Option& option : options_with(method)) keys.insert(option.key);
   }
   for (const char* idle : {"members", "sampling", "smoother", "lag"}) keys.erase(idle);

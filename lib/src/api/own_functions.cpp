@@ -4,38 +4,19 @@
 
 #include "core/options/validation.hpp"
 #include "core/options/values.hpp"
-#include "methods/ensemble/ensemble_filter.hpp"
-#include "methods/registry.hpp"
-#include "models/external/declared_grid.hpp"
-#include "models/external/external_model.hpp"
+#include "models/external/declared_model.hpp"
 #include "models/forwarding_model.hpp"
 #include "models/registry.hpp"
-#include "recipe/sections.hpp"
 
 namespace dasim {
 namespace {
 
-// The caller sees the transpose, with a row for each state.
-void require_answer_size(const arma::mat& answer, const arma::SizeMat& wanted, const char* giver) {
-  if (arma::size(answer) == wanted) return;
-  throw InputError(
-      fmt::format("{} returned the shape ({}, {}), where ({}, {}) is needed: a row for each state",
-                  giver, answer.n_cols, answer.n_rows, wanted.n_cols, wanted.n_rows));
-}
-
-class FunctionModel final : public ExternalModel {
+class FunctionModel final : public DeclaredModel {
  public:
   FunctionModel(const Settings& settings, ModelFunction advance)
-      : ExternalModel(settings),
-        grid_(settings),
+      : DeclaredModel(settings),
         advance_(std::move(advance)),
         may_overflow_(settings.flag("may_overflow")) {}
-
-  [[nodiscard]] std::size_t size() const override { return grid_.size; }
-  [[nodiscard]] std::vector<Field> fields() const override { return grid_.fields; }
-  [[nodiscard]] const Geometry* geometry() const override {
-    return grid_.geometry.periods.is_empty() ? nullptr : &grid_.geometry;
-  }
 
   void advance(arma::mat& states, double time, std::size_t steps) const override {
     const arma::mat later = advance_(states, time, steps, parameters());
@@ -60,7 +41,6 @@ class FunctionModel final : public ExternalModel {
     throw RunError("a function as a model has no adjoint");
   }
 
-  DeclaredGrid grid_;
   ModelFunction advance_;
   bool may_overflow_;
 };
@@ -92,40 +72,11 @@ class ObservedByFunction final : public ForwardingModel {
   ObservingFunction observe_;
 };
 
-class FunctionFilter final : public EnsembleFilter {
- public:
-  FunctionFilter(const Settings& settings, const Problem& problem, FilterFunction update,
-                 Table keys)
-      : EnsembleFilter(settings, problem),
-        update_(std::move(update)),
-        geometry_(problem.dynamics->model().geometry()),
-        keys_(std::move(keys)) {
-    for (auto& [key, value] : keys_.entries) value = *settings.table().find(key);
-  }
-
-  [[nodiscard]] bool works_in_parts() const override { return false; }
-
- private:
-  void update(Sample& state, const Sample& predicted, const Observations& observations,
-              const Cycle& cycle) override {
-    arma::mat members = update_(
-        {Sample(state).to_members(), Sample(predicted).to_members(), &observations, geometry_,
-         random().stream(Purpose::perturbed_observations, cycle.number).bits(), &keys_});
-    require_answer_size(members, arma::size(state.deviations), "the filter");
-    if (!members.is_finite()) throw Divergence("the filter returned NaN or infinity");
-    state = Sample(std::move(members));
-  }
-
-  FilterFunction update_;
-  const Geometry* geometry_;
-  Table keys_;
-};
-
 ModelEntry function_model(ModelFunction advance) {
   const Options own = {*find_option(command_model().options, "may_overflow")};
   return {.name = "function",
           .summary = "Your own model, as a function",
-          .options = own + DeclaredGrid::options() + ExternalModel::options(),
+          .options = own + DeclaredModel::options(),
           .make =
               [advance = std::move(advance)](const Settings& settings) {
                 return std::make_unique<FunctionModel>(settings, advance);
@@ -174,42 +125,18 @@ void make_room_for_function(Table& model, const Options& options) {
   }
 }
 
-Option option_with_default(const std::string& key, const Value& value) {
-  constexpr std::array types = {Type::flag, Type::integer, Type::real, Type::text, Type::reals};
-  return {.key = key,
-          .type = types.at(value.data.index()),
-          .help = "a key of your filter",
-          .fallback = value.data};
-}
-
 }  // namespace
+
+// The caller sees the transpose, with a row for each state.
+void require_answer_size(const arma::mat& answer, const arma::SizeMat& wanted, const char* giver) {
+  if (arma::size(answer) == wanted) return;
+  throw InputError(
+      fmt::format("{} returned the shape ({}, {}), where ({}, {}) is needed: a row for each state",
+                  giver, answer.n_cols, answer.n_rows, wanted.n_cols, wanted.n_rows));
+}
 
 std::string OwnFunctions::add_model(ModelFunction advance) {
   return models_.emplace_back(function_model(std::move(advance)), models()).name();
-}
-
-std::string OwnFunctions::add_filter(const std::string& name, FilterFunction update,
-                                     const Table& keys) {
-  MethodEntry entry{
-      .name = name,
-      .summary = "Your own filter, as a function",
-      .options = EnsembleFilter::options(),
-      .make =
-          [update = std::move(update), keys](const Settings& settings, const Problem& problem) {
-            return std::make_unique<FunctionFilter>(settings, problem, update, keys);
-          },
-      .traits = {.ensemble = true}};
-  const Options taken = method_options(entry);
-  for (const auto& [key, value] : keys.entries) {
-    if (find_option(taken, key) != nullptr) {
-      throw InputError(
-          fmt::format("the filter {} has a parameter '{}', which dasim applies itself; "
-                      "remove or rename it",
-                      name, key));
-    }
-    entry.options.push_back(option_with_default(key, value));
-  }
-  return methods_.emplace_back(std::move(entry), methods()).name();
 }
 
 void OwnFunctions::put_into(TomlFile& recipe, ModelFunction advance, ObservingFunction observe) {

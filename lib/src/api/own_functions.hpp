@@ -28,6 +28,9 @@ struct FilterInput {
 /// Returns the new members.
 using FilterFunction = std::function<arma::mat(FilterInput input)>;
 
+/// Throws InputError unless what a function has returned has the wanted size.
+void require_answer_size(const arma::mat& answer, const arma::SizeMat& wanted, const char* giver);
+
 /// The caller's functions, as models and methods that a job can name while this object lives. The
 /// shapes of their answers are checked.
 class OwnFunctions {

@@ -13,11 +13,9 @@
 #include "offline/cross_validation.hpp"
 #include "offline/findings.hpp"
 #include "offline/frozen_model.hpp"
-#include "offline/store/memory_store.hpp"
 #include "offline/store/static_store.hpp"
 #include "offline/tile_analysis.hpp"
 #include "offline/time_window.hpp"
-#include "parallel/blas.hpp"
 #include "recipe/tuned_values.hpp"
 
 namespace dasim {
@@ -533,7 +531,6 @@ arma::mat observe_store(const EnsembleStore& store, const AnalysisRequest& reque
 AnalysisDetails analyze_store(const EnsembleStore& store, EnsembleSink& sink,
                               const AnalysisRequest& request, Workspace& workspace,
                               const std::function<void()>& prepare) {
-  const SerialBlas blas;
   if (store.members < 2) {
     throw InputError("an analysis needs at least 2 members, one in each column");
   }
@@ -570,21 +567,6 @@ AnalysisDetails analyze_store(const EnsembleStore& store, EnsembleSink& sink,
   details.tuned = std::move(values);
   std::ranges::move(on_tuning.warnings, std::back_inserter(details.warnings));
   return details;
-}
-
-AnalysisOutcome analyze(Ensemble& ensemble, const AnalysisRequest& request) {
-  MemoryStore store(ensemble);
-  const Ensemble statics{request.static_members,
-                         request.static_members.is_empty() ? std::vector<Grid>{} : ensemble.grids};
-  std::optional<MemoryStore> static_store;
-  if (!statics.members.is_empty()) static_store.emplace(statics);
-  const std::unique_ptr<EnsembleStore> combined =
-      with_static_members(store, static_store ? &*static_store : nullptr, request);
-  MemorySink sink(store, ensemble);
-  Workspace workspace({std::max<std::size_t>(request.threads, 1)});
-  AnalysisDetails details = analyze_store(combined ? *combined : store, sink, request, workspace);
-  ensemble = std::move(sink.result);
-  return std::move(static_cast<AnalysisOutcome&>(details));
 }
 
 }  // namespace dasim

@@ -79,7 +79,7 @@ bool takes_static_members(const MethodEntry& method) { return method.name == "en
 
 const MethodEntry& analysis_method(const std::string& name, const Origin& origin) {
   const MethodEntry& entry = find_registered(methods(), name, "method", origin);
-  if (!entry.traits.ensemble && !takes_static_members(entry)) {
+  if (!can_analyze(entry)) {
     throw InputError(
         origin,
         fmt::format("{} has no ensemble to analyze; choose an ensemble method, or use a recipe",

@@ -13,6 +13,10 @@ Options analysis_options();
 const MethodEntry& analysis_method(const std::string& name, const Origin& origin = {});
 /// Whether the method takes one state and static members, in place of an ensemble.
 bool takes_static_members(const MethodEntry& method);
+/// Whether `dasim analyze` takes the method.
+inline bool can_analyze(const MethodEntry& method) {
+  return method.traits.ensemble || takes_static_members(method);
+}
 
 /// All the keys that `analyze` takes with this method.
 Options options_with(const MethodEntry& method);

@@ -8,10 +8,8 @@
 #include "models/registry.hpp"
 #include "numerics/sample.hpp"
 #include "offline/model_fit.hpp"
-#include "offline/store/memory_store.hpp"
 #include "offline/tiles.hpp"
 #include "offline/time_window.hpp"
-#include "parallel/blas.hpp"
 #include "parallel/member_splitter.hpp"
 #include "recipe/scenario.hpp"
 #include "recipe/sections.hpp"
@@ -96,7 +94,6 @@ ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
                                const ForecastRequest& request, double start, Workspace& workspace,
                                Remarks& remarks, const std::function<void()>& prepare,
                                Dynamics* dynamics) {
-  const SerialBlas blas;
   const Layout layout(store.grids, {});
   // A member is held as read, as the model's state, and as written.
   const double member_bytes = 4 * sizeof(double) * static_cast<double>(layout.size());
@@ -147,18 +144,6 @@ ForecastOutcome forecast_store(const EnsembleStore& store, EnsembleSink& sink,
   const ForecastOutcome outcome{static_cast<double>(request.steps) * dynamics->model().dt(), start};
   const Workspace::Stopwatch watch(workspace, Stage::writing);
   sink.finish(start + outcome.duration, remarks);
-  return outcome;
-}
-
-ForecastOutcome forecast(Ensemble& ensemble, const ForecastRequest& request) {
-  const MemoryStore store(ensemble);
-  MemorySink sink(store, ensemble);
-  Workspace workspace;
-  Remarks ignored;
-  const ForecastOutcome outcome =
-      forecast_store(store, sink, request, ensemble.time.value_or(0), workspace, ignored);
-  if (!ensemble.time) sink.result.time.reset();
-  ensemble = std::move(sink.result);
   return outcome;
 }
 

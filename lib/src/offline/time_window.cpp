@@ -11,6 +11,12 @@
 namespace dasim {
 namespace {
 
+// Dates must count as the ensemble's time does. If that is no date, they count from 1601, as in
+// DART.
+Calendar calendar_for_observations(const EnsembleStore& store) {
+  return store.calendar.origin ? store.calendar : Calendar{store.calendar.unit, Date{1601, 1, 1}};
+}
+
 constexpr double one_day = 86400;
 
 std::optional<double> middle_of(const Settings& settings, const EnsembleStore& store) {
@@ -97,10 +103,6 @@ bool wants_globe(const std::vector<ObservationRecord>& records) {
   return std::ranges::any_of(records, [](const ObservationRecord& record) {
     return record.source->frame == ObservationSource::Frame::globe;
   });
-}
-
-Calendar calendar_for_observations(const EnsembleStore& store) {
-  return store.calendar.origin ? store.calendar : Calendar{store.calendar.unit, Date{1601, 1, 1}};
 }
 
 bool is_date(double time, const EnsembleStore& store) {

@@ -52,6 +52,19 @@ void open_towards(int direction, Measurement& measured) {
 
 double finite_or_none(double number) { return std::isfinite(number) ? number : no_value; }
 
+// The values that bear the claim out.
+Rule rule_of(const Settings& claim) {
+  const double published = claim.real("published");
+  Rule rule{published - claim.real("tolerance"), published + claim.real("tolerance"), published};
+  if (claim.text("rule") == "below") rule.low = -endless;
+  if (claim.text("rule") == "above") rule.high = endless;
+  if (compares(claim) && !claim.has("crossing")) {
+    rule.neutral = claim.text("measure") == "ratio" ? 1 : 0;
+  }
+  if (claim.has("neutral")) rule.neutral = claim.real("neutral");
+  return rule;
+}
+
 // One claim, for one value of its `each` columns.
 class ClaimTest {
  public:
@@ -227,18 +240,6 @@ void add_claim(ResultTable& verdicts, const Settings& claim, ResultTables& table
 }
 
 }  // namespace
-
-Rule rule_of(const Settings& claim) {
-  const double published = claim.real("published");
-  Rule rule{published - claim.real("tolerance"), published + claim.real("tolerance"), published};
-  if (claim.text("rule") == "below") rule.low = -endless;
-  if (claim.text("rule") == "above") rule.high = endless;
-  if (compares(claim) && !claim.has("crossing")) {
-    rule.neutral = claim.text("measure") == "ratio" ? 1 : 0;
-  }
-  if (claim.has("neutral")) rule.neutral = claim.real("neutral");
-  return rule;
-}
 
 ResultTable claims_table(const std::vector<Settings>& claims, ResultTables& tables,
                          const SummaryRuns& runs) {

@@ -14,9 +14,6 @@ namespace dasim {
 ResultTable claims_table(const std::vector<Settings>& claims, ResultTables& tables,
                          const SummaryRuns& runs = {});
 
-/// The values that bear the claim out.
-Rule rule_of(const Settings& claim);
-
 /// The value that a claim says one cell has; no value if none does.
 double published_value(const std::vector<Settings>& claims, ResultTables& tables,
                        const std::string& table, std::size_t row, const std::string& column);

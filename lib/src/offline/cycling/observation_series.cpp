@@ -17,12 +17,12 @@ namespace {
 constexpr std::int64_t no_step = -1;
 constexpr double most_series_cycles = 1e7;
 
-}  // namespace
-
 std::vector<std::string> series_files(const Settings& observations) {
   return observations.has("files") ? observations.texts("files")
                                    : std::vector{observations.text("file")};
 }
+
+}  // namespace
 
 ObservationSeries::ObservationSeries(Setting setting, EnsembleStore& store)
     : setting_(std::move(setting)), store_(&store) {

@@ -80,7 +80,4 @@ class ObservationSeries {
   mutable std::mutex mutex_;
 };
 
-/// The key `files`, or else `file`.
-std::vector<std::string> series_files(const Settings& observations);
-
 }  // namespace dasim

@@ -14,21 +14,20 @@ constexpr std::size_t most_named_tics = 9;
 
 // "2" for "2.0", and any other text as it is.
 std::string brief(const Cell& cell) {
-  return std::isnan(cell.number) ? cell.text : fmt::format("{:.6g}", cell.number);
+  return std::isnan(cell.number) ? cell.text : fmt::format("{:.12g}", cell.number);
 }
 
 // Three digits, or as many more as it takes to keep the number apart from the others.
 std::string tic_text(double number, const arma::vec& all) {
   const auto spelt = [](double value, int digits) {
-    return value == std::round(value) ? fmt::format("{:.7g}", value)
-                                      : fmt::format("{:.{}g}", value, digits);
+    return fmt::format("{:.{}g}", value, value == std::round(value) ? std::max(digits, 7) : digits);
   };
   int digits = 3;
   const auto is_confused = [&](double other) {
     return other != number && spelt(other, digits) == spelt(number, digits);
   };
-  while (digits < 9 &&
-         (std::ranges::any_of(all, is_confused) || std::abs(number) >= std::pow(10, digits))) {
+  while (digits < 15 && (std::ranges::any_of(all, is_confused) ||
+                         (digits < 7 && std::abs(number) >= std::pow(10, digits)))) {
     ++digits;
   }
   // A value such as 1.025 was typed so, and stays whole.
