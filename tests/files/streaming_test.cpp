@@ -273,7 +273,7 @@ TEST_CASE("A dasim that a script calls on its ranks works alone") {
   folder.write("driver.sh", fmt::format(R"(set -e
     {0} --version
     {0} forecast --ensemble in.csv --model linear --set 'matrix=[[2]]' --steps 1 --out f$OMPI_COMM_WORLD_RANK$PMI_RANK.csv
-    if [ "$OMPI_COMM_WORLD_RANK$PMI_RANK" = 0 ]; then exec {0} analyze --ensemble in.csv --observations y.csv --method etkf --out a.csv; fi)",
+    if [ "$OMPI_COMM_WORLD_RANK$PMI_RANK" = 0 ]; then ${{OMPI_COMM_WORLD_RANK:+exec}} {0} analyze --ensemble in.csv --observations y.csv --method etkf --out a.csv; fi)",
                                         DASIM_PROGRAM));
   CHECK(launch(folder, 2, {"sh", "driver.sh"}).status == 0);
   CHECK(load(folder / "f1.csv")(2) == 2);
@@ -289,13 +289,13 @@ TEST_CASE("If a rank is killed, the inputs are whole and no output appears") {
   folder.write("dying-dasim",
                fmt::format(R"(if [ "$OMPI_COMM_WORLD_RANK$PMI_RANK" = 0 ]; then exec {0} "$@"; fi
     mkfifo gate
-    {0} "$@" --predicted gate &
-    exec 3>gate
-    kill -9 $!
-    wait $!)",
+    (exec 3>gate; kill -9 $$) &
+    exec {0} "$@" --predicted gate)",
                            DASIM_PROGRAM));
-  CHECK(launch(folder, 2, Words{"sh", "dying-dasim"} + analysis_of_files(files, "out")).status ==
-        128 + 9);
+  // MPICH gives the signal's number, and Open MPI adds 128.
+  CHECK(launch(folder, 2, Words{"sh", "dying-dasim"} + analysis_of_files(files, "out")).status %
+            128 ==
+        9);
   CHECK((bytes_of(folder / "m3.nc") == input));
   CHECK_FALSE(fs::exists(folder / "out"));
 }

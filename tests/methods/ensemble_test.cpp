@@ -91,7 +91,7 @@ TEST_CASE("Increments wrap round the ring, and shift with the inputs") {
   const arma::mat result = problem.analysis(method, {"localization=3"});
   const arma::vec moved = arma::max(arma::abs(result - problem.prior), 1);
   CHECK(moved(arma::uvec{37, 38, 39, 0, 1, 2}).min() > 1e-4);
-  CHECK(moved.subvec(6, 33).max() < 1e-15);
+  CHECK(moved.subvec(6, 33).max() < 1e-14);  // A hybrid's root of the taper leaves some rounding.
 
   problem.prior = arma::shift(problem.prior, 7, 0);
   problem.positions += 7;

@@ -125,7 +125,7 @@ TEST_CASE("Every kind of figure is drawn in every format, and again from the sto
   }
   const double first_cell = number(rows_of(folder / "out/summary.csv").at(0), "rmse_analysis");
   CHECK_THAT(bytes_of(folder / "out/figures/all.dat"),
-             mentions(fmt::format("one row per y\n{:.9g} ", first_cell)));
+             mentions(fmt::format("one row per y\n{} ", first_cell)));
 
   const std::string page = bytes_of(folder / "out/index.html");
   fs::remove_all(folder / "out/figures");
@@ -138,7 +138,7 @@ TEST_CASE("Every kind of figure is drawn in every format, and again from the sto
 TEST_CASE("A label stays text in the page, the plot and the table") {
   const Scratch folder;
   run_with(folder,
-           R"(label = "=a_b \"c\" 'd' `touch ran` <script> @e 5%d \\n")"
+           R"(label = "=a_b \"12c\" 'd' `touch ran` <script> @e 5%d \\n")"
            "\n"
            "[[figure]]\nname = 'f'\nx = 'inflation'\ny = 'rmse_analysis'\n",
            set({"output.figures=svg"}));
@@ -146,7 +146,7 @@ TEST_CASE("A label stays text in the page, the plot and the table") {
   CHECK_THAT(bytes_of(folder / "out/index.html"),
              !mentions("<script") && mentions("`touch ran` &#60;script&#62;"));
   CHECK_THAT(bytes_of(folder / "out/figures/f.svg"),
-             mentions(R"(=a_b "c" 'd' `touch ran` &lt;script> @e 5%d \n)"));
+             mentions(R"(=a_b "12c" 'd' `touch ran` &lt;script> @e 5%d \n)"));
   CHECK_THAT(bytes_of(folder / "out/figures/f.gp"), !mentions("`"));
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <cmath>
 
 #include "core/text.hpp"
@@ -276,16 +277,15 @@ GnuplotFiles to_gnuplot(Plot plot, const std::string& name) {
 }
 
 // gnuplot runs what stands between backticks and expands macros after @ before it reads a string's
-// octal escapes, so those are safe.
+// octal escapes, so those are safe. Version 5 would take a digit after one as a part of it.
 std::string gnuplot_text(std::string_view text) {
   std::string quoted = "\"";
+  bool escaped = false;
   for (const char c : text) {
-    if (static_cast<unsigned char>(c) < 0x20) {
-      quoted += ' ';
-    } else {
-      const bool special = std::string_view("\"'`@\\").find(c) != std::string_view::npos;
-      quoted += special ? fmt::format("\\{:04o}", static_cast<int>(c)) : std::string(1, c);
-    }
+    const auto code = static_cast<unsigned char>(c);
+    escaped = std::string_view("\"'`@\\").find(c) != std::string_view::npos ||
+              (escaped && std::isdigit(code) != 0);
+    quoted += escaped ? fmt::format("\\{:03o}", code) : std::string(1, code < ' ' ? ' ' : c);
   }
   return quoted + '"';
 }

@@ -31,7 +31,7 @@ std::string tic_text(double number, const arma::vec& all) {
     ++digits;
   }
   // A value such as 1.025 was typed so, and stays whole.
-  return spelt(number, spelt(number, 4) == spelt(number, 9) ? 4 : digits);
+  return spelt(number, digits < 4 && spelt(number, 4) == spelt(number, 9) ? 4 : digits);
 }
 
 bool evenly_spaced(const arma::vec& sorted) {
