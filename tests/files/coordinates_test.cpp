@@ -1,3 +1,4 @@
+#include <cmath>
 #include "support/analysis.hpp"
 #include "support/catch.hpp"
 
@@ -91,6 +92,41 @@ TEST_CASE("Hybrid levels have the pressures of each member's own surface") {
              mentions("hybrid") && mentions("--predicted"));
 }
 
+// The two heights were worked out from the formulas in appendix D of the CF conventions.
+TEST_CASE("Every formula for heights puts the middle of two levels where CF has it") {
+  struct Case {
+    std::string name;
+    std::string terms;
+    double first;
+    double second;
+  };
+  const std::string sea = "s: s eta: eta depth: h depth_c: hc ";
+  for (const Case& one : std::vector<Case>{
+           {"atmosphere_hybrid_sigma_pressure_coordinate", "ap: ap b: b ps: ps", 91000, 50000},
+           {"atmosphere_sigma_coordinate", "sigma: b ps: ps ptop: top", 91000, 37000},
+           {"atmosphere_sigma_coordinate", "sigma: b ps: ps", 90000, 30000},
+           {"atmosphere_ln_pressure_coordinate", "lev: b p0: ps", 1e5 * std::exp(-0.9),
+            1e5 * std::exp(-0.3)},
+           {"atmosphere_hybrid_height_coordinate", "a: a b: b orog: h", 110, 530},
+           {"ocean_sigma_coordinate", "sigma: s eta: eta depth: h", -79.6, -18.4},
+           {"ocean_s_coordinate", sea + "a: theta b: share", -69.30944432758757,
+            -7.587320042350514},
+           {"ocean_s_coordinate_g1", sea + "C: C", -61.24, -9.22},
+           {"ocean_s_coordinate_g2", sea + "C: C", 2 - (102 * 68 / 110.0),
+            2 - (102 * 12 / 110.0)}}) {
+    INFO(one.name << ", " << one.terms);
+    const FileAnalysis file(column_file(
+        fmt::format(R"(k:standard_name = "{}"; k:formula_terms = "{}";)", one.name, one.terms),
+        {1, 2}, {290, 280},
+        R"(double ap(k), a(k), b(k), s(k), C(k), ps, top, h, hc, eta, theta, share; ps:units = "Pa"; h:units = "m";)",
+        "ap = 1000, 20000; a = 20, 500; b = 0.9, 0.3; s = -0.8, -0.2; C = -0.6, -0.1; ps = 1e5; "
+        "top = 1e4; h = 100; hc = 10; eta = 2; theta = 3; share = 0.4;"));
+    const std::string middle = fmt::format("{}", (one.first + one.second) / 2);
+    CHECK_THAT(file.prior_at(row_at(one.first > 1000 ? "pressure" : "height", middle)),
+               WithinAbs(285, 1e-9));
+  }
+}
+
 // The sea is 100, 200 and 300 m deep at the three points between which u lies.
 TEST_CASE(
     "Terrain-following levels are found between the points of a staggered grid, and land by its "
@@ -149,7 +185,12 @@ TEST_CASE("Longitudes and latitudes are found however the file states them") {
             "; Y = " + listed(arma::repmat(arma::vec{0, 0, 2, 2}, 3, 1)) + ";"},
        {R"(double i(i), j(j); char pole; i:standard_name = "grid_longitude"; j:standard_name = "grid_latitude"; T:grid_mapping = "pole";
            pole:grid_mapping_name = "rotated_latitude_longitude"; pole:grid_north_pole_latitude = 89.; pole:grid_north_pole_longitude = 0.;)",
-        "i = -1, 1; j = -1, 1;"}}));
+        "i = -1, 1; j = -1, 1;"},
+       // The same grid, with its longitudes counted from another meridian.
+       {R"(double i(i), j(j); char pole; i:standard_name = "grid_longitude"; j:standard_name = "grid_latitude"; T:grid_mapping = "pole";
+           pole:grid_mapping_name = "rotated_latitude_longitude"; pole:grid_north_pole_latitude = 89.; pole:grid_north_pole_longitude = 0.;
+           pole:north_pole_grid_longitude = 30.;)",
+        "i = 29, 31; j = -1, 1;"}}));
   INFO(coordinates);
   const FileAnalysis file(surface_file(coordinates, data));
   CHECK_THAT(file.prior_at("lon,lat,value,std\n-179.5,0.5,280,1\n0,1,280,1\n"),

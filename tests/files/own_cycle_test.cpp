@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "dasim/random.hpp"
+#include "offline/cross_validation.hpp"
 #include "support/analysis.hpp"
 #include "support/catch.hpp"
 
@@ -236,6 +237,12 @@ TEST_CASE("One state is perturbed with the deviation and the correlation that ar
   CHECK_THAT(refusal(folder, {"perturb", "--ensemble", "many.csv", "--members", "3", "--set",
                               "std=1", "--out", "x.csv"}),
              mentions("400 members already"));
+}
+
+// The types' errors are 2 and 32, and (2^3 32)^(1/4) = 4.
+TEST_CASE("Cross-validation weighs each type's error by its number of observations") {
+  CHECK_THAT(validation_error({0, 0, 1, 0, 1}, {2, -2, 32, 2, arma::datum::nan}),
+             WithinRel(4, 1e-14));
 }
 
 TEST_CASE("Cross-validation picks nearly the length that is best against the truth") {

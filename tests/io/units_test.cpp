@@ -8,6 +8,10 @@ TEST_CASE("Like units convert by a factor, in any usual spelling, and unlike one
   for (const char* hectopascal : {"hPa", "hpa", "HPA", "mbar", "millibars", "Millibar"}) {
     CHECK_THAT(unit_factor(hectopascal, "Pa").value_or(0), WithinRel(100, 1e-14));
   }
+  CHECK_THAT(unit_factor("mb", "Pa").value_or(0), WithinRel(100, 1e-14));
+  CHECK_THAT(unit_factor("db", "Pa").value_or(0), WithinRel(1e4, 1e-14));
+  CHECK(unit_factor("kpa", "Pa") == 1000);
+  CHECK(unit_factor("gpm", "m") == 1);
   CHECK(unit_factor("KM", "m") == 1000);
   CHECK(unit_factor("Metres", "m") == 1);
   CHECK(unit_factor("PA", "Pa") == 1);

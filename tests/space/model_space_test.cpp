@@ -2,6 +2,7 @@
 
 #include "observations/observation_plan.hpp"
 #include "recipe/sections.hpp"
+#include "space/areas.hpp"
 #include "space/model_grids.hpp"
 #include "support/catch.hpp"
 #include "support/library.hpp"
@@ -39,6 +40,12 @@ class Globe final : public Model {
  private:
   Geometry geometry_;
 };
+
+TEST_CASE("Cells on both sides of the date line have the same area") {
+  const auto model =
+      make_model("command", {"command=true", "lon=[170, 175, -180, -175]", "lat=[-10, 10]"});
+  CHECK(distance(weighted_fields(*model).at(0).weights, arma::ones(8)) < 1e-12);
+}
 
 std::shared_ptr<const Network> network_of(const Model& model, const Words& keys) {
   return ObservationPlan(settings_from(observation_options(), keys), model, 0)

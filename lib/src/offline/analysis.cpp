@@ -144,7 +144,7 @@ class Analysis {
           rows_.values(fold) -
           arma::mean(respond(analyzed_predictions(fold, members.rows(fold)), response_), 1);
     }
-    return validation_error(rows_, residuals);
+    return validation_error(rows_.group, residuals);
   }
 
   // The pass through the observations, after which each part of the state can be analyzed alone.

@@ -46,12 +46,12 @@ std::vector<arma::uvec> validation_folds(const ObservationRows& rows) {
   return folds;
 }
 
-double validation_error(const ObservationRows& rows, const arma::vec& residuals) {
-  arma::vec squares(rows.groups.size());
-  arma::vec counts(rows.groups.size());
+double validation_error(const std::vector<std::size_t>& types, const arma::vec& residuals) {
+  arma::vec squares(std::ranges::max(types) + 1);
+  arma::vec counts(squares.n_elem);
   for (const arma::uword row : arma::uvec(arma::find_finite(residuals))) {
-    squares[rows.group[row]] += residuals[row] * residuals[row];
-    counts[rows.group[row]] += 1;
+    squares[types[row]] += residuals[row] * residuals[row];
+    counts[types[row]] += 1;
   }
   const arma::uvec seen = arma::find(squares > 0);
   return std::exp(arma::dot(counts(seen), arma::log(squares(seen) / counts(seen))) /

@@ -12,7 +12,7 @@ std::vector<arma::uvec> validation_folds(const ObservationRows& rows);
 
 /// The geometric mean of the types' root mean squares, weighted by their numbers. NaN stands for a
 /// row without a residual.
-double validation_error(const ObservationRows& rows, const arma::vec& residuals);
+double validation_error(const std::vector<std::size_t>& types, const arma::vec& residuals);
 
 /// Replaces each setting KEY.tune = [low, high] by the value that has the least error, and returns
 /// those. Throws InputError.
