@@ -43,7 +43,7 @@ class Globe final : public Model {
 
 TEST_CASE("Cells on both sides of the date line have the same area") {
   const auto model =
-      make_model("command", {"command=true", "lon=[170, 175, -180, -175]", "lat=[-10, 10]"});
+      make_model("command", {"command=cat", "lon=[170, 175, -180, -175]", "lat=[-10, 10]"});
   CHECK(distance(weighted_fields(*model).at(0).weights, arma::ones(8)) < 1e-12);
 }
 
