@@ -13,12 +13,15 @@ namespace {
 // Two fields on a globe of 12 longitudes, 5 latitudes and 3 levels, with the level running fastest.
 class Globe final : public Model {
  public:
-  Globe() : geometry_{arma::mat(3, 360), arma::vec(3), false, 6371} {
+  // Longitudes above the last one count from -180.
+  explicit Globe(double last_longitude = 360)
+      : geometry_{arma::mat(3, 360), arma::vec(3), false, 6371} {
     for (arma::uword i = 0; i < 360; ++i) {
       const arma::uvec at = arma::ind2sub(arma::size(3, 12, 5), i % 180);
       geometry_.coordinates.col(i) = {30.0 * static_cast<double>(at(1)),
                                       60 - (30.0 * static_cast<double>(at(2))),
                                       100.0 * static_cast<double>(at(0) * at(0))};
+      if (geometry_.coordinates(0, i) > last_longitude) geometry_.coordinates(0, i) -= 360;
     }
   }
 
@@ -42,9 +45,9 @@ class Globe final : public Model {
 };
 
 TEST_CASE("Cells on both sides of the date line have the same area") {
-  const auto model =
-      make_model("command", {"command=cat", "lon=[170, 175, -180, -175]", "lat=[-10, 10]"});
-  CHECK(distance(weighted_fields(*model).at(0).weights, arma::ones(8)) < 1e-12);
+  const arma::vec weights = weighted_fields(Globe(180)).at(0).weights;
+  REQUIRE(weights.n_elem == 180);
+  CHECK(weights.head(36).max() - weights.head(36).min() < 1e-12);  // One circle of latitude.
 }
 
 std::shared_ptr<const Network> network_of(const Model& model, const Words& keys) {
