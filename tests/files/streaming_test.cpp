@@ -225,8 +225,8 @@ TEST_CASE("The results have the same bytes for any budget, threads and ranks") {
   INFO(method);
   const Scratch folder;
   const Words files = Ocean(5, 1).write(folder, apart, storage);
-  const auto command = [&, method = method, keys = keys](const std::string& out) {
-    return analysis_of_files(files, out, method) + set(keys) + Words{"--diagnostics", out + ".csv"};
+  const auto command = [&, name = method, flags = set(keys)](const std::string& out) {
+    return analysis_of_files(files, out, name) + flags + Words{"--diagnostics", out + ".csv"};
   };
   const auto results = [&](const std::string& out) {
     std::string bytes = bytes_of(folder / (out + ".csv"));

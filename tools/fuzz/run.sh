@@ -19,7 +19,8 @@ copy_samples() {
 quoted_in() {
   local count=0
   grep -oP '"\K[^"]{2,50}(?="[,)}])' "$1" | while read -r text; do
-    printf '%s\n%b' "$text" "$2" > "$corpus/text-$((count++))"
+    count=$((count + 1))
+    printf '%s\n%b' "$text" "$2" > "$corpus/text-$count"
   done
 }
 
