@@ -9,6 +9,7 @@
 #include "api/stored_results.hpp"
 #include "conversions.hpp"
 #include "core/options/values.hpp"
+#include "core/platform.hpp"
 #include "parallel/blas.hpp"
 
 namespace dasim::python {

@@ -34,7 +34,7 @@ TEST_CASE("A recipe that asks for too much is refused before it takes the memory
       {{"method.members=1e12"}, "'method.members' must be a whole number"},
       {{"method.members=1e7", "model.size=1e5"}, "'method.members' needs at least 2.4e+04 GB"},
       {{"method.name=agr2", "method.rank=1e5", "model.size=1e6"}, "'method.rank' needs at least"},
-      {{"method.name=ienks", "method.members=2e4", "model.size=4"},
+      {{"method.name=es-mda", "method.members=2e4", "method.localization=2", "model.size=1e4"},
        "'method.members' needs at least"},
       {{"method.name=ienks", "method.members=32767", "model.size=4"}, "LAPACK allows 32766"},
       {{"method.name=es-mda", "method.members=32767", "model.size=4"}, "LAPACK allows 32766"},
