@@ -74,8 +74,9 @@ int dispatch(int argc, char** argv) {
   }
   require_known_command(app, argv[1]);
   if (runs_recipes(word) || word == "analyze" || word == "forecast" || word == "perturb" ||
-      word == "verify-model")
+      word == "verify-model") {
     check_blas();
+  }
   if (const char* ceiling = std::getenv("DASIM_VECTOR_INSTRUCTIONS")) {
     limit_vector_instructions(ceiling);
   }

@@ -44,11 +44,12 @@ std::string processor_name() {
   std::ifstream info("/proc/cpuinfo");
   std::string maker;
   for (std::string line; std::getline(info, line);) {
-    const std::string value(trim(std::string_view(line).substr(line.find(':') + 1)));
+    std::string value(trim(std::string_view(line).substr(line.find(':') + 1)));
     if (line.starts_with("model name")) return value;
     if (line.starts_with("CPU implementer")) maker = value;
-    if (line.starts_with("CPU part"))
+    if (line.starts_with("CPU part")) {
       return fmt::format("Arm implementer {}, part {}", maker, value);
+    }
   }
   return "unknown";
 }

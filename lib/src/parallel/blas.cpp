@@ -125,8 +125,9 @@ std::size_t prepare_blas_for(std::size_t threads) {
   if (buffers < wanted) {
     // A buffer that is given back stays mapped, for the next caller.
     std::vector<void*> taken;
-    while (taken.size() < wanted && (taken.size() < buffers || can_map(buffer_bytes)))
+    while (taken.size() < wanted && (taken.size() < buffers || can_map(buffer_bytes))) {
       taken.push_back(take(0));
+    }
     std::ranges::for_each(taken, give_back);
     buffers = taken.size();
   }

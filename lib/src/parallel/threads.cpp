@@ -53,7 +53,7 @@ void parallel_for(std::size_t count, std::size_t threads,
   const ThreadRole* owner = &own_role();
   const std::atomic<bool>* stop = owner->stop;
   double lent_seconds = 0;
-  const int size = team_size(count, threads);
+  [[maybe_unused]] const int size = team_size(count, threads);
 #pragma omp parallel num_threads(size) reduction(+ : lent_seconds)
   {
     const double start = thread_cpu_seconds();
