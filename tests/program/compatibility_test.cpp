@@ -1,7 +1,7 @@
-#include "support/catch.hpp"
-#include "support/program.hpp"
 #include "core/digest.hpp"
 #include "core/text.hpp"
+#include "support/catch.hpp"
+#include "support/program.hpp"
 
 namespace dasim::test {
 namespace {
@@ -69,7 +69,8 @@ TEST_CASE("Every key of release 1.0 is still there, with its choices and its def
     for (const std::string_view choice : split_words(row.at("choices"), ", ")) {
       CHECK_THAT(line, mentions(std::string(choice)));
     }
-    if (row.at("default") != "required") CHECK_THAT(line, mentions("| " + row.at("default") + " |"));
+    if (row.at("default") != "required")
+      CHECK_THAT(line, mentions("| " + row.at("default") + " |"));
   }
 }
 
