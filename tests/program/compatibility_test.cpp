@@ -69,8 +69,9 @@ TEST_CASE("Every key of release 1.0 is still there, with its choices and its def
     for (const std::string_view choice : split_words(row.at("choices"), ", ")) {
       CHECK_THAT(line, mentions(std::string(choice)));
     }
-    if (row.at("default") != "required")
+    if (row.at("default") != "required") {
       CHECK_THAT(line, mentions("| " + row.at("default") + " |"));
+    }
   }
 }
 
