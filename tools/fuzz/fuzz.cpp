@@ -76,7 +76,7 @@ void read_units(const Path& file) {
 }
 
 // The other forms of netCDF are HDF5 files, whose bytes only that library reads.
-bool is_classic(const Path& file) { return read_file(file).starts_with("CDF"); }
+bool is_classic(const Path& file) { return first_bytes(file, 3) == "CDF"; }
 
 // Observing a point of each field, and one beside it, brings the coordinates and heights into use.
 void read_grids(const Path& file) {

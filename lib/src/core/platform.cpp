@@ -1,5 +1,6 @@
 #include "core/platform.hpp"
 
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -8,7 +9,6 @@
 #include <fstream>
 
 #ifdef __APPLE__
-#include <fmt/format.h>
 #include <mach-o/dyld.h>
 #include <sys/sysctl.h>
 #include <array>
