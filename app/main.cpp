@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <chrono>
 #include <cmath>
@@ -44,6 +45,28 @@ void check_blas() {
   log_warning(
       "dasim cannot set the threads of this BLAS; if it has any, keep it to one, or the last "
       "digits will depend on the machine");
+}
+
+// Under a ulimit, OpenBLAS's own threads would race dasim for the room, and the loser would wait
+// for ever. They start before main, so only a new start is rid of them. It then puts the user's
+// setting back, for the programs that it runs.
+void restart_without_blas_threads(char** argv) {
+  const char* const setting = "OPENBLAS_NUM_THREADS";
+  const char* const saved = "DASIM_SAVED_OPENBLAS_NUM_THREADS";
+  if (std::getenv(saved) == nullptr) {
+    if (std::isinf(bytes_of_ulimit()) || !blas_has_own_threads()) return;
+    const char* const users = std::getenv(setting);
+    setenv(saved, users != nullptr ? users : "", 1);
+    setenv(setting, "1", 1);
+    execv(program_path().c_str(), argv);
+  }
+  const char* const users = std::getenv(saved);
+  if (users != nullptr && *users != '\0') {
+    setenv(setting, users, 1);
+  } else {
+    unsetenv(setting);
+  }
+  unsetenv(saved);
 }
 
 int dispatch(int argc, char** argv) {
@@ -124,10 +147,7 @@ int run(int argc, char** argv) try {
 }  // namespace dasim::app
 
 int main(int argc, char** argv) {
+  dasim::app::restart_without_blas_threads(argv);
   const dasim::SerialBlas blas;
-  const int status = dasim::app::run(argc, argv);
-  if (std::isinf(dasim::bytes_of_ulimit())) return status;
-  // A plain exit waits for OpenBLAS's own threads, which may still be waiting for their buffers.
-  static_cast<void>(std::fflush(nullptr));
-  std::_Exit(status);
+  return dasim::app::run(argc, argv);
 }

@@ -1,5 +1,6 @@
 #include <fmt/ranges.h>
 #include <cstdlib>
+#include <iostream>
 
 #include "support/catch.hpp"
 #include "support/program.hpp"
@@ -36,6 +37,8 @@ TEST_CASE("A recipe that asks for too much is refused before it takes the memory
       {{"method.name=agr2", "method.rank=1e5", "model.size=1e6"}, "'method.rank' needs at least"},
       {{"method.name=es-mda", "method.members=2e4", "method.localization=2", "model.size=1e4"},
        "'method.members' needs at least"},
+      {{"method.name=ienks", "method.members=2e4", "model.size=4"},
+       "'method.members' needs at least"},
       {{"method.name=ienks", "method.members=32767", "model.size=4"}, "LAPACK allows 32766"},
       {{"method.name=es-mda", "method.members=32767", "model.size=4"}, "LAPACK allows 32766"},
       {{"method.name=ekf", "model.size=1e6"}, "n x n matrices"},
@@ -55,21 +58,24 @@ TEST_CASE("A recipe that asks for too much is refused before it takes the memory
 }
 
 TEST_CASE("Under a tight ulimit a run is refused or uses fewer threads, and never hangs") {
-  if (!can_cap()) return;
+  if (!can_cap()) {
+    std::cout << "SKIPPED, because a sanitizer cannot run under a ulimit\n";
+    return;
+  }
   const Scratch folder;
   folder.write("r.toml", small_recipe);
-  std::vector<int> statuses;
-  for (const char* bytes :
-       {"--as=250000000", "--as=350000000", "--as=450000000", "--as=700000000"}) {
-    statuses.push_back(
-        run_program(folder, Words{"OPENBLAS_NUM_THREADS=2", "timeout", "60", "prlimit", bytes,
-                                  DASIM_PROGRAM, "run", "r.toml", "--threads", "8"} +
-                                set({"run.repeats=8", "run.cycles=300", "output.figures=[]"}))
-            .status);
-    CHECK(std::clamp(statuses.back(), 0, 3) ==
-          statuses.back());  // Neither a signal nor the timeout.
+  const auto under = [&](int megabytes, const Words& arguments) {
+    return run_program(folder, Words{"OPENBLAS_NUM_THREADS=2", "timeout", "20", "prlimit",
+                                     fmt::format("--as={}000000", megabytes), DASIM_PROGRAM} +
+                                   arguments);
+  };
+  const Words run = Words{"run", "r.toml", "--threads", "8"} +
+                    set({"run.repeats=8", "run.cycles=100", "output.figures=[]"});
+  for (int megabytes = 250; megabytes <= 450; megabytes += 25) {
+    const int status = under(megabytes, run).status;
+    CHECK(std::clamp(status, 0, 3) == status);  // Neither a signal nor the timeout.
   }
-  CHECK(statuses.back() == 0);
+  CHECK(under(700, run).status == 0);
 }
 
 TEST_CASE("A recipe file that is too large or too deep is refused") {
@@ -112,6 +118,22 @@ TEST_CASE("A data file that is too large, or claims to be, is refused") {
   CHECK_THAT(capped_refusal(folder, {"forecast", "--ensemble", "x.nc", "--model", "lorenz96",
                                      "--steps", "1", "--out", "y.nc"}),
              mentions("GB of memory"));
+}
+
+TEST_CASE("A classic netCDF file is refused if its header has a count that cannot be") {
+  const Scratch folder;
+  folder.write("x.cdl", "netcdf x { dimensions: i = 2; variables: double x(i); x:a = 1; }");
+  REQUIRE(run_program(folder, {"ncgen", "-k", "classic", "-o", "x.nc", "x.cdl"}).status == 0);
+  const std::string whole = bytes_of(folder / "x.nc");
+  // The offsets are of the highest byte of each count, by the format's grammar.
+  const std::vector<std::pair<std::size_t, std::string>> cases = {{16, "length of a name"},
+                                                                  {52, "number of dimensions"},
+                                                                  {76, "code of a type"},
+                                                                  {80, "shorter than its header"}};
+  for (const auto& [offset, message] : cases) {
+    folder.write("x.nc", std::string(whole).replace(offset, 1, "\x7f"));
+    CHECK_THAT(capped_refusal(folder, {"inspect", "x.nc"}), mentions(message));
+  }
 }
 
 }  // namespace

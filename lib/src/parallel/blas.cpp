@@ -62,11 +62,17 @@ long exchange_blas_threads(long count) {
   return control != nullptr ? control->exchange(control->getter, control->setter, count) : count;
 }
 
+// The codes of openblas_get_parallel, and one for any other BLAS.
+enum class Variant : std::int8_t { other = -1, serial, own_threads, openmp };
+
+Variant blas_variant() {
+  static auto* const variant = blas_function<int()>("openblas_get_parallel");
+  return variant == nullptr ? Variant::other : static_cast<Variant>(variant());
+}
+
 // OpenBLAS's OpenMP variant takes the size of OpenMP's next team, whatever it has been told.
 bool may_follow_openmp() {
-  constexpr int openmp_variant = 2;
-  static auto* const variant = blas_function<int()>("openblas_get_parallel");
-  return variant == nullptr || variant() == openmp_variant;
+  return blas_variant() == Variant::other || blas_variant() == Variant::openmp;
 }
 
 struct BlasState {
@@ -108,6 +114,11 @@ std::string blas_description() {
   return thread_control() != nullptr ? thread_control()->library : "not OpenBLAS";
 }
 
+bool blas_has_own_threads() {
+  return blas_variant() == Variant::own_threads &&
+         blas_function<int()>("openblas_get_num_threads")() > 1;
+}
+
 std::size_t prepare_blas_for(std::size_t threads) {
   static const double limit = bytes_of_ulimit();
   static auto* const take = blas_function<void*(int)>("blas_memory_alloc");
@@ -133,8 +144,7 @@ std::size_t prepare_blas_for(std::size_t threads) {
   }
   if (buffers == 0) {
     throw InputError(fmt::format(
-        "ulimit allows {:.0f} MB, which leaves no room for the 135 MB that OpenBLAS maps; raise "
-        "it, or set OPENBLAS_NUM_THREADS=1 to spare the buffers of its own threads",
+        "ulimit allows {:.0f} MB, which leaves no room for the 135 MB that OpenBLAS maps; raise it",
         limit / 1e6));
   }
   return std::min(wanted, buffers);

@@ -23,6 +23,10 @@ class SerialBlas {
 
 std::string blas_description();
 
+/// Whether OpenBLAS has started threads of its own. Each maps a buffer, at a moment of its
+/// choosing.
+bool blas_has_own_threads();
+
 /// OpenBLAS maps a buffer for each thread that calls it, and waits for ever if `ulimit` forbids
 /// that. Under such a limit this maps them at once, and returns for how many of the threads there
 /// is room. Throws InputError if there is none for one.

@@ -11,74 +11,10 @@
 
 #include "core/files.hpp"
 #include "dasim/error.hpp"
+#include "io/netcdf/classic_header.hpp"
 
 namespace dasim {
 namespace {
-
-std::uint64_t padded(std::uint64_t bytes) { return (bytes + 3) / 4 * 4; }
-
-// Walks through a header, by the grammar in the format's specification.
-class HeaderScanner {
- public:
-  explicit HeaderScanner(const NetcdfFile& file, std::FILE* stream)
-      : file_(&file), stream_(stream) {
-    const std::uint64_t version = number(4) & 0xFFU;
-    count_bytes_ = version == 5 ? 8 : 4;
-    offset_bytes_ = version == 1 ? 4 : 8;
-    count();
-    for (std::uint64_t left = list(); left > 0; --left) {
-      skip(count());
-      count();
-    }
-    skip_attributes();
-    list();
-  }
-
-  // Where the next variable's values begin.
-  std::uint64_t next_begin() {
-    skip(count());
-    skip(count() * count_bytes_);
-    skip_attributes();
-    skip(4 + count_bytes_);
-    return number(offset_bytes_);
-  }
-
- private:
-  std::uint64_t number(std::size_t bytes) {
-    std::uint64_t value = 0;
-    for (std::size_t i = 0; i < bytes; ++i) {
-      const int byte = std::fgetc(stream_);
-      if (byte == EOF) {
-        throw InputError(Origin{file_->source()}, "is shorter than its header; copy it again");
-      }
-      value = (value << 8U) + static_cast<std::uint64_t>(byte);
-    }
-    return value;
-  }
-
-  std::uint64_t count() { return number(count_bytes_); }
-  std::uint64_t list() {
-    number(4);
-    return count();
-  }
-
-  void skip(std::uint64_t bytes) {
-    for (std::uint64_t left = padded(bytes); left > 0; left -= 4) number(4);
-  }
-
-  void skip_attributes() {
-    for (std::uint64_t left = list(); left > 0; --left) {
-      skip(count());
-      const std::size_t width = file_->value_bytes({.type = static_cast<int>(number(4))});
-      skip(count() * width);
-    }
-  }
-
-  const NetcdfFile* file_;
-  std::FILE* stream_;
-  std::size_t count_bytes_ = 4;
-  std::size_t offset_bytes_ = 4;
-};
 
 template <typename Word>
 void reverse_each(const std::byte* from, std::span<std::byte> to) {
@@ -108,14 +44,15 @@ void turn(const std::byte* from, std::span<std::byte> to, std::size_t width) {
 
 }  // namespace
 
-ClassicAccess::ClassicAccess(const NetcdfFile& file, bool writable)
+ClassicAccess::ClassicAccess(const NetcdfFile& file, const std::vector<std::uint64_t>& begins,
+                             bool writable)
     : source_(file.source()),
       stream_(std::fopen(source_.c_str(), writable ? "r+be" : "rbe"), std::fclose) {
   if (!stream_ && writable) fail_to_write(source_);
   if (!stream_) {
     throw InputError(Origin{source_}, "cannot be read: " + std::generic_category().message(errno));
   }
-  find_extents(file);
+  find_extents(file, begins);
   // The library would silently read zeros beyond the end.
   const auto size = static_cast<double>(std::filesystem::file_size(source_));
   for (const NetcdfFile::Variable& variable : file.variables()) {
@@ -141,23 +78,22 @@ ClassicAccess::ClassicAccess(const NetcdfFile& file, bool writable)
 
 // Each record holds a slice of every variable along the unlimited dimension. Slices are padded,
 // unless there is only one.
-void ClassicAccess::find_extents(const NetcdfFile& file) {
+void ClassicAccess::find_extents(const NetcdfFile& file, const std::vector<std::uint64_t>& begins) {
   int unlimited = -1;
   std::array<char, NC_MAX_NAME + 1> name{};
   file.check(nc_inq_unlimdim(file.id(), &unlimited));
   if (unlimited >= 0) file.check(nc_inq_dimname(file.id(), unlimited, name.data()));
-  HeaderScanner header(file, stream_.get());
   std::vector<std::uint64_t> slices;
   for (NetcdfFile::Variable variable : file.variables()) {
     const bool in_records =
         !variable.dimensions.empty() && variable.dimensions[0].name == name.data();
-    extents_.push_back({header.next_begin(), file.value_bytes(variable), in_records});
+    extents_.push_back({begins.at(extents_.size()), file.value_bytes(variable), in_records});
     if (!in_records) continue;
     variable.dimensions[0].size = 1;
     slices.push_back(extents_.back().value_bytes * variable.size());
   }
   for (const std::uint64_t bytes : slices) {
-    record_bytes_ += slices.size() == 1 ? bytes : padded(bytes);
+    record_bytes_ += slices.size() == 1 ? bytes : padded_to_words(bytes);
   }
 }
 

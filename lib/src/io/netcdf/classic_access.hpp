@@ -13,7 +13,7 @@ namespace dasim {
 class ClassicAccess {
  public:
   /// The library has the file open, and must not write to it. Throws InputError if it is too short.
-  ClassicAccess(const NetcdfFile& file, bool writable);
+  ClassicAccess(const NetcdfFile& file, const std::vector<std::uint64_t>& begins, bool writable);
 
   // In this machine's byte order. Any thread may call them.
   void read(const NetcdfFile::Variable& variable, const NetcdfFile::Box& box,
@@ -28,7 +28,7 @@ class ClassicAccess {
     bool in_records;
   };
 
-  void find_extents(const NetcdfFile& file);
+  void find_extents(const NetcdfFile& file, const std::vector<std::uint64_t>& begins);
   /// Calls visit(offset in the file, offset in the box, bytes) for each contiguous stretch of the
   /// box.
   template <typename Visit>

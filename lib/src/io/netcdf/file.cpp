@@ -15,6 +15,7 @@
 #include "core/text.hpp"
 #include "dasim/error.hpp"
 #include "io/netcdf/classic_access.hpp"
+#include "io/netcdf/classic_header.hpp"
 
 // NOLINTBEGIN(*-make-member-function-const): what changes the file is not const.
 namespace dasim {
@@ -85,11 +86,13 @@ NetcdfFile::NetcdfFile(const std::filesystem::path& path, Mode mode)
     check(nc_create(absolute.c_str(), mode == Mode::create_large ? NC_64BIT_DATA : smaller, &id_));
     return;
   }
-  const bool direct = mode != Mode::update && first_bytes(path, 3) == "CDF";
+  const bool classic = first_bytes(path, 3) == "CDF";
+  const auto begins = classic ? scan_classic_header(path) : std::vector<std::uint64_t>();
+  const bool direct = classic && mode != Mode::update;
   check(nc_open(absolute.c_str(), direct || mode == Mode::read ? NC_NOWRITE : NC_WRITE, &id_));
   try {
     list_variables();
-    if (direct) direct_ = std::make_unique<ClassicAccess>(*this, mode == Mode::overwrite);
+    if (direct) direct_ = std::make_unique<ClassicAccess>(*this, begins, mode == Mode::overwrite);
   } catch (...) {
     nc_close(id_);
     throw;
