@@ -7,9 +7,10 @@
 #include "core/memory.hpp"
 #include "core/no_value.hpp"
 #include "core/text.hpp"
-#include "methods/transform/coarse_transforms.hpp"
 #include "observations/error_law.hpp"
 #include "observations/operators.hpp"
+#include "offline/analysis_bounds.hpp"
+#include "offline/analysis_needs.hpp"
 #include "offline/cross_validation.hpp"
 #include "offline/findings.hpp"
 #include "offline/frozen_model.hpp"
@@ -22,28 +23,6 @@ namespace dasim {
 namespace {
 
 using Stage = Workspace::Stage;
-
-// The columns of a CSV file can be bounded by their names.
-Bounds bounds_of(const Settings& settings, const Layout& layout, const EnsembleStore& store) {
-  if (store.point_names.size() != layout.size()) return {settings, layout.fields()};
-  Table table;
-  for (const std::string key : {"lower", "upper"}) {
-    const Value* whole = settings.table().find(key);
-    const Table by_name = settings.mapping(key);
-    if (whole != nullptr) table.set(key, *whole);
-    if (by_name.entries.empty()) continue;
-    std::vector<Field> columns;
-    columns.reserve(layout.size());
-    for (const std::string& name : store.point_names) columns.push_back({name, columns.size(), 1});
-    const Bounds named(settings, columns);
-    Value::List list;
-    for (std::size_t k = 0; k < columns.size(); ++k) {
-      list.push_back({key == "lower" ? named.at(k, 0).low : named.at(k, 0).high});
-    }
-    table.set(key, {list});
-  }
-  return {{table, Bounds::options()}, layout.fields()};
-}
 
 // The steps of one analysis, in their order.
 class Analysis {
@@ -81,8 +60,8 @@ class Analysis {
     in_parts_ =
         filter_ != nullptr && filter_->works_in_parts() &&
         (settings_.localizes() || store.members <= layout_.size() || filter_->uses_bounds());
-    refuse_unusable_keys();
-    reserve_memory();
+    refuse_unusable_keys(work_, rows_, in_parts_);
+    reserve_memory(work_, request, in_parts_, workspace);
   }
 
   void compare_with_members(double progress) {
@@ -225,7 +204,7 @@ class Analysis {
           "NAME_priorinf_mean and NAME_priorinf_sd");
     }
     for (std::size_t field = 0; field < tallies_.size(); ++field) {
-      report_field(layout_.grids()[field].name, tallies_[field]);
+      report_field(layout_.grids()[field].name, tallies_[field], outcome_, remarks_);
     }
     outcome_.innovations = innovations_by_type(rows_, departures_);
     outcome_.status = rows_.status;
@@ -283,67 +262,6 @@ class Analysis {
     filter_ = dynamic_cast<EnsembleFilter*>(&frozen_->method());
   }
 
-  void refuse_unusable_keys() const {
-    const Settings& keys = settings_.all;
-    for (const char* table : {"localization_of", "vertical_localization_of"}) {
-      for (const auto& [type, value] :
-           in_parts_ ? std::vector<Table::Entry>{} : keys.mapping(table).entries) {
-        keys.refuse(fmt::format("{}.{}", table, type),
-                    "needs letkf without 'block', enoi, or a serial filter such as eakf");
-      }
-    }
-    if (store_->has_inflation && keys.has("adaptive_inflation") &&
-        std::ranges::count(rows_.is_given, true) > 0) {
-      keys.refuse("adaptive_inflation",
-                  "cannot widen --predicted by the stored factors; inflate first, or interpolate");
-    }
-    for (std::size_t field = 0;
-         keys.has("transform_stride") && keys.count("transform_stride") > 1 &&
-         field < layout_.grids().size();
-         ++field) {
-      const auto& [x, y, z] = layout_.grids()[field].axes;
-      const bool scattered = x && y && x->dimensions.size() == 1 && x->dimensions == y->dimensions;
-      if (!in_parts_ || scattered || layout_.columns(field).shape.size() > 2 ||
-          distances_.differs_by_column(field)) {
-        keys.refuse("transform_stride",
-                    "needs columns in a line or a rectangle, no vertical length between heights "
-                    "that differ by column, and no 'block'");
-      }
-    }
-    static_cast<void>(UpdatePlans(rows_, keys, layout_));
-  }
-
-  void reserve_memory() const {
-    const auto members = static_cast<double>(store_->members);
-    // A record with its spot and its place in a tree, and at most so many copies of its
-    // predictions.
-    const double copies =
-        (settings_.all.has("adaptive_inflation") || settings_.method->name != "letkf" ? 4 : 2) +
-        (settings_.all.has("order") ? 6 : 0) + (request_->diagnostics ? 2 : 0) +
-        (request_->predicted.is_empty() ? 0 : 1);
-    const double observations =
-        static_cast<double>(rows_.size()) * (600 + (sizeof(double) * members * copies));
-    const double grids = 2 * store_->own_bytes();
-    const double whole = in_parts_ ? 0 : WholeAnalysis::bytes_needed(layout_, store_->members);
-    double least = least_tile_bytes(layout_, *store_) + 2e6;
-    for (std::size_t field = 0;
-         settings_.all.has("transform_stride") && field < layout_.grids().size(); ++field) {
-      least = std::max(least, 2 * sizeof(double) *
-                                  CoarseTransforms::numbers_kept(
-                                      layout_.columns(field).shape,
-                                      settings_.all.count("transform_stride"), store_->members));
-    }
-    std::string what =
-        grids > observations ? "the files' grids and chunks" : counted(rows_.size(), "observation");
-    if (least > std::max(grids, observations)) what = "a strip of columns";
-    if (whole > observations + grids) {
-      what = fmt::format(
-          "the whole state, which {} must hold with these keys and letkf and eakf need not",
-          settings_.method->name);
-    }
-    workspace_->reserve(observations + grids + whole, least, what);
-  }
-
   [[nodiscard]] arma::rowvec given_predictions(std::size_t row) const {
     if (!request_->predicted.is_empty()) return request_->predicted.row(row);
     return {request_->observations[row].predicted.data(), store_->members};
@@ -393,34 +311,19 @@ class Analysis {
       const Observations observations{
           std::make_shared<Network>(Network{nullptr, rows_.errors_of(one.rows), {}, law_}),
           rows_.values(one.rows)};
+      const arma::mat ranges =
+          uses_bounds() && networks_.linear && !networks_.correlated
+              ? observed_ranges(bounds_, layout_, rows_, predictions_, one.rows)
+              : arma::mat();
       rows_.refuse_impossible(one.rows, [&] {
         one.update = filter_->plan_update(chosen, observations, FrozenMethod::only_cycle,
-                                          {one.sites.get(), observed_ranges(one.rows)});
+                                          {one.sites.get(), ranges});
       });
     }
   }
 
   [[nodiscard]] bool uses_bounds() const {
     return filter_ != nullptr && filter_->uses_bounds() && bounds_.any();
-  }
-
-  // An interpolated value has the widest bounds of its points. Other predictions have none.
-  [[nodiscard]] arma::mat observed_ranges(const arma::uvec& rows) const {
-    if (!uses_bounds() || !networks_.linear || networks_.correlated) return {};
-    arma::mat ranges = arma::repmat(arma::vec{-arma::datum::inf, arma::datum::inf}, 1, rows.n_elem);
-    for (arma::uword k = 0; k < rows.n_elem; ++k) {
-      if (rows_.is_given[rows[k]]) continue;
-      const std::size_t field = rows_.group_of(rows[k]).field.value_or(0);
-      const Stencil stencil =
-          predictions_.stencils[rows[k]].value_or(Stencil{layout_.fields()[field].first});
-      Range widest = bounds_.at(stencil.node);
-      for (const Stencil::Neighbour& other : stencil.neighbours) {
-        widest = between(std::min(widest.low, bounds_.at(other.node).low),
-                         std::max(widest.high, bounds_.at(other.node).high));
-      }
-      ranges.col(k) = arma::vec2{widest.low, widest.high};
-    }
-    return ranges;
   }
 
   [[nodiscard]] arma::mat in_own_units(arma::mat predicted) const {
@@ -449,24 +352,6 @@ class Analysis {
         rows_.status[row] = ObservationStatus::out_of_reach;
       }
     }
-  }
-
-  void report_field(const std::string& name, const FieldTally& tally) {
-    outcome_.variables += tally.variables;
-    outcome_.gaps += tally.gaps;
-    outcome_.out_of_reach += tally.out_of_reach;
-    if (tally.partial_gaps > 0) {
-      remarks_.warn(fmt::format(
-          "'{}' has {} where only some members have a fill value; those are left alone in all",
-          name, counted(tally.partial_gaps, "point")));
-    }
-    if (tally.variables == 0) {
-      remarks_.warn(fmt::format("'{}' holds only fill values", name));
-      return;
-    }
-    const auto count = static_cast<double>(tally.variables);
-    outcome_.spreads.push_back({name, std::sqrt(tally.variance_before / count),
-                                std::sqrt(tally.variance_after / count), tally.bounded});
   }
 
   const EnsembleStore* store_;

@@ -195,4 +195,23 @@ void warn_of_reach(const ObservationRows& rows, const Layout& layout, const Dist
                            counted(lost.n_elem, "observation"), at(rows, lost[0]), nearest));
 }
 
+void report_field(const std::string& name, const FieldTally& tally, AnalysisOutcome& outcome,
+                  Remarks& remarks) {
+  outcome.variables += tally.variables;
+  outcome.gaps += tally.gaps;
+  outcome.out_of_reach += tally.out_of_reach;
+  if (tally.partial_gaps > 0) {
+    remarks.warn(fmt::format(
+        "'{}' has {} where only some members have a fill value; those are left alone in all", name,
+        counted(tally.partial_gaps, "point")));
+  }
+  if (tally.variables == 0) {
+    remarks.warn(fmt::format("'{}' holds only fill values", name));
+    return;
+  }
+  const auto count = static_cast<double>(tally.variables);
+  outcome.spreads.push_back({name, std::sqrt(tally.variance_before / count),
+                             std::sqrt(tally.variance_after / count), tally.bounded});
+}
+
 }  // namespace dasim

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "offline/distances.hpp"
+#include "offline/tile_analysis.hpp"
 
 namespace dasim {
 
@@ -27,5 +27,9 @@ void warn_of_fields(const EnsembleStore& store, Remarks& remarks);
 /// If any observation reaches no variable, says how far the first is from one.
 void warn_of_reach(const ObservationRows& rows, const Layout& layout, const Distances& distances,
                    const arma::mat& positions, Remarks& remarks);
+
+/// Adds a field's counts and spreads to the outcome, and warns of its gaps.
+void report_field(const std::string& name, const FieldTally& tally, AnalysisOutcome& outcome,
+                  Remarks& remarks);
 
 }  // namespace dasim
