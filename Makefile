@@ -68,8 +68,11 @@ $(INSTRUMENTED): FOLDER = $(BUILD)/$@
 sanitize: SANITIZERS = address,undefined
 fuzzer: SANITIZERS = address,undefined,fuzzer-no-link
 sanitize: export ASAN_OPTIONS = detect_leaks=1
+sanitize fuzz: export LSAN_OPTIONS = suppressions=$(CURDIR)/tools/leaks.supp:print_suppressions=0
 sanitize-threads: SANITIZERS = thread
 sanitize-threads: export TSAN_OPTIONS = halt_on_error=1:ignore_noninstrumented_modules=1
+# Archer tells the sanitizer how OpenMP orders its threads.
+sanitize-threads: export OMP_TOOL_LIBRARIES = $(shell clang++-19 -print-file-name=libarcher.so)
 
 sanitize: ## Run the tests under Clang's address and undefined-behaviour sanitizers
 sanitize-threads: ## Run the tests under Clang's thread sanitizer
