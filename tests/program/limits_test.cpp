@@ -35,10 +35,7 @@ TEST_CASE("A recipe that asks for too much is refused before it takes the memory
       {{"method.members=1e12"}, "'method.members' must be a whole number"},
       {{"method.members=1e7", "model.size=1e5"}, "'method.members' needs at least 2.4e+04 GB"},
       {{"method.name=agr2", "method.rank=1e5", "model.size=1e6"}, "'method.rank' needs at least"},
-      {{"method.name=es-mda", "method.members=2e4", "method.localization=2", "model.size=1e4"},
-       "'method.members' needs at least"},
-      {{"method.name=ienks", "method.members=2e4", "model.size=4"},
-       "'method.members' needs at least"},
+
       {{"method.name=ienks", "method.members=32767", "model.size=4"}, "LAPACK allows 32766"},
       {{"method.name=es-mda", "method.members=32767", "model.size=4"}, "LAPACK allows 32766"},
       {{"method.name=ekf", "model.size=1e6"}, "n x n matrices"},
@@ -54,6 +51,13 @@ TEST_CASE("A recipe that asks for too much is refused before it takes the memory
   for (const auto& one : cases) {
     CHECK_THAT(capped_refusal(folder, Words{"run", "r.toml"} + set(one.first)),
                mentions(one.second));
+  }
+  if (!can_cap()) return;  // A large machine has room for the next two.
+  for (const Words& keys : {Words{"method.name=es-mda", "method.localization=2", "model.size=1e4"},
+                            Words{"method.name=ienks", "model.size=4"}}) {
+    CHECK_THAT(
+        capped_refusal(folder, Words{"run", "r.toml"} + set(keys) + set({"method.members=2e4"})),
+        mentions("'method.members' needs at least"));
   }
 }
 
@@ -111,6 +115,7 @@ TEST_CASE("A data file that is too large, or claims to be, is refused") {
     CHECK_THAT(capped_refusal(folder, {"inspect", "obs_seq"}),
                mentions("before all that its header announces"));
   }
+  if (!can_cap()) return;  // Without the cap, one member at a time fits.
   folder.write("x.cdl",
                "netcdf x { dimensions: member = 100000; i = 100000000; variables: double x(member, "
                "i); x:_ChunkSizes = 1, 1000; }");

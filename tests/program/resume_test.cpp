@@ -171,8 +171,9 @@ TEST_CASE("A write that fails leaves the earlier results whole, and can be resum
   succeed(folder, command);
   const auto before = result_digests(folder / "out");
   const Words larger = command + set({"output.cycles=true"}) + Words{"--resume"};
-  const Outcome outcome =
-      run_program(folder, Words{"prlimit", "--fsize=100000", DASIM_PROGRAM} + larger);
+  // The thread sanitizer would write a larger file of its own, if it found a folder for that.
+  const Outcome outcome = run_program(
+      folder, Words{"TMPDIR=none", "prlimit", "--fsize=100000", DASIM_PROGRAM} + larger);
   CHECK(outcome.status == 3);
   CHECK_THAT(outcome.err, mentions("make room"));
   auto after = result_digests(folder / "out");

@@ -39,6 +39,12 @@ class GridReader {
         hints_(&hints),
         found_{{.name = variable.name, .units = file.text(variable, "units")}} {
     for (const NetcdfFile::Dimension& dimension : variable.dimensions) {
+      if (dimension.size > 1 && std::ranges::count(variable.dimensions, dimension.name,
+                                                   &NetcdfFile::Dimension::name) > 1) {
+        refuse(fmt::format(
+            "has the dimension '{}' twice, and so lies on no grid; leave it out with --variables",
+            dimension.name));
+      }
       if (dimension.name == hints.member_dimension || dimension.size == 1) continue;
       found_.dimensions.push_back(dimension.name);
       found_.grid.shape.push_back(dimension.size);
