@@ -33,6 +33,11 @@ function(dasim_library_part part)
   # Kernels are compiled for AVX-512, AVX2 and the baseline; vectors must have a fixed size.
   target_compile_definitions(${part} PRIVATE ${armadillo_switches}
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  # Every 64-bit Arm has NEON. If Highway could ask for more at run time, it would compile the kernels
+  # for the AES instructions, and GCC could then not inline its vectors into std::array.
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    target_compile_definitions(${part} PRIVATE HWY_COMPILE_ONLY_STATIC TOOLCHAIN_MISS_SYS_AUXV_H)
+  endif()
   target_link_libraries(${part} PRIVATE fmt::fmt ${own_libraries})
   set_target_properties(${part} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
                                            POSITION_INDEPENDENT_CODE ON)

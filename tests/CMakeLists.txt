@@ -10,7 +10,7 @@ target_compile_options(dasim_tests PRIVATE -O0)
 target_compile_definitions(dasim_tests PRIVATE
   DASIM_PROGRAM="$<TARGET_FILE:dasim_program>" DASIM_ROOT="${PROJECT_SOURCE_DIR}"
   DASIM_CATCH_MAJOR=${Catch2_VERSION_MAJOR})
-target_compile_definitions(dasim_tests PRIVATE $<TARGET_PROPERTY:dasim_program,COMPILE_DEFINITIONS>)
+target_compile_definitions(dasim_tests PRIVATE $<TARGET_PROPERTY:dasim_commands,COMPILE_DEFINITIONS>)
 target_link_libraries(dasim_tests PRIVATE dasim_textbook Catch2::Catch2 rapidcheck)
 target_precompile_headers(dasim_tests PRIVATE support/catch.hpp <armadillo> <filesystem>)
 set_source_files_properties(main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)

@@ -13,5 +13,7 @@ function(dasim_configure_target target)
     -ffp-contract=off -fno-math-errno
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wsign-conversion -Wold-style-cast
     -Wnon-virtual-dtor -Woverloaded-virtual -Wformat=2 -Wimplicit-fallthrough -Wmissing-declarations
+    # On Arm, GCC would note at length that it passes pairs otherwise than before version 10.
+    $<$<STREQUAL:${CMAKE_SYSTEM_PROCESSOR},aarch64>:-Wno-psabi>
     $<$<BOOL:${DASIM_WERROR}>:-Werror>)
 endfunction()

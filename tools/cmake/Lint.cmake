@@ -28,7 +28,7 @@ dasim_lint_group(tests tests/*.cpp)
 
 # libstdc++ 12 calls its own deprecated functions.
 set(flags -std=c++20 -fopenmp -Wall -Wextra -Wno-deprecated-declarations)
-foreach(target dasim_computing dasim_program dasim_bench dasim_tests)
+foreach(target dasim_computing dasim_commands dasim_bench dasim_tests)
   list(APPEND flags
     "$<$<BOOL:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>>:-D$<JOIN:$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>,\n-D>>"
     "-I$<JOIN:$<TARGET_PROPERTY:${target},INCLUDE_DIRECTORIES>,\n-I>")

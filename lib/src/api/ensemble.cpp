@@ -1,7 +1,7 @@
 #include "dasim/ensemble.hpp"
 
 #include "offline/analysis.hpp"
-#include "offline/forecast.hpp"
+#include "offline/forecast/forecast.hpp"
 #include "offline/store/memory_store.hpp"
 #include "parallel/blas.hpp"
 

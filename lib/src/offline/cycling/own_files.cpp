@@ -12,7 +12,7 @@
 #include "offline/cycling/gridded_model.hpp"
 #include "offline/cycling/series_feed.hpp"
 #include "offline/cycling/stored_ensemble.hpp"
-#include "offline/model_fit.hpp"
+#include "offline/forecast/model_fit.hpp"
 #include "offline/store/memory_store.hpp"
 #include "offline/time_window.hpp"
 #include "recipe/sweep.hpp"

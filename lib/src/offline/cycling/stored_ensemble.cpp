@@ -10,7 +10,7 @@
 #include "offline/analysis.hpp"
 #include "offline/analysis_settings.hpp"
 #include "offline/cycling/series_feed.hpp"
-#include "offline/forecast.hpp"
+#include "offline/forecast/forecast.hpp"
 #include "offline/snapshot.hpp"
 #include "offline/store/whole_states.hpp"
 #include "offline/time_window.hpp"

@@ -3,7 +3,7 @@
 #include "experiment/feed.hpp"
 #include "offline/cycling/initial_files.hpp"
 #include "offline/cycling/observation_series.hpp"
-#include "offline/restart_program.hpp"
+#include "offline/forecast/restart_program.hpp"
 #include "parallel/task.hpp"
 #include "recipe/plan.hpp"
 

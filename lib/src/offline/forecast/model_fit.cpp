@@ -1,4 +1,4 @@
-#include "offline/model_fit.hpp"
+#include "offline/forecast/model_fit.hpp"
 
 #include <fmt/format.h>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "offline/forecast.hpp"
+#include "offline/forecast/forecast.hpp"
 
 #include <fmt/format.h>
 
@@ -7,7 +7,7 @@
 #include "core/text.hpp"
 #include "models/registry.hpp"
 #include "numerics/sample.hpp"
-#include "offline/model_fit.hpp"
+#include "offline/forecast/model_fit.hpp"
 #include "offline/tiles.hpp"
 #include "offline/time_window.hpp"
 #include "parallel/member_splitter.hpp"

@@ -1,4 +1,4 @@
-#include "offline/restart_program.hpp"
+#include "offline/forecast/restart_program.hpp"
 
 #include <fmt/format.h>
 #include <cmath>
