@@ -80,6 +80,11 @@ TEST_CASE("Under a tight ulimit a run is refused or uses fewer threads, and neve
     CHECK(std::clamp(status, 0, 3) == status);  // Neither a signal nor the timeout.
   }
   CHECK(under(700, run).status == 0);
+  // The programs that it starts get the user's setting.
+  under(700, Words{"run", "r.toml"} +
+                 set({"model.name=command", "model.size=2",
+                      "model.command=['sh', '-c', 'echo $OPENBLAS_NUM_THREADS > seen']"}));
+  CHECK(bytes_of(folder / "seen") == "2\n");
 }
 
 TEST_CASE("A recipe file that is too large or too deep is refused") {

@@ -156,8 +156,10 @@ TEST_CASE("A netCDF file that could be misread is refused, and nothing is writte
         "member 1, 'u' at point 0"},
        {"member = 2; time = 2; variables: double u(time, member); data: u = 1, 2, 3, 4;",
         "has 2 times"},
-       {"member = 2; x = 2; variables: double u(member, x, x);", "'u' has the dimension 'x' twice"},
-       {"member = 2; variables: double u(member, member);", "'u' has the dimension 'member' twice"},
+       {"member = 2; x = 2; variables: double u(member, x, x); data: u = 1, 2, 3, 4, 5, 6, 7, 8;",
+        "'u' has the dimension 'x' twice"},
+       {"member = 2; variables: double u(member, member); data: u = 1, 2, 3, 4;",
+        "'u' has the dimension 'member' twice"},
        {"run = 2; x = 2; variables: double u(run, x); data: u = 1, 2, 3, 4;", "--member-dimension"},
        {"member = 2; x = 3; variables: double x(x), u(member, x); data: x = 0, 2, 1; u = 1, 2, 3, "
         "4, 5, 6;",
