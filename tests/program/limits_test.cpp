@@ -2,6 +2,7 @@
 #include <cstdlib>
 #include <iostream>
 
+#include "parallel/blas.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
 
@@ -62,8 +63,8 @@ TEST_CASE("A recipe that asks for too much is refused before it takes the memory
 }
 
 TEST_CASE("Under a tight ulimit a run is refused or uses fewer threads, and never hangs") {
-  if (!can_cap()) {
-    std::cout << "SKIPPED, because a sanitizer cannot run under a ulimit\n";
+  if (!can_cap() || blas_description().find("USE_OPENMP") != std::string::npos) {
+    std::cout << "SKIPPED, because a sanitizer or this BLAS takes its memory before main\n";
     return;
   }
   const Scratch folder;
