@@ -63,16 +63,16 @@ long exchange_blas_threads(long count) {
 }
 
 // The codes of openblas_get_parallel, and one for any other BLAS.
-enum class Variant : std::int8_t { other = -1, serial, own_threads, openmp };
+enum class Threading : std::int8_t { other = -1, serial, own_threads, openmp };
 
-Variant blas_variant() {
+Threading blas_threading() {
   static auto* const variant = blas_function<int()>("openblas_get_parallel");
-  return variant == nullptr ? Variant::other : static_cast<Variant>(variant());
+  return variant == nullptr ? Threading::other : static_cast<Threading>(variant());
 }
 
 // OpenBLAS's OpenMP variant takes the size of OpenMP's next team, whatever it has been told.
 bool may_follow_openmp() {
-  return blas_variant() == Variant::other || blas_variant() == Variant::openmp;
+  return blas_threading() == Threading::other || blas_threading() == Threading::openmp;
 }
 
 struct BlasState {
@@ -115,7 +115,7 @@ std::string blas_description() {
 }
 
 bool blas_has_own_threads() {
-  return blas_variant() == Variant::own_threads &&
+  return blas_threading() == Threading::own_threads &&
          blas_function<int()>("openblas_get_num_threads")() > 1;
 }
 
